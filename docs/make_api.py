@@ -1,18 +1,13 @@
-"""Rewrites ``docs/api.md`` and ``tests/public_surface.txt`` from the code. A test checks both."""
+"""Rewrites ``docs/api.md`` from the docstrings. A test checks that it is up to date."""
 
-import dataclasses
 import inspect
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import click
-
 import rangeexp_fast as rx
-from rangeexp_fast._cli import _COMMANDS
 
 TOP = Path(__file__).parent.parent
 INTRODUCTION = """# Python API
@@ -77,38 +72,5 @@ def anchor(name: str, item: Any) -> str:
     return "class-" * inspect.isclass(item) + name.replace(".", "").lower()
 
 
-def surface() -> Iterator[str]:
-    """A line for each thing that a user's program may rely on."""
-
-    def call(name: str, function: Any) -> Iterator[str]:
-        yield f"{name}()"
-        for position, p in enumerate(parameters(function)):
-            yield f"{name}({p})" + ("" if p.kind == p.KEYWORD_ONLY else f" at {position}")
-
-    for name, item in public():
-        if not inspect.isclass(item):
-            yield from call(name, item)
-            continue
-        yield f"class {name}"
-        fields = dataclasses.fields(item) if dataclasses.is_dataclass(item) else ()
-        attributes = [f.name for f in fields] or list(vars(item).get("__annotations__", ()))
-        yield from (f"{name}.{field}" for field in attributes if not field.startswith("_"))
-        for member_name, member in members(item):
-            label = f"{name}.{member_name}"
-            yield from call(label, member) if inspect.isfunction(member) else [label]
-    for name in _COMMANDS:
-        for p in import_module(f"rangeexp_fast._cli.{name.replace('-', '_')}").command.params:
-            choices = f" {'|'.join(p.type.choices)}" if isinstance(p.type, click.Choice) else ""
-            yield f"rangeexp-fast {name} {'/'.join([*p.opts, *p.secondary_opts])}{choices}"
-
-
-def pages() -> dict[Path, str]:
-    return {
-        TOP / "docs" / "api.md": api_page(),
-        TOP / "tests" / "public_surface.txt": "".join(f"{line}\n" for line in surface()),
-    }
-
-
 if __name__ == "__main__":
-    for path, text in pages().items():
-        path.write_text(text, "utf-8")
+    (TOP / "docs" / "api.md").write_text(api_page(), "utf-8")

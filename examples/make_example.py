@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import rangeexp_fast as rx
-from rangeexp_fast._spatial.geometry import KM_PER_DEGREE
-from rangeexp_fast._spatial.maps import LAND, land_sea_mask
-from rangeexp_fast._types import Floats
+from rangeexp_fast._base.types import Floats
+from rangeexp_fast._geography.coastlines import LAND, land_sea_mask
+from rangeexp_fast._geography.geometry import KM_PER_DEGREE
 
 DEME_KM = 45
 WIDTH, HEIGHT = 101, 73

@@ -7,11 +7,11 @@ from scipy.sparse.linalg import spsolve
 
 import rangeexp_fast as rx
 from rangeexp_fast._detect.coalescence import Demes, Lattice
-from rangeexp_fast._detect.layout import flattened, is_narrow, rectangles
-from rangeexp_fast._detect.mapped import mapped_demes
-from rangeexp_fast._spatial.geometry import distance
-from rangeexp_fast._spatial.grid import Bounds, Grid
-from rangeexp_fast._spatial.habitat import Habitat
+from rangeexp_fast._detect.map_habitat import demes_of_map
+from rangeexp_fast._detect.rectangles import flattened, is_narrow, rectangles
+from rangeexp_fast._geography.geometry import distance
+from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._geography.habitat import Habitat
 
 
 def grid(width, height):
@@ -29,7 +29,7 @@ def largest_ratio(demes, fst):
 def on_map(mask, xy):
     rows, columns = mask.shape
     bounds = Bounds(-0.5, -0.5, columns - 0.5, rows - 0.5)
-    return mapped_demes(Habitat(Grid(bounds, rows, columns, False), mask), rx.Places(xy))
+    return demes_of_map(Habitat(Grid(bounds, rows, columns, False), mask), rx.Places(xy))
 
 
 @pytest.mark.parametrize("migration", [0.01, 1, 100])

@@ -55,9 +55,9 @@ def test_the_tutorial(cli, tmp_path):
         assert (tmp_path / "tutorial" / name).stat().st_size > 1000
 
 
-def test_the_public_surface_and_its_reference_are_as_recorded():
-    for path, text in runpy.run_path(TOP / "docs" / "make_api.py")["pages"]().items():
-        assert path.read_text("utf-8") == text, "see CONTRIBUTING.md on what must keep working"
+def test_the_api_page_is_up_to_date():
+    text = runpy.run_path(TOP / "docs" / "make_api.py")["api_page"]()
+    assert (TOP / "docs" / "api.md").read_text("utf-8") == text, "run docs/make_api.py"
 
 
 @pytest.mark.parametrize("command", [(), *((name,) for name in _COMMANDS)])

@@ -17,8 +17,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals, 
 KILLED_WHILE_WRITING = """
 import os, signal
 from rangeexp_fast._cli import main
-from rangeexp_fast._scan import result
-result.write_json = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+from rangeexp_fast._results import scan
+scan.write_json = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 main()
 """
 

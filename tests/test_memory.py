@@ -10,7 +10,7 @@ from cohorts import cohort_text, write_cohort
 from genotype_files import bgzf
 
 import rangeexp_fast as rx
-from rangeexp_fast import _machine
+from rangeexp_fast._base import machine
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -119,8 +119,8 @@ def test_cgroup_limits_hold_by_default(tmp_path, monkeypatch, membership, files)
     for name, text in {**files, "own": membership}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(_machine, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(_machine, "_OWN_CGROUPS", tmp_path / "own")
-    assert _machine.thread_count(None) == 1
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "_OWN_CGROUPS", tmp_path / "own")
+    assert machine.thread_count(None) == 1
     with pytest.raises(rx.DataError, match="the cgroup's limit is 1M"):
         rx.scan(*write_cohort(tmp_path))

@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import rangeexp_fast as rx
-from rangeexp_fast._spatial.geometry import distance
+from rangeexp_fast._geography.geometry import distance
+from rangeexp_fast._results.scan import contents_of
 
 LATTICE = np.array([(x, y) for y in range(0, 41, 10) for x in range(0, 41, 10)], float)
 TRUE = (13.0, 24.0)
@@ -242,7 +244,8 @@ def test_regions_are_fitted_apart_and_a_small_one_is_named():
     scan = scanned(drifted(0.02 + away / 72), xy)
     with pytest.raises(rx.DataError, match="no regions"):
         rx.origin(scan, by_region=True)
-    scan._regions = ("west",) * 25 + ("east",) * 25 + ("isle", None)
+    regions = ("west",) * 25 + ("east",) * 25 + ("isle", None)
+    scan = rx.Scan(replace(contents_of(scan), regions=regions))
     result = rx.origin(scan, by_region=True)
     assert [fit.name for fit in result.origins] == ["west", "east"]
     assert result.origins[1].xy == pytest.approx((113, 24), abs=1)

@@ -13,8 +13,8 @@ import pytest
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
+from rangeexp_fast._geography import coastlines
 from rangeexp_fast._report import analysis, step
-from rangeexp_fast._spatial import maps
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
@@ -210,7 +210,7 @@ class TestWords:
         def missing(package):
             raise ModuleNotFoundError(package)
 
-        monkeypatch.setattr(maps.resources, "files", missing)
+        monkeypatch.setattr(coastlines.resources, "files", missing)
         page = rx.report(founder_scan("abcde", places=rx.Places(SQUARE.xy, True)), tmp_path)
         assert 'pip install ".[maps]"' in words(page, "left-out")
         assert "GSHHG" not in words(page)

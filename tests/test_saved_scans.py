@@ -8,7 +8,7 @@ import pytest
 from cohorts import assert_same, read_tsv
 
 import rangeexp_fast as rx
-from rangeexp_fast._scan.store import FORMAT_VERSION
+from rangeexp_fast._results.saved_form import FORMAT_VERSION
 
 SAVED = Path(__file__).parent / "saved_scans"
 #: Each folder's scan.npz is the scan of contig 1 with these options.

@@ -100,7 +100,7 @@ def test_by_default_few_snps_share_a_tree():
 
 
 def test_slow_trees_are_reused_with_a_warning(monkeypatch):
-    monkeypatch.setattr("rangeexp_fast._simulate.step._AFFORDABLE_MOVES", 1)
+    monkeypatch.setattr("rangeexp_fast._simulate.simulate._AFFORDABLE_MOVES", 1)
     with pytest.warns(rx.DataWarning, match="3,000 SNPs share 1,000"):
         assert rx.simulate(**SMALL | {"snps": 3000}).tree.max() == 999
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rangeexp_fast as rx
-from rangeexp_fast._spatial import geometry, rings
-from rangeexp_fast._spatial.grid import Bounds, Grid, bounds_around, checked_bounds
+from rangeexp_fast._geography import geometry, rings
+from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around, checked_bounds
 
 
 def test_great_circles_are_in_km_and_cross_the_date_line_and_the_pole():

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rangeexp_fast import DataError, UsageError
-from rangeexp_fast._tables import packed
-from rangeexp_fast._tables.locate import read_places
-from rangeexp_fast._tables.names import NameIndex
-from rangeexp_fast._tables.panel import read_panel
+from rangeexp_fast._samples import packed
+from rangeexp_fast._samples.locate import read_places
+from rangeexp_fast._samples.names import NameIndex
+from rangeexp_fast._samples.panel import read_panel
 
 SAMPLES = ["s1", "007", "1e5", "NA"]
 HEADER = "sample,population,latitude,longitude\n"

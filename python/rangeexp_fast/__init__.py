@@ -10,58 +10,58 @@ from typing import TYPE_CHECKING
 from rangeexp_fast._core import __version__ as __version__
 
 if TYPE_CHECKING:
+    from rangeexp_fast._base.errors import DataError as DataError
+    from rangeexp_fast._base.errors import DataWarning as DataWarning
+    from rangeexp_fast._base.errors import UsageError as UsageError
+    from rangeexp_fast._base.result_table import Table as Table
+    from rangeexp_fast._detect.detect import detect as detect
     from rangeexp_fast._detect.result import Detection as Detection
-    from rangeexp_fast._detect.verdict import detect as detect
-    from rangeexp_fast._errors import DataError as DataError
-    from rangeexp_fast._errors import DataWarning as DataWarning
-    from rangeexp_fast._errors import UsageError as UsageError
+    from rangeexp_fast._formats.spectrum_export import SpectrumFiles as SpectrumFiles
+    from rangeexp_fast._formats.spectrum_export import sfs as sfs
+    from rangeexp_fast._geography.places import Places as Places
+    from rangeexp_fast._graph.graph import graph as graph
     from rangeexp_fast._graph.result import Graphs as Graphs
-    from rangeexp_fast._graph.step import graph as graph
-    from rangeexp_fast._places import Places as Places
-    from rangeexp_fast._report.step import report as report
-    from rangeexp_fast._scan.counts import scan_counts as scan_counts
-    from rangeexp_fast._scan.files import scan as scan
-    from rangeexp_fast._scan.merge import merge as merge
-    from rangeexp_fast._scan.result import Scan as Scan
-    from rangeexp_fast._scan.store import load as load
+    from rangeexp_fast._origin.origin import origin as origin
+    from rangeexp_fast._origin.result import FitSurface as FitSurface
+    from rangeexp_fast._origin.result import FounderEffect as FounderEffect
+    from rangeexp_fast._origin.result import OriginFit as OriginFit
+    from rangeexp_fast._origin.result import OriginResult as OriginResult
+    from rangeexp_fast._report.report import report as report
+    from rangeexp_fast._results.merge import merge as merge
+    from rangeexp_fast._results.scan import Scan as Scan
+    from rangeexp_fast._results.scan import load as load
+    from rangeexp_fast._scan.from_counts import scan_counts as scan_counts
+    from rangeexp_fast._scan.from_genotypes import scan as scan
+    from rangeexp_fast._scan.from_spectra import scan_spectra as scan_spectra
     from rangeexp_fast._simulate.result import Simulation as Simulation
-    from rangeexp_fast._simulate.step import simulate as simulate
-    from rangeexp_fast._spatial.result import FitSurface as FitSurface
-    from rangeexp_fast._spatial.result import FounderEffect as FounderEffect
-    from rangeexp_fast._spatial.result import OriginFit as OriginFit
-    from rangeexp_fast._spatial.result import OriginResult as OriginResult
-    from rangeexp_fast._spatial.step import origin as origin
-    from rangeexp_fast._spectra.export import SpectrumFiles as SpectrumFiles
-    from rangeexp_fast._spectra.export import sfs as sfs
-    from rangeexp_fast._spectra.scan import scan_spectra as scan_spectra
-    from rangeexp_fast._table import Table as Table
+    from rangeexp_fast._simulate.simulate import simulate as simulate
 
 _HOMES = {
-    "DataError": "_errors",
-    "DataWarning": "_errors",
+    "DataError": "_base.errors",
+    "DataWarning": "_base.errors",
     "Detection": "_detect.result",
-    "FitSurface": "_spatial.result",
-    "FounderEffect": "_spatial.result",
+    "FitSurface": "_origin.result",
+    "FounderEffect": "_origin.result",
     "Graphs": "_graph.result",
-    "OriginFit": "_spatial.result",
-    "OriginResult": "_spatial.result",
-    "Places": "_places",
-    "Scan": "_scan.result",
-    "load": "_scan.store",
-    "scan_counts": "_scan.counts",
+    "OriginFit": "_origin.result",
+    "OriginResult": "_origin.result",
+    "Places": "_geography.places",
+    "Scan": "_results.scan",
+    "load": "_results.scan",
+    "scan_counts": "_scan.from_counts",
     "Simulation": "_simulate.result",
-    "simulate": "_simulate.step",
-    "SpectrumFiles": "_spectra.export",
-    "scan_spectra": "_spectra.scan",
-    "sfs": "_spectra.export",
-    "scan": "_scan.files",
-    "merge": "_scan.merge",
-    "Table": "_table",
-    "UsageError": "_errors",
-    "detect": "_detect.verdict",
-    "graph": "_graph.step",
-    "origin": "_spatial.step",
-    "report": "_report.step",
+    "simulate": "_simulate.simulate",
+    "SpectrumFiles": "_formats.spectrum_export",
+    "scan_spectra": "_scan.from_spectra",
+    "sfs": "_formats.spectrum_export",
+    "scan": "_scan.from_genotypes",
+    "merge": "_results.merge",
+    "Table": "_base.result_table",
+    "UsageError": "_base.errors",
+    "detect": "_detect.detect",
+    "graph": "_graph.graph",
+    "origin": "_origin.origin",
+    "report": "_report.report",
 }
 
 __all__ = list(_HOMES)

@@ -11,8 +11,8 @@ from typing import NoReturn
 import click
 
 from rangeexp_fast import __version__
+from rangeexp_fast._base.errors import DataError, DataWarning, UsageError
 from rangeexp_fast._cli.streams import forgiving
-from rangeexp_fast._errors import DataError, DataWarning, UsageError
 
 _COMMANDS = (
     "scan",

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import rangeexp_fast as rx
-from rangeexp_fast._errors import counted, name_some
+from rangeexp_fast._base.errors import counted, name_some
 
 
 @click.command("graph")
@@ -25,7 +25,7 @@ def command(directory: Path, q: float | None, z: float | None) -> None:
       rangeexp-fast graph rangeexp-out --z 3
     """
     from rangeexp_fast._graph.result import MOST_EXPORTED
-    from rangeexp_fast._spatial.guard import saved_verdict
+    from rangeexp_fast._origin.verdict_caveats import saved_verdict
 
     scan = rx.load(directory)
     graphs = rx.graph(scan, q=q, z=z)

@@ -6,9 +6,9 @@ import click
 import numpy as np
 
 import rangeexp_fast as rx
+from rangeexp_fast._base.errors import UsageError, counted, name_some
 from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import save_afresh
-from rangeexp_fast._errors import UsageError, counted, name_some
 
 
 @click.command("import-sfs")

@@ -2,10 +2,10 @@
 
 import click
 
+from rangeexp_fast._base.output import require_writable
 from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import print_summary, save_afresh
-from rangeexp_fast._output import require_writable
-from rangeexp_fast._scan.merge import merge
+from rangeexp_fast._results.merge import merge
 
 
 @click.command("merge", short_help="Add up scans of different parts of the genome.")

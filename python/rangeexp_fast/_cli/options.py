@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from rangeexp_fast._scan.settings import ANCESTRAL_MODES
+from rangeexp_fast._sums.settings import ANCESTRAL_MODES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

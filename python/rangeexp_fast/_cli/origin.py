@@ -7,8 +7,8 @@ import click
 
 import rangeexp_fast
 from rangeexp_fast._cli.origin_summary import details, headline
-from rangeexp_fast._spatial.guard import saved_verdict
-from rangeexp_fast._spatial.step import METHODS, origin
+from rangeexp_fast._origin.origin import METHODS, origin
+from rangeexp_fast._origin.verdict_caveats import saved_verdict
 
 
 @click.command("origin")

@@ -1,8 +1,8 @@
 """What the commands say of a fitted origin."""
 
-from rangeexp_fast._errors import counted
-from rangeexp_fast._spatial.result import OriginFit
-from rangeexp_fast._spatial.rings import polygons
+from rangeexp_fast._base.errors import counted
+from rangeexp_fast._geography.rings import polygons
+from rangeexp_fast._origin.result import OriginFit
 
 
 def headline(fit: OriginFit) -> list[str]:
@@ -28,8 +28,8 @@ def details(fit: OriginFit) -> list[str]:
             f"  founder size falls by 1% in d1 = {_size(effect.d1)} {units}; "
             f"r1 {effect.r1:.6g}, r10 {effect.r10:.6g}, r100 {effect.r100:.6g}",
         ]
-    if beside := fit.heterozygosity:
-        lines.append(f"  heterozygosity regression: {_place(beside)} (R² {beside.r_squared:.3f})")
+    if other := fit.heterozygosity:
+        lines.append(f"  heterozygosity regression: {_place(other)} (R² {other.r_squared:.3f})")
     elif fit.method != "heterozygosity":
         lines.append("  heterozygosity regression: no origin from which heterozygosity falls")
     return lines

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 import rangeexp_fast as rx
-from rangeexp_fast._arguments import as_path
-from rangeexp_fast._errors import warn
-from rangeexp_fast._types import PathLike
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.errors import warn
+from rangeexp_fast._base.types import PathLike
 
 
 @click.command("report")
@@ -30,7 +30,7 @@ def command(directory: Path) -> None:
 def run_report(scan: "rx.Scan", out: PathLike) -> None:
     """Write the report of the scan that is saved in ``out``, and print its summary."""
     from rangeexp_fast._cli.origin_summary import headline
-    from rangeexp_fast._report.step import FIGURES, PAGE, write_report
+    from rangeexp_fast._report.report import FIGURES, PAGE, write_report
 
     directory = as_path(out)
     analysis = write_report(scan, directory)

@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.output import require_writable
 from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import print_summary, save_afresh
-from rangeexp_fast._errors import UsageError
-from rangeexp_fast._output import require_writable
-from rangeexp_fast._scan.files import scan
+from rangeexp_fast._scan.from_genotypes import scan
 
 _TABLES = ("pairs.tsv", "populations.tsv")
 _OWN_SHARDS = ".rangeexp-fast-shards"

@@ -3,9 +3,9 @@
 import click
 import numpy as np
 
-from rangeexp_fast._errors import counted, name_some
-from rangeexp_fast._output import published
-from rangeexp_fast._scan.result import Scan
+from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.output import published
+from rangeexp_fast._results.scan import Scan, contents_of, save_scan
 from rangeexp_fast._stats.significance import SIGNIFICANT_Q
 
 _ANCESTRAL = {"aa": "INFO/AA", "ref": "REF", "fasta": "the FASTA", "given": "the input"}
@@ -14,15 +14,15 @@ _ANCESTRAL = {"aa": "INFO/AA", "ref": "REF", "fasta": "the FASTA", "given": "the
 def save_afresh(scan: Scan, out: str) -> None:
     """Save the scan in place of an earlier one and of all that was made from that."""
     steps = {entry["step"] for entry in published(out).values() if entry["scan"]} - {"scan"}
-    scan._save(out, afresh=True)
+    save_scan(scan, out, afresh=True)
     if steps:
         click.echo(f"Removed the earlier scan's results of {', '.join(sorted(steps))}.")
 
 
 def print_summary(scan: Scan, out: str) -> None:
     """The sites, and who is nearest the origin, with no more certainty than there is."""
-    source = scan._provenance
-    samples = f" ({counted(sum(scan._samples), 'sample')})" if scan._samples else ""
+    source, sizes = contents_of(scan).provenance, contents_of(scan).samples
+    samples = f" ({counted(sum(sizes), 'sample')})" if sizes else ""
     ancestral = _ANCESTRAL.get(source.settings.ancestral, f"outgroup {source.settings.outgroup}")
     click.echo(
         f"Scanned {len(scan.populations):,} populations{samples} at {source.sites_used:,} of"

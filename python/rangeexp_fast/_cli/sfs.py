@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import rangeexp_fast as rx
-from rangeexp_fast._errors import counted
+from rangeexp_fast._base.errors import counted
 
 
 @click.command("sfs")

@@ -6,9 +6,9 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from rangeexp_fast._errors import counted, warn
+from rangeexp_fast._base.errors import counted, warn
 from rangeexp_fast._simulate.scenario import FRONTS, PRESETS, Deme
-from rangeexp_fast._simulate.step import run
+from rangeexp_fast._simulate.simulate import run
 
 
 def _demes(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[Deme] | None:

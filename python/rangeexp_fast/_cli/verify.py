@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 import rangeexp_fast as rx
+from rangeexp_fast._base.errors import DataError, UsageError, counted
 from rangeexp_fast._cli import options
-from rangeexp_fast._errors import DataError, UsageError, counted
 
 
 @click.command("verify", short_help="Check a scan against the plain Python reference.")

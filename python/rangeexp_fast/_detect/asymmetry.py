@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtr, stdtr
 
+from rangeexp_fast._base.types import Floats
 from rangeexp_fast._detect.blocks import denominators, each_block, towards_others
-from rangeexp_fast._scan.result import Scan
-from rangeexp_fast._types import Floats
+from rangeexp_fast._results.scan import Scan
 
 LEVEL = 0.05
 DRAWS = 9_999

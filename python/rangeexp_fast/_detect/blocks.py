@@ -8,18 +8,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rangeexp_fast._scan.result import Scan
-from rangeexp_fast._types import Floats, Integers
+from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._results.scan import Scan, contents_of
 
 _MOST_GROUPS = 200
 
 
 def each_block(scan: Scan) -> Iterator[Floats]:
     """ψ's numerators and denominators, shape (2, pairs), in at most 200 runs of blocks."""
-    blocks = scan._sums.blocks
+    blocks = contents_of(scan).sums.blocks
     groups = min(len(blocks), _MOST_GROUPS)
     for group in range(groups):
-        total = np.zeros((2, len(scan._sums.spectra)))
+        total = np.zeros((2, len(contents_of(scan).sums.spectra)))
         for block in range(group * len(blocks) // groups, (group + 1) * len(blocks) // groups):
             total += blocks[block]
         yield total

@@ -22,7 +22,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from rangeexp_fast._types import Floats, Integers
+from rangeexp_fast._base.types import Floats, Integers
 
 _LOG_TIME_STEP = 1.25
 _FST_TOLERANCE = 0.02

@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from rangeexp_fast._base.errors import DataError, UsageError, name_some
+from rangeexp_fast._base.types import Flags, PathLike
 from rangeexp_fast._detect.coalescence import Demes
 from rangeexp_fast._detect.equilibrium import Equilibrium, Null
-from rangeexp_fast._detect.layout import is_narrow, rectangles
-from rangeexp_fast._detect.mapped import mapped_demes
-from rangeexp_fast._detect.observed import Pairs, SourceRatios
-from rangeexp_fast._errors import DataError, UsageError, name_some
-from rangeexp_fast._places import Places
-from rangeexp_fast._scan.result import Scan
-from rangeexp_fast._spatial.geometry import count_distinct, distance
-from rangeexp_fast._spatial.habitat import load_habitat
-from rangeexp_fast._types import Flags, PathLike
+from rangeexp_fast._detect.map_habitat import demes_of_map
+from rangeexp_fast._detect.rectangles import is_narrow, rectangles
+from rangeexp_fast._detect.source_ratios import SourceRatios
+from rangeexp_fast._geography.geometry import count_distinct, distance
+from rangeexp_fast._geography.habitat import load_habitat
+from rangeexp_fast._geography.places import Places
+from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
 # As a share of the greatest distance between samples.
 _NEAR_HABITAT = 0.05
@@ -25,7 +26,7 @@ class UntestableError(Exception):
 
 
 def against_equilibrium(
-    scan: Scan, pairs: Pairs, habitat: PathLike | None, seed: int, warnings: list[str]
+    scan: Scan, pairs: TwoCopyPairs, habitat: PathLike | None, seed: int, warnings: list[str]
 ) -> tuple[Flags, SourceRatios, list[Null]]:
     """The pairs tested, their ratios, and the nulls with the least favourable first."""
     if scan.places is None or not np.isfinite(scan.places.xy).all(axis=1).any():
@@ -54,7 +55,7 @@ def against_equilibrium(
     ratios = SourceRatios(scan, pairs, used)
     number = np.cumsum(tested) - 1
     test = Equilibrium(ratios, pairs.fst[used], (number[first[used]], number[second[used]]), seed)
-    habitats = test.most_lopsided(list(rectangles(places)))
+    habitats = test.least_favourable(list(rectangles(places)))
     if not habitats:
         raise UntestableError("only neighbouring populations share polymorphic sites")
     if is_narrow(places):
@@ -86,7 +87,7 @@ def _users_habitat(
             f"the map has no habitat near {name_some(far)}, so the nearest stands in; check the "
             "map and their coordinates"
         )
-    demes = mapped_demes(loaded, places)
+    demes = demes_of_map(loaded, places)
     if demes and test.separates(demes):
         return [demes]
     warnings.append("the habitat map was not used: one cell holds all samples; give a finer one")

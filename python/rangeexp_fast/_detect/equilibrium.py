@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._detect.asymmetry import DRAWS, LEVEL
 from rangeexp_fast._detect.coalescence import Demes
-from rangeexp_fast._detect.observed import SourceRatios
-from rangeexp_fast._types import Floats, Integers
+from rangeexp_fast._detect.source_ratios import SourceRatios
 
 # Below this range ψ / F_ST no longer changes, and the null is scaled down to the data.
 _FST_RANGE = (0.002, 0.98)
@@ -45,7 +45,7 @@ class Equilibrium:
         """Whether any pair is in two demes."""
         return bool((demes.sampled[self._pairs[0]] != demes.sampled[self._pairs[1]]).any())
 
-    def most_lopsided(self, habitats: Sequence[Demes]) -> list[Demes]:
+    def least_favourable(self, habitats: Sequence[Demes]) -> list[Demes]:
         """The few habitats that are worth solving in full, going by the rough ψ."""
 
         def statistic(demes: Demes) -> float:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from rangeexp_fast._output import write_json
-from rangeexp_fast._scan.belonging import publish_beside
-from rangeexp_fast._table import Table
-from rangeexp_fast._types import Floats, PathLike
+from rangeexp_fast._base.output import write_json
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._results.step_files import publish_step
 
 if TYPE_CHECKING:
     import pandas
@@ -82,7 +82,7 @@ class Detection:
         record = {k: v for k, v in vars(self).items() if k not in left_out}
         rows = zip(*(column.tolist() for column in self.habitats.values()), strict=True)
         record["habitats"] = [dict(zip(self.habitats, row, strict=True)) for row in rows]
-        with publish_beside(directory, "detect", self._scan_id) as staging:
+        with publish_step(directory, "detect", self._scan_id) as staging:
             write_json(record, staging / "detect.json")
 
     def _p_in_words(self) -> str:

@@ -7,8 +7,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from rangeexp_fast._output import write_json
-from rangeexp_fast._spatial.geometry import normalised
+from rangeexp_fast._base.output import write_json
+from rangeexp_fast._geography.geometry import normalised
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import (
     minimum_spanning_tree,
 )
 
-from rangeexp_fast._types import Flags, Floats, Integers
+from rangeexp_fast._base.types import Flags, Floats, Integers
 
 
 def cycle_groups(arrows: Flags) -> Integers:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from rangeexp_fast._base.output import write_json
+from rangeexp_fast._base.result_table import Table, write_tsv
+from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._graph.formats import write_dot, write_geojson, write_graphml
-from rangeexp_fast._output import write_json
-from rangeexp_fast._scan.belonging import publish_beside
-from rangeexp_fast._table import Table, write_tsv
-from rangeexp_fast._types import PathLike
+from rangeexp_fast._results.step_files import publish_step
 
 if TYPE_CHECKING:
     import pandas
@@ -81,7 +81,7 @@ class Graphs:
         """
         counts = self._counts()
         summary = {"options": self.options, "test": self.test, "arrows": counts}
-        with publish_beside(directory, "graph", self._scan_id) as staging:
+        with publish_step(directory, "graph", self._scan_id) as staging:
             caveats = {"cycles": self.cycles, "warnings": self.warnings}
             write_json(summary | caveats, staging / "graph.json")
             folder = staging / "graph"

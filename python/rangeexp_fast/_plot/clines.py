@@ -5,11 +5,11 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from rangeexp_fast._arguments import require_result
+from rangeexp_fast._base.arguments import require_result
+from rangeexp_fast._origin.result import OriginResult
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.map import is_established
 from rangeexp_fast._plot.names import literal, name_points
-from rangeexp_fast._spatial.result import OriginResult
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.INK)
 _MARKERS = "os^DvPX"

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from rangeexp_fast._arguments import require_result
+from rangeexp_fast._base.arguments import require_result
+from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._detect.result import Detection
-from rangeexp_fast._errors import UsageError
 from rangeexp_fast._plot import style
-from rangeexp_fast._scan.result import Scan, require_scan
+from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 
 _MOST_PAIRS = 20_000
 
@@ -55,7 +55,7 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
         style.key_above(ax, keys)
     ax.update_datalim([(0, 0)])
     ax.autoscale_view()
-    rescaled = detection and scan._provenance.settings.project != 2
+    rescaled = detection and contents_of(scan).provenance.settings.project != 2
     ax.set(xlabel=style.FST, ylabel="|ψ| at two copies" if rescaled else "|ψ|", ylim=(0, None))
     ax.locator_params(nbins=6)
     style.open_frame(ax)

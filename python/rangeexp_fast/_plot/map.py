@@ -12,18 +12,18 @@ from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import map_coordinates
 
-from rangeexp_fast._arguments import require_result
-from rangeexp_fast._errors import UsageError
+from rangeexp_fast._base.arguments import require_result
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._geography.coastlines import MapsMissingError
+from rangeexp_fast._geography.grid import Bounds
 from rangeexp_fast._graph.result import Graphs
+from rangeexp_fast._origin import verdict_caveats
+from rangeexp_fast._origin.result import FitSurface, OriginFit, OriginResult
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import name_points
 from rangeexp_fast._plot.view import View
-from rangeexp_fast._scan.result import Scan, require_scan
-from rangeexp_fast._spatial import guard
-from rangeexp_fast._spatial.grid import Bounds
-from rangeexp_fast._spatial.maps import MapsMissingError
-from rangeexp_fast._spatial.result import FitSurface, OriginFit, OriginResult
-from rangeexp_fast._types import Flags, Floats
+from rangeexp_fast._results.scan import Scan, require_scan
 
 _MOST_NAMED = 60
 _SURFACE_CELLS = 400
@@ -111,7 +111,11 @@ def located(scan: Scan) -> Flags:
 
 def is_established(origin: OriginResult) -> bool:
     """Whether the fit was made after the verdict ``expansion``."""
-    doubts = {w for verdict in (*guard.VERDICTS, None) for w in guard.verdict_warnings(verdict)}
+    doubts = {
+        w
+        for verdict in (*verdict_caveats.VERDICTS, None)
+        for w in verdict_caveats.verdict_warnings(verdict)
+    }
     return doubts.isdisjoint(origin.warnings)
 
 

@@ -15,7 +15,7 @@ from rangeexp_fast._plot.style import (
     key_above,
     number_cells,
 )
-from rangeexp_fast._scan.result import Scan, require_scan
+from rangeexp_fast._results.scan import Scan, require_scan
 from rangeexp_fast._stats.significance import SIGNIFICANT_Q
 
 #: With more rows, a vector file gets the image at its printed resolution, not cell by cell.

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from rangeexp_fast._base.types import Floats
 from rangeexp_fast._graph.formats import printable
 from rangeexp_fast._plot.style import INK, size_in_points
-from rangeexp_fast._types import Floats
 
 _LONGEST = 32
 _SMALLEST_POINTS = 4.5

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from rangeexp_fast._arguments import require_result
-from rangeexp_fast._errors import UsageError
+from rangeexp_fast._base.arguments import require_result
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.types import Floats
 from rangeexp_fast._graph.result import Graphs
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import literal, row_font_size
-from rangeexp_fast._types import Floats
 
 _TREES = {
     "tree": ("maximum spanning tree by ψ", style.VERMILION),

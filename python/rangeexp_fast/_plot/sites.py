@@ -5,8 +5,8 @@ import textwrap
 from matplotlib.axes import Axes
 
 from rangeexp_fast._plot.style import BLUE, GREY, axes_or_new
-from rangeexp_fast._scan.provenance import SKIP_REASONS
-from rangeexp_fast._scan.result import Scan, require_scan
+from rangeexp_fast._results.scan import Scan, contents_of, require_scan
+from rangeexp_fast._sums.provenance import SKIP_REASONS
 
 
 def sites(scan: Scan, *, ax: Axes | None = None) -> Axes:
@@ -21,7 +21,7 @@ def sites(scan: Scan, *, ax: Axes | None = None) -> Axes:
     """
     require_scan(scan)
     ax = axes_or_new(ax, (6.5, 2.5))
-    source = scan._provenance
+    source = contents_of(scan).provenance
     skipped = sorted(source.skipped.items(), key=lambda item: -item[1])
     counts = {"Used": source.sites_used}
     counts |= {f"Skipped: {SKIP_REASONS[reason]}": count for reason, count in skipped if count}

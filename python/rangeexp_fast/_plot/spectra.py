@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
-from rangeexp_fast._errors import UsageError
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.types import Floats
 from rangeexp_fast._plot.names import literal
 from rangeexp_fast._plot.style import (
     DIVERGING,
@@ -18,9 +19,8 @@ from rangeexp_fast._plot.style import (
     key_above,
     number_cells,
 )
-from rangeexp_fast._scan.result import Scan, require_scan
+from rangeexp_fast._results.scan import Scan, require_scan
 from rangeexp_fast._stats.significance import ratio
-from rangeexp_fast._types import Floats
 
 
 def spectrum(

@@ -13,7 +13,7 @@ from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, offset_copy
 
-from rangeexp_fast._types import Floats
+from rangeexp_fast._base.types import Floats
 
 # Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"

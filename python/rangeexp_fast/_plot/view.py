@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from rangeexp_fast._spatial.geometry import normalised
-from rangeexp_fast._spatial.grid import Bounds, Grid
-from rangeexp_fast._spatial.maps import coastlines
-from rangeexp_fast._types import Floats
+from rangeexp_fast._base.types import Floats
+from rangeexp_fast._geography.coastlines import coastlines
+from rangeexp_fast._geography.geometry import normalised
+from rangeexp_fast._geography.grid import Bounds, Grid
 
 _MARGIN = 0.07
 #: The least and the greatest height of a map, as a share of its width.

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from rangeexp_fast._base.errors import DataError, DataWarning, UsageError
+from rangeexp_fast._detect.detect import detect
 from rangeexp_fast._detect.result import Detection
-from rangeexp_fast._detect.verdict import detect
-from rangeexp_fast._errors import DataError, DataWarning, UsageError
+from rangeexp_fast._graph.graph import graph
 from rangeexp_fast._graph.result import Graphs
-from rangeexp_fast._graph.step import graph
-from rangeexp_fast._scan.result import Scan
-from rangeexp_fast._spatial.result import OriginResult
-from rangeexp_fast._spatial.step import origin
+from rangeexp_fast._origin.origin import origin
+from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._results.scan import Scan, contents_of
 
 _Result = TypeVar("_Result", Detection, OriginResult, Graphs)
 
@@ -38,7 +38,7 @@ class Analysis:
     @property
     def imported(self) -> bool:
         """Whether the scan was made from spectra, which alone have not even one block."""
-        return len(self.scan._sums.blocks) == 0
+        return len(contents_of(self.scan).sums.blocks) == 0
 
     @property
     def warnings(self) -> list[str]:

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from rangeexp_fast import plot
-from rangeexp_fast._errors import name_some
+from rangeexp_fast._base.errors import name_some
+from rangeexp_fast._geography.coastlines import MapsMissingError, coastlines
 from rangeexp_fast._plot.map import located
 from rangeexp_fast._report.analysis import Analysis
-from rangeexp_fast._spatial.maps import MapsMissingError, coastlines
 
 # Sizes of the Axes in inches. With their labels they fill one or two columns of a journal.
 _PANEL = (2.8, 2.3)

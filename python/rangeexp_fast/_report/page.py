@@ -7,12 +7,12 @@ from pathlib import Path, PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rangeexp_fast._errors import counted, name_some
+from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._geography.rings import polygons
+from rangeexp_fast._origin.result import OriginFit
 from rangeexp_fast._plot.spectra import chosen_pair
 from rangeexp_fast._report.analysis import Analysis
-from rangeexp_fast._scan.provenance import SKIP_REASONS
-from rangeexp_fast._spatial.result import OriginFit
-from rangeexp_fast._spatial.rings import polygons
+from rangeexp_fast._sums.provenance import SKIP_REASONS
 
 
 def page(analysis: Analysis, figures: Path) -> str:

@@ -10,7 +10,7 @@ from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from rangeexp_fast._errors import name_some
+from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._report.figures import Drawing
 
 _DPI = 300

@@ -1,1 +1,1 @@
-"""Making, saving, loading and merging scans."""
+"""The functions that make a scan, and how they run: memory, shards and Dask."""

@@ -6,11 +6,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from rangeexp_fast import __version__
-from rangeexp_fast._errors import DataError, UsageError
-from rangeexp_fast._scan.reading import Task
-from rangeexp_fast._scan.result import Scan
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._scan.reading import Task, count_shard
 from rangeexp_fast._scan.shard_plan import Shard
-from rangeexp_fast._scan.shards import count_shard
+from rangeexp_fast._sums.contents import ScanContents
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -24,7 +23,7 @@ def on_cluster(
     scheduler: "str | Client",
     threads: int | None,
     max_memory: int | str | None,
-) -> Generator[tuple[Shard, Scan]]:
+) -> Generator[tuple[Shard, ScanContents]]:
     """Yield each shard's result as it arrives. Dask reruns what a lost worker had."""
     try:
         import distributed
@@ -73,7 +72,9 @@ def on_cluster(
             ) from None
 
 
-def _work(task: Task, version: str, threads: int | None, max_memory: int | str | None) -> Scan:
+def _work(
+    task: Task, version: str, threads: int | None, max_memory: int | str | None
+) -> ScanContents:
     """Dask gives a task one thread, so that is the default here."""
     if version != __version__:
         raise DataError(f"a worker has rangeexp-fast {__version__}, and the client {version}")

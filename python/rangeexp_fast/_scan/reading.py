@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from rangeexp_fast import _core
-from rangeexp_fast._machine import scratch_directory
-from rangeexp_fast._scan.memory import Budget, plan
-from rangeexp_fast._scan.provenance import Provenance, Spans
-from rangeexp_fast._scan.regions import Region
-from rangeexp_fast._scan.settings import Settings
-from rangeexp_fast._scan.sources import Source
-from rangeexp_fast._scan.sums import Sums, collect
+from rangeexp_fast._base.budget import Budget
+from rangeexp_fast._base.machine import scratch_directory, thread_count
+from rangeexp_fast._formats.genotype_sources import Source
+from rangeexp_fast._formats.regions import Region
+from rangeexp_fast._scan.memory_plan import plan
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.sums import Sums, collect
 
 
 @dataclass(frozen=True)
@@ -127,3 +129,10 @@ def _account(ledger: _core.Ledger, name: str, settings: Settings) -> Provenance:
             np.array([span[1:] for span in spans], np.uint64).reshape(-1, 3),
         ),
     )
+
+
+def count_shard(task: Task, threads: int | None, max_memory: int | str | None) -> ScanContents:
+    """What a worker does. The result has sums and an account, and nothing about samples."""
+    counted = count(task, thread_count(threads), max_memory, lambda done: None)
+    names = tuple(map(str, range(len(task.samples))))
+    return ScanContents(names, counted.sums, counted.accounts[0])

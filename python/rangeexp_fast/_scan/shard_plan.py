@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rangeexp_fast import __version__, _core
-from rangeexp_fast._errors import UsageError
-from rangeexp_fast._scan.memory import Budget
+from rangeexp_fast._base.budget import Budget
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._formats.regions import LAST_POSITION, Region
 from rangeexp_fast._scan.reading import Task
-from rangeexp_fast._scan.regions import LAST_POSITION, Region
 
 
 @dataclass(frozen=True)

@@ -11,17 +11,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rangeexp_fast._arguments import as_path
-from rangeexp_fast._errors import DataError
-from rangeexp_fast._machine import scratch_directory, thread_count
-from rangeexp_fast._scan.addition import add_sums
-from rangeexp_fast._scan.memory import Budget, statistics_bytes
-from rangeexp_fast._scan.provenance import Provenance
-from rangeexp_fast._scan.reading import Counted, Task, count
-from rangeexp_fast._scan.result import Scan
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.budget import Budget
+from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.machine import scratch_directory
+from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._results.saved_form import read_scan, write_scan
+from rangeexp_fast._scan.cluster import on_cluster
+from rangeexp_fast._scan.reading import Counted, Task, count_shard
 from rangeexp_fast._scan.shard_plan import Shard, cut
-from rangeexp_fast._scan.store import load_within, write_scan
-from rangeexp_fast._types import PathLike
+from rangeexp_fast._stats.pair_table import statistics_bytes
+from rangeexp_fast._sums.addition import add_sums
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import Provenance
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -56,8 +58,6 @@ def count_shards(
         if scheduler is None:
             results = ((s, count_shard(s.task, threads, max_memory)) for s in missing)
         else:
-            from rangeexp_fast._scan.cluster import on_cluster
-
             results = on_cluster(missing, scheduler, threads, max_memory)
         for shard, part in stack.enter_context(closing(results)):
             unfinished = path(shard).with_suffix(".part")
@@ -66,23 +66,17 @@ def count_shards(
             del part
             progress(done := done + shard.size)
 
-        def parts() -> Iterator[Scan]:
-            return (load_within(path(shard), budget) for shard in shards)
+        def parts() -> Iterator[ScanContents]:
+            return (read_scan(path(shard), budget) for shard in shards)
 
-        accounts = _by_source(shards, [part._provenance for part in parts()], task)
-        sums = add_sums(lambda: (part._sums for part in parts()), task.settings)
+        accounts = _by_source(shards, [part.provenance for part in parts()], task)
+        sums = add_sums(lambda: (part.sums for part in parts()), task.settings)
     return Counted(sums, accounts, saw_aa=any(account.sites_used for account in accounts))
-
-
-def count_shard(task: Task, threads: int | None, max_memory: int | str | None) -> Scan:
-    """What a worker does. The result has sums and an account, and nothing about samples."""
-    counted = count(task, thread_count(threads), max_memory, lambda done: None)
-    return Scan(tuple(map(str, range(len(task.samples)))), counted.sums, counted.accounts[0])
 
 
 def _is_whole(path: Path, budget: Budget) -> bool:
     try:
-        load_within(path, budget)
+        read_scan(path, budget)
     except DataError:
         return False
     return True

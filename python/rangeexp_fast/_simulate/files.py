@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast import __version__
-from rangeexp_fast._types import Flags, Integers
+from rangeexp_fast._base.types import Flags, Integers
 
 # SAM specification, section 4.1: a gzip header whose extra field gives the block's size.
 _BGZF_HEADER = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0"

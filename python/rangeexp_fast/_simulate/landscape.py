@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rangeexp_fast import _core
-from rangeexp_fast._errors import DataError, UsageError
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
+from rangeexp_fast._geography.raster import read_ascii_grid
 from rangeexp_fast._simulate.scenario import Scenario
-from rangeexp_fast._spatial.raster import read_ascii_grid
-from rangeexp_fast._types import Flags, Floats, Integers, PathLike
 
 _LEAST_SIZE = 1e-6
 _BASELINE_AGE = 0.14

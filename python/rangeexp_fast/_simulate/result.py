@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-import rangeexp_fast
-from rangeexp_fast._output import publish, write_json
-from rangeexp_fast._places import Places
+from rangeexp_fast import __version__
+from rangeexp_fast._base.output import publish, write_json
+from rangeexp_fast._base.result_table import Table, write_tsv
+from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
+from rangeexp_fast._geography.places import Places
+from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._scan.from_counts import scan_counts
 from rangeexp_fast._simulate.files import write_habitat, write_vcf
 from rangeexp_fast._simulate.landscape import Landscape
 from rangeexp_fast._simulate.scenario import Scenario
-from rangeexp_fast._table import Table, write_tsv
-from rangeexp_fast._types import Flags, Floats, Integers, PathLike
 
 if TYPE_CHECKING:
     import pandas
-
-    from rangeexp_fast._scan.result import Scan
 
 # A scan's default number of blocks, so that each contig becomes one.
 _CONTIGS = 200
@@ -117,11 +117,9 @@ class Simulation:
         del settings["habitat"]
         return settings
 
-    def scan(
-        self, *, project: int = 2, full_sfs: bool = False, threads: int | None = None
-    ) -> "Scan":
+    def scan(self, *, project: int = 2, full_sfs: bool = False, threads: int | None = None) -> Scan:
         """Scan the counts directly. The arguments are those of ``rangeexp_fast.scan``."""
-        return rangeexp_fast.scan_counts(
+        return scan_counts(
             self.derived,
             2 * self._scenario.diploids,
             self.populations,
@@ -168,7 +166,7 @@ class Simulation:
     def _truth(self) -> dict[str, Any]:
         histories = zip(self.populations, self.arrival.tolist(), self.source.tolist(), strict=True)
         return {
-            "version": rangeexp_fast.__version__,
+            "version": __version__,
             "origins": [
                 dict(zip(self.places.axes, xy, strict=True)) for xy in self.origins.tolist()
             ],

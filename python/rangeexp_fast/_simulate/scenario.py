@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rangeexp_fast._arguments import LARGEST_SEED, whole_number
-from rangeexp_fast._errors import UsageError
-from rangeexp_fast._types import Flags
+from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.types import Flags
 
 Deme: TypeAlias = tuple[int, int]
 

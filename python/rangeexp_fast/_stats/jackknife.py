@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast import _core
-from rangeexp_fast._scan.blocks import BlockSums
+from rangeexp_fast._base.types import Floats
 from rangeexp_fast._stats.significance import normal_p, ratio
-from rangeexp_fast._types import Floats
+from rangeexp_fast._sums.blocks import BlockSums
 
 #: With fewer, a standard error is too rough to be taken as known.
 FEW_BLOCKS = 20
@@ -18,6 +18,10 @@ def jackknife_se(
     """The standard error of each ψ, and its number of blocks g. The error is NaN where g < 2.
 
     Var = (1/g) Σ (N_b/D_b − ψ)² D_b / (D − D_b) over the g blocks with D_b > 0.
+
+    >>> blocks = np.array([[[3.0], [4.0]], [[1.0], [4.0]]])
+    >>> jackknife_se(blocks, psi=np.array([0.5]), shared=np.array([8.0]))[0].tolist()
+    [0.25]
     """
     total, used = np.zeros(len(psi)), np.zeros(len(psi), np.int32)
     for block in range(len(blocks)):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast._scan.result import Scan
-from rangeexp_fast._table import Table
-from rangeexp_fast._types import Flags
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Flags
+from rangeexp_fast._results.scan import Scan
 from rangeexp_fast.reference._scan import ReferenceScan
 
 TOLERANCE = 1e-9

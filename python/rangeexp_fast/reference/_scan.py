@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from rangeexp_fast._arguments import as_path, listed, whole_number
-from rangeexp_fast._errors import DataError, UsageError
-from rangeexp_fast._table import Table
-from rangeexp_fast._tables.panel import Panel, read_panel
-from rangeexp_fast._types import Floats, PathLike, TableLike
+from rangeexp_fast._base.arguments import as_path, listed, whole_number
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Floats, PathLike, TableLike
+from rangeexp_fast._samples.panel import Panel, read_panel
 from rangeexp_fast.reference import _sites, _statistics
 from rangeexp_fast.reference._blocks import blocks_of
 from rangeexp_fast.reference._sites import Rules, Site

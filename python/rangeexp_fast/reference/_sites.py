@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rangeexp_fast._errors import DataError, UsageError
-from rangeexp_fast._types import PathLike
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._base.types import PathLike
 
 _EARLY_RECORDS = 1000
 

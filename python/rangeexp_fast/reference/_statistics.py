@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy import stats
 
-from rangeexp_fast._types import Floats, Integers
+from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast.reference._sites import Site
 
 NAN = math.nan

@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 use rangeexp_core::control::Control;
 use rangeexp_core::error::{Error, Result};
 
-pyo3::import_exception!(rangeexp_fast._errors, DataError);
-pyo3::import_exception!(rangeexp_fast._errors, MemoryNeededError);
+pyo3::import_exception!(rangeexp_fast._base.errors, DataError);
+pyo3::import_exception!(rangeexp_fast._base.errors, MemoryNeededError);
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long an interrupted job gets to wind down. One that is blocked on a pipe never does.

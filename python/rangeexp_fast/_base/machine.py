@@ -1,0 +1,91 @@
+"""What this process may use of the machine: CPUs, memory and scratch space."""
+
+import math
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from rangeexp_fast._base.errors import UsageError
+
+_CGROUPS = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
+_MOST_THREADS = 1024
+
+
+def thread_count(threads: int | None) -> int:
+    """``threads`` if given, and otherwise the CPUs that affinity and cgroup quotas allow."""
+    if threads is not None:
+        if threads not in range(1, _MOST_THREADS + 1):
+            raise UsageError(f"threads must be from 1 to {_MOST_THREADS}, not {threads!r}")
+        return int(threads)
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quotas = [*_limits("", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
+    return min([allowed or 1, *(math.ceil(quota / period) for quota, period in quotas)])
+
+
+def cgroup_memory() -> int | None:
+    """The tightest memory limit of this process's cgroup and its ancestors."""
+    limits = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
+    return min((limit for (limit,) in limits), default=None)
+
+
+def physical_memory() -> int | None:
+    """The machine's memory, where the system tells."""
+    with suppress(AttributeError, ValueError, OSError):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return None
+
+
+def memory_in_use() -> tuple[int, int]:
+    """The process's address space and resident memory; a typical figure outside Linux."""
+    with suppress(OSError):
+        mapped, resident = Path("/proc/self/statm").read_text().split()[:2]
+        page = os.sysconf("SC_PAGE_SIZE")
+        return int(mapped) * page, int(resident) * page
+    return 64 << 20, 64 << 20
+
+
+def address_space_limit() -> int | None:
+    """The limit that ``ulimit -v`` sets."""
+    if sys.platform != "linux":
+        return None
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def share_one_heap() -> None:
+    """Stop glibc from reserving 64 MB of address space for each new thread."""
+    import ctypes
+
+    m_arena_max = -8
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(None).mallopt(m_arena_max, 1)
+
+
+def scratch_directory() -> str:
+    """Where large temporary files go. ``/tmp`` is often memory, which defeats the purpose."""
+    if "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
+        return "/var/tmp"
+    return tempfile.gettempdir()
+
+
+def _limits(controller: str, *files: str) -> Iterator[list[int]]:
+    """The numbers in ``files``, for each enclosing cgroup that sets a limit there."""
+    with suppress(OSError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controller not in controllers.split(","):
+                continue
+            group = Path(path.lstrip("/"))
+            for level in (group, *group.parents):
+                # No limit is written as "max" or as -1.
+                with suppress(OSError, ValueError):
+                    texts = [(_CGROUPS / controller / level / name).read_text() for name in files]
+                    numbers = [int(word) for text in texts for word in text.split()]
+                    if numbers and numbers[0] > 0:
+                        yield numbers

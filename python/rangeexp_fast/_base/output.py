@@ -1,0 +1,181 @@
+"""Puts a step's files into a results directory: all of them or none, and only ours.
+
+Files are written to a hidden staging folder and renamed into place once all are complete. A
+manifest records which step wrote which file from which scan, so that a later run can remove what
+it outdates without guessing from names.
+"""
+
+import itertools
+import json
+import os
+import re
+import shutil
+import tempfile
+import threading
+import time
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.errors import DataError, warn
+from rangeexp_fast._base.types import PathLike
+
+MANIFEST = ".rangeexp-fast.json"
+_STAGING_PREFIX = ".rangeexp-fast-staging-"
+_ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+@contextmanager
+def publish(
+    directory: PathLike, step: str, scan_id: str | None = None, *, add: bool = False
+) -> Iterator[Path]:
+    """Yield an empty folder; on success, move what was written there into ``directory``.
+
+    Files left by an earlier run of ``step`` are removed, and for the step ``"scan"`` all that
+    were made from a scan. With ``add``, those of the scan ``scan_id`` stay. A file that the user
+    has changed since is theirs, and is not removed.
+    """
+    target = as_path(directory)
+    created = not target.exists()
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=_STAGING_PREFIX, dir=target) as staging:
+            yield Path(staging)
+            _move_in(Path(staging), target, step, scan_id, add)
+    except OSError as error:
+        cause = error.strerror or error
+        raise DataError(f"{target}: cannot write the results: {cause}") from error
+    finally:
+        if created:
+            with suppress(OSError):
+                target.rmdir()
+
+
+def require_writable(directory: PathLike) -> None:
+    """Fail before a long job rather than after it. Creates nothing."""
+    target = as_path(directory).absolute()
+    nearest = next(path for path in (target, *target.parents) if path.exists())
+    if not nearest.is_dir():
+        raise DataError(f"{directory}: cannot write the results: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise DataError(f"{directory}: cannot write the results: no permission in {nearest}")
+
+
+def published(directory: PathLike) -> dict[str, dict[str, Any]]:
+    """The ``step`` and the ``scan`` of each of our files that is still in ``directory``."""
+    target = as_path(directory)
+    return {name: e for name, e in _read_manifest(target).items() if (target / name).is_file()}
+
+
+def write_together(writers: Mapping[Path, Callable[[Path], None]]) -> None:
+    """Write files side by side, each through to the disk. Raises the first error."""
+    errors: list[Exception] = []
+
+    def write(path: Path) -> None:
+        try:
+            writers[path](path)
+            _sync(path)
+        except Exception as error:
+            errors.append(error)
+
+    threads = [threading.Thread(target=write, args=[path], daemon=True) for path in writers]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    if errors:
+        raise errors[0]
+
+
+def write_json(value: Any, path: Path) -> None:
+    """Write strict JSON. Undefined numbers must already be None."""
+    text = json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", "utf-8", errors="backslashreplace", newline="")
+
+
+def file_stem(name: str) -> str:
+    """A user's name reduced to characters that are safe in a file name. Not always unique."""
+    return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:60] or "unnamed"
+
+
+def _move_in(staging: Path, target: Path, step: str, scan_id: str | None, add: bool) -> None:
+    new = sorted(p.relative_to(staging).as_posix() for p in staging.rglob("*") if p.is_file())
+    manifest = _read_manifest(target)
+    # Results that were copied without their hidden manifest are still ours to replace.
+    copied = not manifest and (target / "scan.npz").exists()
+    theirs = [] if copied else [n for n in new if n not in manifest and (target / n).is_file()]
+    outdated = {
+        name: e
+        for name, e in manifest.items()
+        if (e["step"] == step or (step == "scan" and e["scan"]))
+        and not (add and e["scan"] == scan_id)
+    }
+    manifest = {name: e for name, e in manifest.items() if name not in outdated}
+    for name in new:
+        if (target / name).is_dir():
+            raise DataError(f"{target / name}: a folder is in the way of this result file")
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        outdated.pop(name, None)
+        # A scan's own files are large and are replaced by the next scan, so need no checksum.
+        checksum = None if step == "scan" else _checksum(staging / name)
+        manifest[name] = {"step": step, "scan": scan_id, "checksum": checksum}
+        _sync(staging / name)
+    write_json(dict(sorted(manifest.items())), staging / MANIFEST)
+    for name in theirs:
+        _set_aside(target / name)
+    for name in new:
+        (staging / name).replace(target / name)
+    for name, entry in outdated.items():
+        _remove_if_unchanged(target, name, entry["checksum"])
+    (staging / MANIFEST).replace(target / MANIFEST)
+    _sweep_abandoned(target)
+
+
+def _set_aside(path: Path) -> None:
+    names = (path.with_name(f"{path.name}.{number}.bak") for number in itertools.count(1))
+    kept = path.rename(next(name for name in names if not name.exists()))
+    warn([f"{path} was not written by rangeexp-fast, so it has been kept as {kept.name}."])
+
+
+def _read_manifest(target: Path) -> dict[str, dict[str, Any]]:
+    try:
+        entries = json.loads((target / MANIFEST).read_text("utf-8"))
+        return {
+            n: {key: e[key] for key in ("step", "scan", "checksum")} for n, e in entries.items()
+        }
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return {}
+
+
+def _checksum(path: Path) -> str:
+    crc = 0
+    with path.open("rb") as file:
+        while piece := file.read(1 << 20):
+            crc = zlib.crc32(piece, crc)
+        return f"{file.tell()}-{crc:08x}"
+
+
+def _sync(path: Path) -> None:
+    """Some file systems report a full disk only here."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _remove_if_unchanged(target: Path, name: str, checksum: str | None) -> None:
+    path = target / name
+    with suppress(OSError):
+        if path.resolve().is_relative_to(target.resolve()) and _checksum(path) == checksum:
+            path.unlink()
+            if path.parent != target:
+                path.parent.rmdir()
+
+
+def _sweep_abandoned(target: Path) -> None:
+    """Remove staging folders of killed runs. A recent one may belong to a live run."""
+    for folder in target.glob(_STAGING_PREFIX + "*"):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(folder)

@@ -1,0 +1,84 @@
+"""Result tables: named numpy columns, for pandas or for a TSV file."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rangeexp_fast import _core
+from rangeexp_fast._base.machine import thread_count
+
+if TYPE_CHECKING:
+    import pandas
+
+_ROWS_AT_ONCE = 8192
+
+
+class Table(Mapping[str, NDArray[Any]]):
+    """Read-only columns of equal length, by name. Undefined numbers are NaN, and text None."""
+
+    def __init__(self, columns: Mapping[str, ArrayLike]) -> None:
+        self._columns = {name: read_only(np.asarray(values)) for name, values in columns.items()}
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        rows = len(next(iter(self.values()), ()))
+        return f"<Table of {rows:,} rows: {' '.join(self)}>"
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The table as a data frame. Needs pandas."""
+        import pandas
+
+        return pandas.DataFrame(self._columns)
+
+
+def read_only(values: NDArray[Any]) -> NDArray[Any]:
+    """A view that cannot be changed, since later steps rely on what a result holds."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def text_cell(text: str | None) -> str:
+    """A name as a TSV cell that no spreadsheet evaluates and no reader splits."""
+    if text is None:
+        return "NA"
+    if text.startswith(("=", "+", "-", "@")):
+        text = "'" + text
+    if any(mark in text for mark in '\t\r\n"'):
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def write_tsv(table: Table, path: Path) -> None:
+    """Write a header and a line per row, with ``NA`` where a value is undefined."""
+    rows, threads = len(next(iter(table.values()))), min(thread_count(None), 4)
+    with path.open("wb") as file:
+        file.write(("\t".join(table) + "\n").encode())
+        for start in range(0, rows, _ROWS_AT_ONCE):
+            columns = [
+                _for_core(values[start : start + _ROWS_AT_ONCE]) for values in table.values()
+            ]
+            count = min(_ROWS_AT_ONCE, rows - start)
+            file.write(_core.format_rows(columns, count, threads if count > 2048 else 1))
+
+
+def _for_core(values: NDArray[Any]) -> "_core.Column":
+    if values.dtype.kind in "iu":
+        return values.astype(np.int64)
+    if values.dtype.kind == "f":
+        return values.astype(np.float64)
+    texts = values.tolist()
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
+    cells = [text_cell(text if text is None else str(text)) for text in numbers]
+    return cells, np.fromiter(map(numbers.__getitem__, texts), np.uint32, len(texts))

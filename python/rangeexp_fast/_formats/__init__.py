@@ -1,0 +1,1 @@
+"""Genotype sources, regions of the genome, and spectrum files."""

@@ -1,0 +1,174 @@
+"""The input files of a scan, and their samples."""
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rangeexp_fast import _core
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.budget import Budget
+from rangeexp_fast._base.errors import DataError, MemoryNeededError, UsageError, counted, name_some
+from rangeexp_fast._base.types import PathLike
+
+
+@dataclass
+class Source:
+    """An input. A regular file can be opened again; a pipe stays open from its header on.
+
+    Attributes:
+        name: As the user gave it.
+        path: None for standard input.
+        size: None for anything but a regular file.
+        groups: Each sample's population, as ``Panel.groups`` numbers them.
+    """
+
+    name: str
+    path: str | None
+    size: int | None
+    allow_missing_eof: bool
+    has_aa: bool = False
+    record_bytes: int = 0
+    groups: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    opened: _core.Input | None = None
+
+    @contextmanager
+    def blamed(self, budget: Budget, growth: int) -> Iterator[None]:
+        """Name this input in errors. A byte more for the core takes ``growth`` bytes of room."""
+        try:
+            yield
+        except DataError as error:
+            raise DataError(f"{self.name}: {error}") from None
+        except MemoryNeededError as error:
+            what, needed = error.args
+            room = max(budget.room, 0) + growth * needed
+            raise budget.refusal(f"{self.name}: {what}", room) from None
+
+    def open(self, budget: Budget) -> _core.Input:
+        """The input, read as far as the end of its header."""
+        opened, self.opened = self.opened, None
+        with self.blamed(budget, 4):
+            return opened or _core.Input(
+                self.path,
+                allow_missing_eof=self.allow_missing_eof,
+                header_bytes=max(budget.room // 4, 1 << 20),
+            )
+
+
+def find_sources(inputs: Sequence[PathLike], allow_missing_eof: bool) -> list[Source]:
+    """``-`` is standard input. A PLINK fileset may go by its stem or by any of its files."""
+    if not inputs:
+        raise UsageError("give at least one input")
+    sources, seen = [], dict[object, str]()
+    for given in inputs:
+        path, name = as_path(given), os.fspath(given)
+        identity: object = name
+        if name == "-":
+            if sys.stdin is not None and sys.stdin.isatty():
+                raise UsageError("'-' reads genotypes from a pipe, and there is none")
+            sources.append(Source("standard input", None, None, allow_missing_eof))
+        else:
+            path = _genotype_file(path)
+            status = path.stat()
+            identity = (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+            size = status.st_size if path.is_file() and not name.startswith("/dev/") else None
+            sources.append(Source(name, str(path.absolute()), size, allow_missing_eof))
+        if identity in seen:
+            raise DataError(
+                f"{seen[identity]} and {name} are the same input, whose sites would be counted"
+                " twice; give it once"
+            )
+        seen[identity] = name
+    return sources
+
+
+def _genotype_file(path: Path) -> Path:
+    if path.suffix in (".bim", ".fam"):
+        path = path.with_suffix(".bed")
+    elif not path.is_file() and Path(f"{path}.bed").is_file():
+        path = Path(f"{path}.bed")
+    if path.is_dir():
+        raise DataError(f"{path}: this is a folder; name the genotype files in it")
+    if not path.exists():
+        raise DataError(f"{path}: no such file")
+    return path
+
+
+class Roster:
+    """The samples of all inputs, matched by name.
+
+    Attributes:
+        names: Each sample once, those of the first input first.
+    """
+
+    def __init__(self, sources: Sequence[Source], budget: Budget) -> None:
+        self.names: list[str] = []
+        self._sources = sources
+        #: Where each input's samples are in ``names``. Inputs with equal headers share an array.
+        self._positions: list[NDArray[np.intp]] = []
+        last = None
+        for source in sources:
+            opened = source.open(budget)
+            source.has_aa, source.record_bytes = opened.has_aa, opened.record_bytes
+            if source.size is None or len(sources) == 1:
+                source.opened = opened
+            if (joined := opened.names()) != last:
+                count = joined.count(b"\t") + 1
+                # A few names always fit, and the plan can then say what the whole scan needs.
+                if count > 50_000:
+                    budget.require(f"{source.name}: just reading {count:,} names", 220 * count)
+                positions, last = self._add(_decode(joined, source.name)), joined
+            self._positions.append(positions)
+
+    def _add(self, names: list[str]) -> NDArray[np.intp]:
+        if not self.names:
+            self.names = names
+            return np.arange(len(names))
+        known = {name: position for position, name in enumerate(self.names)}
+        positions = np.array([known.setdefault(name, len(known)) for name in names])
+        self.names = list(known)
+        return positions
+
+    def assign(self, groups: NDArray[np.int32], populations: int) -> list[str]:
+        """Give each input its share of ``groups``; returns warnings."""
+        warnings, last = [], None
+        for source, positions in zip(self._sources, self._positions, strict=True):
+            if positions is not last:
+                own, last = groups[positions], positions
+                absent = groups >= 0
+                absent[positions] = False
+            source.groups = own
+            if not ((own >= 0) & (own < populations)).any():
+                raise DataError(
+                    f"{source.name}: none of its samples is in a population of the sample table;"
+                    f" it has {name_some([self.names[p] for p in positions[:50]], 3)}"
+                )
+            if absent.any():
+                names = [self.names[position] for position in np.flatnonzero(absent)]
+                warnings.append(
+                    f"{source.name} lacks {counted(len(names), 'sample')} that other inputs have"
+                    f" ({name_some(names)}); they count as missing at its sites. Files that split"
+                    " the samples rather than the genome must be joined with `bcftools merge`."
+                )
+        return warnings
+
+
+def _decode(joined: bytes, source: str) -> list[str]:
+    try:
+        text = joined.decode()
+    except UnicodeDecodeError:
+        text = joined.decode("cp1252", "backslashreplace")
+    names = [name.strip() for name in text.split("\t")] if " " in text else text.split("\t")
+    if len(set(names)) < len(names):
+        repeated = [repr(name) for name, times in Counter(names).items() if times > 1]
+        raise DataError(
+            f"{source}: more than one sample is named {name_some(repeated)};"
+            " rename them with `bcftools reheader`"
+        )
+    return names

@@ -1,0 +1,1 @@
+"""Places, geometry, grids, rasters, habitats and least-cost distances."""

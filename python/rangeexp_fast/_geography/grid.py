@@ -1,0 +1,145 @@
+"""Rectangles of equal cells, and the one that is searched for an origin."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.types import Flags, Floats, Integers
+from rangeexp_fast._geography.geometry import KM_PER_DEGREE, distance
+from rangeexp_fast._geography.places import Places
+
+_MARGIN = 0.5
+
+
+class Bounds(NamedTuple):
+    """A rectangle. One that crosses the date line has ``east`` above 180."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells in rows from south to north. A cell's number is ``row * columns + column``."""
+
+    bounds: Bounds
+    rows: int
+    columns: int
+    geographic: bool
+
+    @classmethod
+    def over(cls, bounds: Bounds, cells: int, geographic: bool) -> "Grid":
+        """About so many cells, as nearly square on the ground as longitudes allow."""
+        aspect = (bounds.east - bounds.west) / (bounds.north - bounds.south)
+        if geographic:
+            aspect *= max(np.cos(np.radians((bounds.south + bounds.north) / 2)), 0.1)
+        columns = int(np.clip(np.sqrt(cells * aspect), 8, cells / 8))
+        return cls(bounds, cells // columns, columns, geographic)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
+    def step(self) -> Floats:
+        """A cell's width and height, in the units of the coordinates."""
+        west, south, east, north = self.bounds
+        return np.array([(east - west) / self.columns, (north - south) / self.rows])
+
+    @property
+    def cell_height(self) -> float:
+        """In the units of distance."""
+        return float(self.step[1] * (KM_PER_DEGREE if self.geographic else 1))
+
+    @property
+    def x(self) -> Floats:
+        """The centres of the columns."""
+        return np.asarray(self.bounds.west + (np.arange(self.columns) + 0.5) * self.step[0])
+
+    @property
+    def y(self) -> Floats:
+        """The centres of the rows."""
+        return np.asarray(self.bounds.south + (np.arange(self.rows) + 0.5) * self.step[1])
+
+    @property
+    def wraps(self) -> bool:
+        """Whether the last column adjoins the first, around the globe."""
+        return self.geographic and self.bounds.east - self.bounds.west > 360 - self.step[0] / 2
+
+    def centres(self, cells: Integers | None = None) -> Floats:
+        """The places of these cells, or of all."""
+        numbers = np.arange(self.rows * self.columns) if cells is None else cells
+        row, column = np.divmod(numbers, self.columns)
+        return np.stack([self.x[column], self.y[row]], -1)
+
+    def unwrapped(self, xy: Floats) -> Floats:
+        """The same places, with each longitude in the turn of the globe nearest this grid."""
+        if not self.geographic:
+            return xy
+        middle = (self.bounds.west + self.bounds.east) / 2
+        return np.stack([xy[..., 0] - 360 * np.round((xy[..., 0] - middle) / 360), xy[..., 1]], -1)
+
+    def covers(self, xy: Floats) -> Flags:
+        """Whether each place is within the bounds."""
+        places = self.unwrapped(xy)
+        inside = (places >= self.bounds[:2]) & (places <= self.bounds[2:])
+        return np.asarray(inside.all(axis=-1))
+
+    def at_edge(self, xy: Floats, limits: Bounds | None = None) -> Flags:
+        """Whether each place is within a cell of the limits, or else of the bounds.
+
+        Poles and a closed seam are no edge.
+        """
+        area = replace(self, bounds=limits or self.bounds)
+        west, south, east, north = area.bounds
+        x, y = np.moveaxis(area.unwrapped(xy), -1, 0)
+        width, height = self.step
+        sides = ((x < west + width) | (x > east - width)) & (not area.wraps)
+        below = (y < south + height) & (not self.geographic or south > height / 2 - 90)
+        above = (y > north - height) & (not self.geographic or north < 90 - height / 2)
+        return np.asarray(sides | below | above)
+
+
+def bounds_around(places: Places) -> Bounds:
+    """The known places, and half their greatest distance further on every side."""
+    xy = places.xy[np.isfinite(places.xy).all(axis=1)]
+    margin = _MARGIN * float(distance(xy[:, None], xy, places.geographic).max())
+    if not places.geographic:
+        return Bounds(*(xy.min(axis=0) - margin).tolist(), *(xy.max(axis=0) + margin).tolist())
+    margin /= KM_PER_DEGREE
+    south, north = float(xy[:, 1].min() - margin), float(xy[:, 1].max() + margin)
+    if south <= -90 or north >= 90:
+        return Bounds(-180.0, max(south, -90.0), 180.0, min(north, 90.0))
+    longitudes = np.sort((xy[:, 0] + 180) % 360 - 180)
+    gaps = np.diff(longitudes, prepend=longitudes[-1] - 360)
+    reach = np.sin(np.radians(margin)) / np.cos(np.radians(np.abs(xy[:, 1]).max()))
+    sideways = float(np.degrees(np.arcsin(min(reach, 1))))
+    width = float(360 - gaps.max() + 2 * sideways)
+    if width >= 360:
+        return Bounds(-180.0, south, 180.0, north)
+    west = float((longitudes[gaps.argmax()] - sideways + 180) % 360 - 180)
+    return Bounds(west, south, west + width, north)
+
+
+def checked_bounds(bounds: Sequence[float], geographic: bool) -> Bounds:
+    """The user's bounds. On the globe, a west beyond east crosses the date line."""
+    form = "WEST SOUTH EAST NORTH in degrees" if geographic else "XMIN YMIN XMAX YMAX"
+    wrong = UsageError(f"bounds {bounds!r} enclose no valid area; give {form}")
+    try:
+        west, south, east, north = map(float, bounds)
+    except (TypeError, ValueError):
+        raise wrong from None
+    if geographic:
+        if not (south >= -90 and north <= 90 and -360 <= west <= 360 and -360 <= east <= 360):
+            raise wrong
+        width = min(east - west if east >= west else (east - west) % 360, 360)
+        west = west if -180 <= west < 180 else (west + 180) % 360 - 180
+        east = west + width
+    if isinstance(bounds, str) or not (0 < east - west < np.inf and 0 < north - south < np.inf):
+        raise wrong
+    return Bounds(west, south, east, north)

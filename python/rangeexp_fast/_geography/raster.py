@@ -1,0 +1,72 @@
+"""Reads ESRI ASCII grids."""
+
+import numpy as np
+
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._geography.grid import Bounds, Grid
+
+_KEYS = (
+    *("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter"),
+    *("cellsize", "dx", "dy", "nodata_value"),
+)
+_REMEDY = "give an ESRI ASCII grid (gdal_translate -of AAIGrid converts other formats)"
+
+
+def read_ascii_grid(path: PathLike, geographic: bool = False) -> tuple[Grid, Floats]:
+    """The grid and its values, in rows from south to north, with NaN for no data."""
+    header: dict[str, float] = {}
+    rows: list[Floats] = []
+    try:
+        with as_path(path).open(encoding="utf-8-sig", errors="replace") as file:
+            for number, line in enumerate(file, 1):
+                words = line.replace(",", ".").split()
+                try:
+                    if len(words) == 2 and words[0].lower() in _KEYS and not rows:
+                        header[words[0].lower()] = _number(words[1])
+                    elif words:
+                        rows.append(np.fromiter(map(_number, words), np.float64))
+                except ValueError:
+                    raise DataError(
+                        f"{path}, line {number}: expected a header entry or numbers, "
+                        f"found {line.strip()[:30]!r}; {_REMEDY}"
+                    ) from None
+    except OSError as error:
+        raise DataError(f"{path}: cannot read the habitat raster: {error.strerror}") from error
+    grid = _grid_of(header, path, geographic)
+    found = sum(map(len, rows))
+    if found != grid.rows * grid.columns:
+        raise DataError(
+            f"{path}: the header promises {grid.rows:,} rows of {grid.columns:,} values, "
+            f"but {found:,} values follow; export the raster again"
+        )
+    values = np.concatenate(rows).reshape(grid.shape)[::-1]
+    values[values == header.get("nodata_value", -9999)] = np.nan
+    return grid, values
+
+
+def _number(word: str) -> float:
+    return np.nan if word == "NA" else float(word)
+
+
+def _grid_of(header: dict[str, float], path: PathLike, geographic: bool) -> Grid:
+    def entry(*keys: str, positive: bool = False) -> float:
+        value = next((header[key] for key in keys if key in header), np.nan)
+        if not np.isfinite(value) or (positive and value <= 0):
+            raise DataError(f"{path}: the header has no valid {keys[0]}; {_REMEDY}")
+        return value
+
+    columns, rows = (int(np.ceil(entry(key, positive=True))) for key in ("ncols", "nrows"))
+    width, height = (entry("cellsize", key, positive=True) for key in ("dx", "dy"))
+    west = entry("xllcorner", "xllcenter") - ("xllcorner" not in header) * width / 2
+    south = entry("yllcorner", "yllcenter") - ("yllcorner" not in header) * height / 2
+    bounds = Bounds(west, south, west + columns * width, south + rows * height)
+    furthest = max(-bounds.south, bounds.north, (bounds.east - west) / 4)
+    if geographic and (furthest > 90 + max(width, height) * 0.51 or abs(west) > 361):
+        raise DataError(
+            f"{path}: the raster spans x {west:g} to {bounds.east:g} and y {south:g} to "
+            f"{bounds.north:g}, which are not degrees as the samples' coordinates are; "
+            "reproject it to longitude and latitude"
+        )
+    return Grid(bounds, rows, columns, geographic)

@@ -1,0 +1,1 @@
+"""Where an expansion began: the fit and its confidence region."""

@@ -1,0 +1,98 @@
+"""The 95% region: every place that fits nearly as well as the best."""
+
+import numpy as np
+
+from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._geography import rings
+from rangeexp_fast._geography.grid import Bounds
+from rangeexp_fast._origin.estimators import Estimate
+from rangeexp_fast._origin.search import Objective, Optimum
+from rangeexp_fast._origin.search_area import OpenArea, SearchArea
+
+LEVEL = 0.95
+_REPLICATES = 2000
+_RIVALS = 1200
+_MOST_ZOOMS = 4
+
+
+def allowed_loss(estimate: Estimate, area: SearchArea, random: np.random.Generator) -> float:
+    """By how much the true origin's sum of squares exceeds the least, in 95% of repeats.
+
+    Each repeat is the fitted cline plus fresh errors, and is fitted over the whole search area.
+    """
+    objective, optimum = estimate.objective, estimate.optimum
+    direction = objective.directions(optimum.distances)
+    errors = estimate.scatter.draw(_REPLICATES, random) @ objective.whitener.T
+    targets = optimum.agreement * direction + errors
+    rivals = objective.directions(_rival_distances(area, optimum, random))
+    truth = np.maximum(targets @ direction, 0)
+    best = np.maximum((targets @ rivals.T).max(axis=1), truth)
+    return float(np.quantile(best**2 - truth**2, LEVEL))
+
+
+def _rival_distances(area: SearchArea, optimum: Optimum, random: np.random.Generator) -> Floats:
+    """Candidates for a resample's optimum: dense near ours, thinner further off, and anywhere."""
+    surface = optimum.surface.flat[area.cells]
+    ranks = np.r_[
+        np.geomspace(1, len(surface), _RIVALS), np.linspace(1, len(surface), _RIVALS // 4)
+    ]
+    cells = np.argsort(-surface)[np.unique(ranks.astype(int)) - 1]
+    if not isinstance(area, OpenArea):
+        return area.distances(cells)
+    reach = np.geomspace(1e-3, 10, _RIVALS)[:, None] * area.grid.step
+    near = optimum.place + reach * random.normal(size=reach.shape)
+    return np.concatenate(
+        [area.distances(cells), area.distances_from(near[area.grid.covers(near)])]
+    )
+
+
+def covers_most(optimum: Optimum, loss: float) -> bool:
+    """Whether the region holds over half of the candidate cells."""
+    surface = optimum.surface[~np.isnan(optimum.surface)]
+    return bool(np.mean(np.maximum(surface, 0) ** 2 >= optimum.agreement**2 - loss) > 0.5)
+
+
+def outline(
+    objective: Objective, area: SearchArea, optimum: Optimum, loss: float
+) -> tuple[Floats, ...]:
+    """The rings around the places whose sum of squares is within ``loss`` of the least."""
+    surface = optimum.surface
+    # An exact fit has no loss to allow, but its origin still gets a ring.
+    explained = optimum.agreement**2 * (1 - 1e-9) - loss
+    if explained <= 0:
+        # No slope at all fits well enough, and with no slope any origin does.
+        return rings.trace(area.grid, np.where(np.isnan(surface), 1.0, -1.0))
+    least = np.sqrt(explained)
+    if not isinstance(area, OpenArea):
+        return rings.trace(area.grid, np.where(surface >= least, -1.0, 1.0))
+    for _ in range(_MOST_ZOOMS):
+        closer = _around(area, surface >= least, optimum.place)
+        if closer is None:
+            break
+        area, surface = closer, objective.surface(closer)
+    field = least - surface
+    # A region narrower than the cells must still hold the origin.
+    grid = area.grid
+    adjoining = (np.abs(grid.centres() - grid.unwrapped(optimum.place)) < grid.step).all(axis=1)
+    field.flat[adjoining] = np.minimum(field.flat[adjoining], -1e-9 * least)
+    return rings.trace(grid, field)
+
+
+def _around(area: OpenArea, inside: Flags, place: Floats) -> OpenArea | None:
+    """A finer grid over these cells and the place, unless it would be little finer."""
+    grid = area.grid
+    points = np.concatenate([grid.centres(np.flatnonzero(inside)), [place]])
+    if grid.wraps:
+        points[:, 0] -= 360 * np.round((points[:, 0] - place[0]) / 360)
+    low, high = points.min(axis=0) - 3 * grid.step, points.max(axis=0) + 3 * grid.step
+    limits = np.reshape(grid.bounds, (2, 2)).astype(float)
+    if grid.wraps:
+        pole = low[1] <= -90 or high[1] >= 90
+        if pole or high[0] - low[0] >= 360:
+            low[0], high[0] = limits[:, 0]
+        else:
+            limits[:, 0] = -np.inf, np.inf
+    low, high = np.clip([low, high], *limits)
+    if np.prod((high - low) / grid.step) > grid.rows * grid.columns / 4:
+        return None
+    return OpenArea.of(area.xy, Bounds(*low.tolist(), *high.tolist()), grid.geographic)

@@ -1,0 +1,1 @@
+"""Checks of samples, populations and sites, and their warnings."""

@@ -1,0 +1,120 @@
+"""Warnings that follow from a scan's sums, each with its remedy."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._quality.linkage import neighbours_are_linked
+from rangeexp_fast._stats.jackknife import FEW_BLOCKS
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import Provenance
+from rangeexp_fast._sums.sums import Sums
+
+_FEW_SHARED = 1000
+#: With fewer polymorphic sites, the shape of the pooled spectrum says little.
+_ENOUGH_SITES = 200
+
+
+def scan_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
+    """The caveats that a reader of the results should know."""
+    populations, sums, provenance = contents.populations, contents.sums, contents.provenance
+    yield from _on_polarisation(sums, provenance)
+    yield from _on_rare_alleles(sums)
+    yield from _on_projection(populations, sums, provenance)
+    yield from _on_shared_sites(pairs)
+    yield from _on_blocks(sums, pairs)
+
+
+def _on_polarisation(sums: Sums, provenance: Provenance) -> Iterator[str]:
+    remedy = "Give ancestral alleles with --outgroup, --ancestral-fasta or INFO/AA."
+    mode = provenance.settings.ancestral
+    if mode == "ref":
+        yield (
+            "REF was taken as the ancestral allele. Where it is not, ψ is biased and can change"
+            f" sign. {remedy}"
+        )
+        return
+    unknown = provenance.skipped.get("ancestral_unknown", 0)
+    if unknown > provenance.sites_used:
+        source, cure = {
+            "outgroup": ("The outgroup has no call", "Add outgroup samples or pick a closer one."),
+            "fasta": ("The ancestral FASTA has no base", "Check that it is of the same assembly."),
+        }.get(mode, ("INFO/AA is missing", "Annotate more sites, or use --outgroup."))
+        yield f"{source} at {counted(unknown, 'SNP')}, more than were used. {cure}"
+    bins, sites = sums.frequencies, sums.frequencies.sum()
+    fifth = len(bins) // 5
+    rare, common = bins[:fifth].sum(), bins[-fifth:].sum()
+    if sites >= _ENOUGH_SITES and rare > 0:
+        if bins[3 * fifth :].sum() < 0.002 * sites and bins[2 * fifth :].sum() > 0.02 * sites:
+            yield (
+                "The data look unpolarised: the derived allele is almost never the commoner one,"
+                f" as when the major allele is called ancestral. This biases ψ. {remedy}"
+            )
+        elif common > 0.8 * rare:
+            yield (
+                "The data look unpolarised: derived alleles are about as often common as rare,"
+                f" as when the ancestral allele is arbitrary or reversed. This biases ψ. {remedy}"
+            )
+
+
+def _on_rare_alleles(sums: Sums) -> Iterator[str]:
+    # Under neutrality singletons outnumber every other class, and they do by far after growth.
+    sites, singletons = sums.frequencies.sum(), sums.minor_counts[0]
+    expected = max(sums.minor_counts[1:].max() / 2, sites / 200)
+    if sites >= _ENOUGH_SITES and singletons < expected:
+        yield (
+            f"The data look filtered by minor allele frequency: {singletons:,} of {sites:,}"
+            " polymorphic sites are singletons. Filtering and SNP ascertainment distort ψ;"
+            " scan the calls from before the MAF or MAC filter if you have them."
+        )
+
+
+def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenance) -> Iterator[str]:
+    sites = sums.spectra.sum(axis=(1, 2))
+    best = np.zeros(len(populations))
+    for ends in np.triu_indices(len(populations), 1):
+        np.maximum.at(best, ends, sites)
+    project = provenance.settings.project
+    remedy = "Lower --project, or pool" if project > 2 else "Pool"
+    for lost, extent in (
+        (best == 0, "every site, so ψ is undefined there"),
+        ((best > 0) & (best < 0.5 * best.max()), "most sites"),
+    ):
+        if lost.any():
+            names = name_some([populations[i] for i in np.flatnonzero(lost).tolist()])
+            yield (
+                f"{names}: too few called copies for --project {project} at {extent}."
+                f" {remedy} or drop such populations."
+            )
+
+
+def _on_shared_sites(pairs: Table) -> Iterator[str]:
+    shared = pairs["shared"]
+    if few := np.count_nonzero(shared < _FEW_SHARED):
+        least, pair_count = shared.argmin(), counted(len(shared), "pair")
+        yield (
+            f"There are under {_FEW_SHARED:,} shared SNPs in {few:,} of {pair_count}"
+            f" (fewest: {shared[least]:.0f}, {pairs['pop1'][least]} and {pairs['pop2'][least]}),"
+            " so ψ is noisy there and a weak expansion would be missed. Use more SNPs, or raise"
+            " --project if the samples allow."
+        )
+
+
+def _on_blocks(sums: Sums, pairs: Table) -> Iterator[str]:
+    blocks = len(sums.blocks)
+    remedy = "Scan more of the genome, or use --unlinked if the SNPs really are unlinked."
+    if blocks == 1:
+        yield f"All sites are in one block, so there is no jackknife and no q-value. {remedy}"
+    elif 1 < blocks < FEW_BLOCKS:
+        yield (
+            f"There are only {blocks} blocks, so jackknife errors are rough; go by p and q, which"
+            f" allow for that, and not by Z. {remedy}"
+        )
+    if neighbours_are_linked(sums, pairs["psi"]):
+        yield (
+            f"Linkage reaches beyond the blocks of {sums.layout.size:,} bases, so standard errors"
+            " and p-values are too small. Scan again with a larger --block-size, such as"
+            f" {8 * sums.layout.size}."
+        )

@@ -1,0 +1,1 @@
+"""The result of a scan: its tables, its saved form, and merging."""

@@ -1,0 +1,145 @@
+"""The saved form of a scan, ``scan.npz``. The manual's page on outputs specifies it.
+
+Every later release must open every version of it: a change raises ``FORMAT_VERSION``, keeps
+reading the older versions, and adds a fixture to the tests.
+"""
+
+import json
+import tokenize
+import zipfile
+import zlib
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import numpy as np
+
+from rangeexp_fast import __version__
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.budget import Budget
+from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._geography.places import Places
+from rangeexp_fast._results.npz import Arrays, write_arrays
+from rangeexp_fast._stats.pair_table import statistics_bytes
+from rangeexp_fast._sums.blocks import BlockSums
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
+
+FILE_NAME = "scan.npz"
+FORMAT_VERSION = 1
+
+_PLAIN_FIELDS = [f.name for f in fields(Provenance) if f.name not in ("settings", "spans")]
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, RuntimeError),
+    *(ValueError, TypeError, LookupError, SyntaxError, OverflowError),
+)
+
+
+def write_scan(scan: ScanContents, path: Path) -> None:
+    """Write the file itself; ``Scan.save`` makes that atomic."""
+    sums, source = scan.sums, scan.provenance
+    metadata = {name: getattr(source, name) for name in _PLAIN_FIELDS} | {
+        "version": __version__,
+        "samples": scan.samples,
+        "population_regions": scan.regions,
+        "geographic": scan.places is not None and scan.places.geographic,
+        "window": sums.layout.size,
+        "folded": sums.layout.folded,
+    }
+    arrays: dict[str, BlockSums] = {
+        "format_version": np.array(FORMAT_VERSION, "<i8"),
+        "populations": np.array(scan.populations, str),
+        "settings": np.array(json.dumps(asdict(source.settings))),
+        "metadata": np.array(json.dumps(metadata)),
+        "spectra": sums.spectra,
+        "squares": sums.squares,
+        "block_sums": sums.blocks,
+        "block_heterozygosity": sums.heterozygosity,
+        "block_keys": np.array(sums.layout.keys, "<u8").reshape(-1, 2),
+        "minor_counts": sums.minor_counts,
+        "frequencies": sums.frequencies,
+        "span_contigs": np.frombuffer(json.dumps(source.spans.contigs).encode(), np.uint8),
+        "spans": source.spans.rows,
+    }
+    if scan.places is not None:
+        arrays["places"] = scan.places.xy
+    if sums.full is not None:
+        arrays |= {"full_copies": sums.full.copies, "full_spectra": sums.full.cells}
+    write_arrays(arrays, path)
+
+
+def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanContents:
+    """Refuses unless there is room for the statistics and so many ``copies`` of the spectra."""
+    path = as_path(directory)
+    path = path if path.is_file() else path / FILE_NAME
+    if not path.is_file() or (path.suffix != ".npz" and not zipfile.is_zipfile(path)):
+        raise DataError(f"{directory}: no {FILE_NAME} here; make one with `rangeexp-fast scan`")
+    with path.open("rb") as file:
+        try:
+            arrays = Arrays(file)
+            version = int(arrays["format_version"])
+            if version > FORMAT_VERSION:
+                raise DataError(
+                    f"{path}: format {version} is from a later release; this one"
+                    f" ({__version__}) reads up to format {FORMAT_VERSION}. Upgrade rangeexp-fast"
+                )
+            held = sum(
+                arrays.size(n) for n in ("spectra", "squares", "full_spectra") if n in arrays
+            )
+            working = statistics_bytes(arrays.size("squares") // 8)
+            budget.require(f"{path}: working with this scan", copies * held + working)
+            return _read(arrays)
+        except DataError:
+            raise
+        except _DAMAGE as error:
+            raise DataError(
+                f"{path}: damaged, or not a saved scan ({error}); restore it or scan again"
+            ) from error
+
+
+def _read(arrays: Arrays) -> ScanContents:
+    metadata = json.loads(arrays["metadata"].item())
+    keys = [(contig, window) for contig, window in arrays["block_keys"].tolist()]
+    has_full = "full_copies" in arrays
+    sums = Sums(
+        arrays["spectra"],
+        arrays["squares"],
+        arrays.blocks("block_sums"),
+        arrays["block_heterozygosity"],
+        Layout(metadata["window"], metadata["folded"], keys),
+        arrays["minor_counts"],
+        arrays["frequencies"],
+        FullSpectra(arrays["full_copies"], arrays["full_spectra"]) if has_full else None,
+    )
+    provenance = Provenance(
+        settings=Settings(**json.loads(arrays["settings"].item())),
+        spans=Spans(json.loads(arrays["span_contigs"].tobytes()), arrays["spans"]),
+        **{name: metadata[name] for name in _PLAIN_FIELDS},
+    )
+    samples, regions = metadata["samples"], metadata["population_regions"]
+    scan = ScanContents(
+        tuple(arrays["populations"].tolist()),
+        sums,
+        provenance,
+        samples=None if samples is None else tuple(samples),
+        places=Places(arrays["places"], metadata["geographic"]) if "places" in arrays else None,
+        regions=None if regions is None else tuple(regions),
+    )
+    _check_shapes(scan)
+    return scan
+
+
+def _check_shapes(scan: ScanContents) -> None:
+    sums, count, side = scan.sums, len(scan.populations), scan.provenance.settings.project + 1
+    pairs = count * (count - 1) // 2
+    if (
+        sums.spectra.shape != (pairs, side, side)
+        or sums.squares.shape != (pairs,)
+        or sums.blocks.shape != (len(sums.layout.keys), 2, pairs)
+        or sums.heterozygosity.shape[1:] != (2, count)
+        or (scan.places is not None and scan.places.xy.shape != (count, 2))
+        or (sums.full is not None and sums.full.offsets()[-1] != len(sums.full.cells))
+    ):
+        raise ValueError("its arrays do not fit each other")

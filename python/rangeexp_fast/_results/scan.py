@@ -1,0 +1,206 @@
+"""The result of a scan."""
+
+from dataclasses import asdict
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rangeexp_fast import __version__
+from rangeexp_fast._base.arguments import require_result
+from rangeexp_fast._base.budget import Budget
+from rangeexp_fast._base.errors import UsageError, name_some
+from rangeexp_fast._base.output import publish, write_json, write_together
+from rangeexp_fast._base.result_table import Table, read_only, write_tsv
+from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._geography.places import Places
+from rangeexp_fast._quality.scan_warnings import scan_warnings
+from rangeexp_fast._results.saved_form import FILE_NAME, read_scan, write_scan
+from rangeexp_fast._stats.pair_table import DIRECTED, pair_table
+from rangeexp_fast._stats.psi import psi_sums
+from rangeexp_fast._stats.significance import ratio
+from rangeexp_fast._sums.contents import ScanContents
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Scan:
+    """Every pair's spectrum and statistics. Made by the scan functions, ``merge`` and ``load``.
+
+    Attributes:
+        populations: The names, in the order of every array's rows and columns.
+        places: Where the populations are, or None.
+    """
+
+    populations: tuple[str, ...]
+    places: Places | None
+
+    def __init__(self, contents: ScanContents) -> None:
+        self.populations = contents.populations
+        self.places = contents.places
+        self._contents = contents
+
+    def __repr__(self) -> str:
+        sites = self._contents.provenance.sites_used
+        return f"<Scan of {len(self.populations):,} populations at {sites:,} sites>"
+
+    @cached_property
+    def pairs(self) -> Table:
+        """The columns of ``pairs.tsv``: a row for each pair."""
+        return pair_table(self.populations, self._contents.sums, self._heterozygosity)
+
+    @cached_property
+    def population_table(self) -> Table:
+        """The columns of ``populations.tsv``: a row for each population."""
+        count = len(self.populations)
+        psi_sum = psi_sums(self.pairs["psi"], count)
+        columns = {
+            "population": np.array(self.populations, object),
+            "samples": np.array(self._contents.samples or [np.nan] * count),
+            "heterozygosity": self._heterozygosity,
+            "psi_sum": psi_sum,
+            "rank": _ranks(psi_sum),
+        }
+        if self.places is not None:
+            columns.update(zip(self.places.axes, self.places.xy.T, strict=True))
+        if self._contents.regions is not None:
+            columns["region"] = np.array(self._contents.regions, object)
+        return Table(columns)
+
+    @cached_property
+    def psi(self) -> Floats:
+        """ψ as a matrix. ``psi[i, j] > 0`` means that i is further from the origin than j.
+
+        It is read-only, like the columns of every table; ``matrix("psi")`` gives a copy.
+        """
+        return read_only(self.matrix("psi"))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The caveats on this scan."""
+        derived = scan_warnings(self._contents, self.pairs)
+        return tuple(dict.fromkeys([*self._contents.provenance.warnings, *derived]))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of ``summary.json``."""
+        source, layout = self._contents.provenance, self._contents.sums.layout
+        return {
+            "version": __version__,
+            "inputs": list(source.inputs),
+            "regions": list(source.regions),
+            "settings": asdict(source.settings),
+            "populations": len(self.populations),
+            "samples": sum(self._contents.samples) if self._contents.samples else None,
+            "records": source.records,
+            "sites_used": source.sites_used,
+            "skipped": dict(source.skipped),
+            "first_skipped": dict(source.first_skipped),
+            "blocks": {"count": len(layout.keys), "size": layout.size, "folded": layout.folded},
+            "warnings": list(self.warnings),
+        }
+
+    def matrix(self, column: str) -> Floats:
+        """A numeric column of ``pairs`` as a square matrix, with pop1 as the row.
+
+        Statistics with a direction change sign across the diagonal. The diagonal is 0 for
+        ``psi``, ``fst`` and ``delta_het``, and NaN for the others.
+        """
+        numeric = [name for name, values in self.pairs.items() if values.dtype.kind == "f"]
+        if column not in numeric:
+            raise UsageError(f"{column!r} is none of the columns {', '.join(numeric)}")
+        count = len(self.populations)
+        out = np.full((count, count), 0.0 if column in ("psi", "fst", "delta_het") else np.nan)
+        upper = np.triu_indices(count, 1)
+        out[upper] = self.pairs[column]
+        out.T[upper] = -self.pairs[column] if column in DIRECTED else self.pairs[column]
+        return out
+
+    def spectrum(self, pop1: str, pop2: str, *, full: bool = False) -> Floats:
+        """The joint spectrum: ``[a, b]`` is the sites with a derived copies in pop1, b in pop2.
+
+        Args:
+            pop1: The population of the rows.
+            pop2: The population of the columns.
+            full: Give the unprojected spectrum, which a scan with ``full_sfs`` has.
+        """
+        for name in (pop1, pop2):
+            if name not in self.populations:
+                raise UsageError(f"no population {name!r} among {name_some(self.populations)}")
+        if pop1 == pop2:
+            raise UsageError(f"a spectrum needs two populations, not {pop1!r} twice")
+        i, j = sorted(self.populations.index(name) for name in (pop1, pop2))
+        if not full:
+            cells = self._contents.sums.spectra[
+                i * len(self.populations) - i * (i + 1) // 2 + j - i - 1
+            ]
+        elif self._contents.sums.full is not None:
+            cells = self._contents.sums.full.of(i, j)
+        else:
+            raise UsageError("this scan has no full spectra; scan again with --full-sfs")
+        return np.array(cells if pop1 == self.populations[i] else cells.T)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """``pairs`` as a data frame. Needs pandas."""
+        return self.pairs.to_pandas()
+
+    def save(self, directory: PathLike) -> None:
+        """Write ``scan.npz``, ``pairs.tsv``, ``populations.tsv`` and ``summary.json``.
+
+        Files that later steps made from a different scan in ``directory`` are removed.
+        """
+        save_scan(self, directory, afresh=False)
+
+    @cached_property
+    def _heterozygosity(self) -> Floats:
+        total, sites = self._contents.sums.heterozygosity.sum(axis=0)
+        return ratio(total, sites)
+
+
+def contents_of(scan: Scan) -> ScanContents:
+    """The one way for the package's steps to reach a scan's sums, settings and provenance."""
+    return scan._contents
+
+
+def load(directory: PathLike) -> Scan:
+    """Open a saved scan.
+
+    Args:
+        directory: A results directory, or the ``scan.npz`` in it.
+
+    Raises:
+        DataError: If the file is missing, damaged, from a later release or too large for memory.
+    """
+    return Scan(read_scan(directory, Budget(None)))
+
+
+def save_scan(scan: Scan, directory: PathLike, *, afresh: bool) -> None:
+    """``Scan.save``; ``afresh`` also removes the results that were made from this same scan."""
+    contents = contents_of(scan)
+    with publish(directory, "scan", contents.checksum, add=not afresh) as folder:
+        # With many pairs each of these takes seconds, mostly outside the GIL.
+        write_together(
+            {
+                folder / FILE_NAME: partial(write_scan, contents),
+                folder / "pairs.tsv": partial(write_tsv, scan.pairs),
+            }
+        )
+        write_tsv(scan.population_table, folder / "populations.tsv")
+        write_json(scan.summary, folder / "summary.json")
+
+
+def require_scan(scan: object, *results: Any) -> None:
+    """Refuse anything but a scan, and steps' results that were made from another."""
+    require_result(scan, Scan, "scan() or load()")
+    assert isinstance(scan, Scan)
+    if any(
+        result is not None and result._scan_id != contents_of(scan).checksum for result in results
+    ):
+        raise UsageError("these results were made from a different scan")
+
+
+def _ranks(values: Floats) -> np.ndarray:
+    """1 for the lowest, with ties in table order. Floats, with NaN, if any value is undefined."""
+    order = np.argsort(np.argsort(values, kind="stable")) + 1
+    return np.where(np.isnan(values), np.nan, order) if np.isnan(values).any() else order

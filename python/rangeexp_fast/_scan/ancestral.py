@@ -1,0 +1,44 @@
+"""Chooses where a scan's ancestral alleles come from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._formats.genotype_sources import Source
+
+
+@dataclass(frozen=True)
+class AncestralSource:
+    """The mode, never ``auto``; the FASTA file if it is used; and what was given in vain."""
+
+    mode: str
+    fasta: str | None
+    warnings: list[str]
+
+
+def choose_ancestral(
+    asked: str, outgroup: str | None, fasta: PathLike | None, sources: Sequence[Source]
+) -> AncestralSource:
+    """The source that was ``asked`` for or, for ``auto``, the first that is available."""
+    if asked == "outgroup" and outgroup is None:
+        raise UsageError("--ancestral outgroup needs --outgroup, or an outgroup in the table")
+    if asked == "fasta" and fasta is None:
+        raise UsageError("--ancestral fasta needs --ancestral-fasta")
+    if fasta is not None and not as_path(fasta).is_file():
+        raise DataError(f"{fasta}: no such file")
+    available = {
+        "outgroup": outgroup is not None,
+        "fasta": fasta is not None,
+        "aa": any(source.has_aa for source in sources),
+        "ref": True,
+    }
+    mode = next(mode for mode in available if available[mode]) if asked == "auto" else asked
+    instead, warnings = f"ancestral alleles come from '{mode}'.", []
+    if fasta is not None and mode != "fasta":
+        warnings.append(f"--ancestral-fasta was not used; {instead}")
+    if outgroup is not None and mode != "outgroup":
+        warnings.append(f"The outgroup {outgroup} was left out and not used; {instead}")
+    used = str(as_path(fasta).absolute()) if fasta is not None and mode == "fasta" else None
+    return AncestralSource(mode, used, warnings)

@@ -1,0 +1,178 @@
+"""The main job: a scan of genotype files."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from rangeexp_fast import _core
+from rangeexp_fast._base.arguments import listed
+from rangeexp_fast._base.budget import Budget, parse_size
+from rangeexp_fast._base.errors import UsageError, warn
+from rangeexp_fast._base.types import PathLike, TableLike
+from rangeexp_fast._formats.genotype_sources import Roster, Source, find_sources
+from rangeexp_fast._formats.regions import parse_regions
+from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._samples.panel import Panel, read_panel
+from rangeexp_fast._scan.ancestral import choose_ancestral
+from rangeexp_fast._scan.execution import Execution
+from rangeexp_fast._scan.input_checks import checked_provenance
+from rangeexp_fast._scan.reading import Counted, Task
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.settings import ANCESTRAL_MODES, Settings
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def scan(
+    inputs: PathLike | Sequence[PathLike],
+    pops: "TableLike | Mapping[str, str] | None" = None,
+    *,
+    coords: "TableLike | None" = None,
+    individuals: bool = False,
+    sample_column: str | None = None,
+    population_column: str | None = None,
+    region_column: str | None = None,
+    latitude_column: str | None = None,
+    longitude_column: str | None = None,
+    encoding: str | None = None,
+    ancestral: str = "auto",
+    outgroup: str | Sequence[str] = (),
+    ancestral_fasta: PathLike | None = None,
+    regions: PathLike | Sequence[PathLike] = (),
+    keep_filtered: bool = False,
+    min_dp: int | None = None,
+    min_gq: int | None = None,
+    allow_missing_eof: bool = False,
+    project: int = 2,
+    full_sfs: bool = False,
+    block_size: int | None = None,
+    max_blocks: int = 200,
+    unlinked: bool = False,
+    threads: int | None = None,
+    max_memory: int | str | None = None,
+    scheduler: "str | Client | None" = None,
+    shard_dir: PathLike | None = None,
+    shard_size: int | str = "256M",
+    progress: bool = False,
+) -> Scan:
+    """Read genotypes once, and work out every pair's spectrum and statistics.
+
+    Args:
+        inputs: VCF, BCF or PLINK files with different sites of the same samples; ``"-"`` is
+            standard input.
+        pops: The sample table, as a file or a data frame; or a mapping from sample to
+            population. With ``individuals`` it may be left out.
+        coords: Such a table of coordinates, by population or by sample.
+        individuals: Make each sample its own population.
+        sample_column: The table's column of samples, where its header leaves a doubt.
+        population_column: Likewise for populations.
+        region_column: Likewise for regions.
+        latitude_column: Likewise for latitude.
+        longitude_column: Likewise for longitude.
+        encoding: The tables' text encoding, where it cannot be told.
+        ancestral: Where ancestral alleles come from: ``"outgroup"``, ``"fasta"``, ``"aa"``
+            (INFO/AA) or ``"ref"``. ``"auto"`` takes the first of these that is available.
+        outgroup: The samples or populations that form the outgroup.
+        ancestral_fasta: A FASTA file of ancestral bases.
+        regions: Scan only these: strings such as ``"chr1:1-5000000"``, or BED files.
+        keep_filtered: Use sites whatever their FILTER.
+        min_dp: Treat calls with a lower DP as missing.
+        min_gq: Treat calls with a lower GQ as missing.
+        allow_missing_eof: Accept a BGZF file without its end marker.
+        project: The number of copies that each population is projected to.
+        full_sfs: Also keep each pair's unprojected spectrum over its fully called sites.
+        block_size: The size of jackknife windows in bases. By default it is chosen from the data.
+        max_blocks: The most jackknife blocks.
+        unlinked: Make each SNP a window.
+        threads: By default, all the CPUs that the process may use. Results do not depend on it.
+        max_memory: The most memory that this whole process may use, such as ``"2G"``. A cgroup's
+            limit always holds.
+        scheduler: A Dask client or a scheduler's address, to count shards on its workers.
+        shard_dir: Count in shards and keep each here, so that the same call resumes.
+        shard_size: Roughly how much of an indexed file goes into one shard.
+        progress: Draw a progress bar if standard error is a terminal.
+
+    Raises:
+        DataError: If an input is damaged, has no usable site, or does not fit in memory.
+        UsageError: If options are out of range or contradict each other.
+    """
+    settings = Settings(
+        project=project,
+        individuals=individuals,
+        keep_filtered=keep_filtered,
+        min_dp=min_dp,
+        min_gq=min_gq,
+        block_size=block_size,
+        max_blocks=max_blocks,
+        unlinked=unlinked,
+        full_sfs=full_sfs,
+    )
+    if ancestral not in ANCESTRAL_MODES:
+        raise UsageError(f"--ancestral must be one of {', '.join(ANCESTRAL_MODES)}")
+    shard_bytes = parse_size(shard_size, "--shard-size")
+    execution = Execution(threads, max_memory, scheduler, shard_dir, shard_bytes, progress)
+    regions = [str(r) if isinstance(r, Integral) else r for r in listed(regions)]
+    selection = parse_regions(regions) or None
+    columns = {
+        "sample": sample_column,
+        "population": population_column,
+        "region": region_column,
+        "latitude": latitude_column,
+        "longitude": longitude_column,
+    }
+    read_tables = partial(
+        read_panel,
+        pops,
+        coords=coords,
+        individuals=individuals,
+        outgroup=outgroup,
+        columns=columns,
+        encoding=encoding,
+    )
+
+    sources = find_sources(listed(inputs), allow_missing_eof)
+    panel, digest = _assign_samples(sources, read_tables, Budget(max_memory))
+    polarity = choose_ancestral(ancestral, panel.outgroup, ancestral_fasta, sources)
+    settings = replace(settings, ancestral=polarity.mode, outgroup=panel.outgroup)
+    task = Task(sources, settings, panel.samples, polarity.fasta, selection)
+    counted = _count(task, execution, may_fall_back=ancestral == "auto")
+    provenance = checked_provenance(task, counted)
+    provenance = replace(
+        provenance,
+        regions=[os.fspath(region) for region in regions],
+        samples_digest=digest,
+        warnings=[*panel.warnings, *polarity.warnings, *provenance.warnings],
+    )
+    result = Scan(
+        ScanContents(
+            panel.populations, counted.sums, provenance, panel.samples, panel.places, panel.regions
+        )
+    )
+    warn(result.warnings)
+    return result
+
+
+def _assign_samples(
+    sources: Sequence[Source], read_tables: Callable[[list[str]], Panel], budget: Budget
+) -> tuple[Panel, str]:
+    """Put every input's samples into populations. Also gives a digest of who is in which."""
+    roster = Roster(sources, budget)
+    panel = read_tables(roster.names)
+    warnings = (*panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
+    digest = _core.samples_digest("\t".join(roster.names), panel.groups)
+    return replace(panel, warnings=warnings), f"{digest:016x}"
+
+
+def _count(task: Task, execution: Execution, *, may_fall_back: bool) -> Counted:
+    """Counts again if the header declares INFO/AA and no record has it, as after
+    ``bcftools annotate -x INFO``."""
+    counted = execution.count(task)
+    repeatable = all(source.size is not None for source in task.sources) and not task.regions
+    if may_fall_back and task.settings.ancestral == "aa" and not counted.saw_aa and repeatable:
+        del counted
+        return execution.count(replace(task, settings=replace(task.settings, ancestral="ref")))
+    return counted

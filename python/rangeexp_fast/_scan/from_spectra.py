@@ -1,0 +1,160 @@
+"""A scan from spectra that another tool estimated."""
+
+from collections.abc import Mapping
+from itertools import chain, combinations
+
+import numpy as np
+
+from rangeexp_fast._base.arguments import whole_number
+from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some, warn
+from rangeexp_fast._base.types import PathLike, TableLike
+from rangeexp_fast._formats import spectrum_listing
+from rangeexp_fast._formats.spectrum_checks import usable_cells
+from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._samples.locate import Located, read_places
+from rangeexp_fast._scan.spectrum_sums import SpectrumSums, spectrum_sums
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import Provenance
+from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.sums import Layout, Sums
+
+_NO_BLOCKS = (
+    "Spectra do not say where their sites are, so there is no jackknife and no q-value. The "
+    "binomial and permutation tests take every site to be independent and exactly known, and "
+    "overstate significance if SNPs are linked or coverage is low."
+)
+
+
+def scan_spectra(
+    spectra: spectrum_listing.Spectra = (),
+    *,
+    index: PathLike | None = None,
+    copies: int | Mapping[str, int] | None = None,
+    coords: "TableLike | None" = None,
+    project: int = 2,
+    population_column: str | None = None,
+    latitude_column: str | None = None,
+    longitude_column: str | None = None,
+    encoding: str | None = None,
+) -> Scan:
+    """Make a scan from unfolded two-population spectra of dadi, moments, winsfs or realSFS.
+
+    The scan has no blocks, so its jackknife columns are undefined, as is every statistic of a
+    pair that has no spectrum.
+
+    Args:
+        spectra: Files that name their populations, as dadi's can; or a file or an array for each
+            ``(pop1, pop2)``, with pop1's derived copies as the rows.
+        index: A table of more spectra, with the columns ``pop1``, ``pop2`` and ``file``, and
+            optionally ``copies1`` and ``copies2``.
+        copies: Gene copies (two for each diploid) by population, or one number for all. Needed
+            for the files of realSFS, which do not state their shape.
+        coords: A table of each population's place.
+        project: The number of copies that each population is projected to.
+        population_column: The column of ``coords`` that names the populations.
+        latitude_column: Its column of latitudes.
+        longitude_column: Its column of longitudes.
+        encoding: The code page of tables that are not Unicode.
+
+    Returns:
+        A scan whose populations are in order of first appearance.
+
+    Raises:
+        DataError: If a spectrum is folded, normalised, partly masked or too small to project.
+    """
+    settings = Settings(project=project)
+    warnings = [_NO_BLOCKS]
+    entries = spectrum_listing.given(spectra)
+    if index is not None:
+        entries = chain(entries, spectrum_listing.indexed(index, encoding, warnings))
+    found: dict[tuple[str, str], SpectrumSums] = {}
+    sources = []
+    for entry in entries:
+        if entry.pair[0] == entry.pair[1] or entry.pair in found or entry.pair[::-1] in found:
+            raise DataError(
+                f"{entry.raw.source}: {' and '.join(entry.pair)} "
+                + ("are one population" if len(set(entry.pair)) == 1 else "have a spectrum already")
+                + "; give one spectrum for each pair of different populations"
+            )
+        found[entry.pair] = _sums_of_entry(entry, copies, settings.project)
+        sources.append(entry.raw.source)
+    if not found:
+        raise UsageError("no spectra were given")
+
+    names = tuple(dict.fromkeys(chain.from_iterable(found)))
+    located = Located(None, None, ())
+    if coords is not None:
+        columns = {
+            "population": population_column,
+            "latitude": latitude_column,
+            "longitude": longitude_column,
+        }
+        located = read_places(coords, names, columns=columns, encoding=encoding)
+    sums = _sums(found, names, settings.project, warnings)
+    sites = round(max(pair.sites for pair in found.values()))
+    provenance = Provenance(sources, settings, sites, warnings=[*warnings, *located.warnings])
+    result = Scan(ScanContents(names, sums, provenance, None, located.places, located.regions))
+    warn(result.warnings)
+    return result
+
+
+def _sums_of_entry(
+    entry: spectrum_listing.Entry, copies: int | Mapping[str, int] | None, project: int
+) -> SpectrumSums:
+    def stated(side: int) -> int | None:
+        number = copies.get(entry.pair[side]) if isinstance(copies, Mapping) else copies
+        return entry.copies[side] or (None if number is None else whole_number("copies", number, 1))
+
+    cells = usable_cells(entry.raw, entry.pair, (stated(0), stated(1)))
+    for name, side in zip(entry.pair, cells.shape, strict=True):
+        if side - 1 < project:
+            raise DataError(
+                f"{entry.raw.source}: {name} has too few copies ({side - 1}) for --project "
+                f"{project}; {'lower it' if side > 2 else 'ψ needs at least 2'}"
+            )
+    return spectrum_sums(cells, project)
+
+
+def _sums(
+    found: Mapping[tuple[str, str], SpectrumSums],
+    names: tuple[str, ...],
+    n: int,
+    warnings: list[str],
+) -> Sums:
+    pairs = list(combinations(names, 2))
+    spectra, squares = np.zeros((len(pairs), n + 1, n + 1)), np.zeros(len(pairs))
+    missing = []
+    for row, pair in enumerate(pairs):
+        if pair in found:
+            spectra[row], squares[row] = found[pair].projected, found[pair].squares
+        elif pair[::-1] in found:
+            spectra[row], squares[row] = found[pair[::-1]].projected.T, found[pair[::-1]].squares
+        else:
+            missing.append(" and ".join(pair))
+    if missing:
+        warnings.append(
+            f"No spectrum was given for {counted(len(missing), 'pair')} ({name_some(missing, 3)}),"
+            " so the ψ sums rest on different comparisons. Add them before trusting the ranks."
+        )
+
+    heterozygosity = np.zeros((1, 2, len(names)))
+    if len(found) == 1 or all(pair.has_absent for pair in found.values()):
+        column = {name: position for position, name in enumerate(names)}
+        for pair, reduced in found.items():
+            for name, diversity in zip(pair, reduced.diversity, strict=True):
+                heterozygosity[0, :, column[name]] += diversity, reduced.sites
+    else:
+        warnings.append(
+            "Heterozygosity is undefined: some spectra leave out the sites where both populations"
+            " are ancestral, so they cover different sites. Keep that cell to get it."
+        )
+    largest = max(found.values(), key=lambda pair: pair.copies)
+    return Sums(
+        spectra=spectra,
+        squares=squares,
+        blocks=np.zeros((0, 2, len(pairs))),
+        heterozygosity=heterozygosity,
+        layout=Layout(1, False, []),
+        minor_counts=largest.minor_counts,
+        frequencies=largest.frequencies,
+    )

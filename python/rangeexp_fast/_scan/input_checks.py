@@ -1,0 +1,71 @@
+"""Checks of what a scan read: that it had usable sites, each once, where they were asked for."""
+
+import os
+from collections.abc import Sequence
+
+from rangeexp_fast import _core
+from rangeexp_fast._base.errors import DataError, name_some
+from rangeexp_fast._scan.reading import Counted, Task
+from rangeexp_fast._sums.overlap import first_overlap, first_repeat
+from rangeexp_fast._sums.provenance import Provenance
+
+
+def checked_provenance(task: Task, counted: Counted) -> Provenance:
+    """The account of all inputs, with warnings about them. Refuses what gives no result."""
+    provenance = Provenance.joined(counted.accounts)
+    _require_sites(counted, provenance, task.regions is not None)
+    provenance.warnings.extend([*_repeats(counted.accounts), *_unmet(task, provenance)])
+    return provenance
+
+
+def _require_sites(result: Counted, provenance: Provenance, restricted: bool) -> None:
+    inputs = name_some(provenance.inputs)
+    if not provenance.records:
+        where = " in --regions; check the contig names and positions" if restricted else ""
+        raise DataError(f"{inputs}: no usable SNP: there are no records{where}")
+    if not provenance.sites_used:
+        remedy = ""
+        if "ancestral_unknown" in provenance.skipped:
+            origin = {"aa": "INFO/AA", "fasta": "the FASTA's contig names"}
+            remedy = (
+                f". Check {origin.get(provenance.settings.ancestral, 'the outgroup')},"
+                " or choose another source of ancestral alleles with --ancestral"
+            )
+        skips = "; ".join(provenance.skips_in_words())
+        raise DataError(f"{inputs}: no usable SNP. Skipped: {skips}{remedy}")
+    if not result.sums.spectra.any():
+        raise DataError(
+            f"{inputs}: no usable SNP: at none do two populations each have the"
+            f" {provenance.settings.project} called copies that --project asks for."
+            " Lower --project, relax --min-dp and --min-gq, or pool samples into populations"
+        )
+
+
+def _repeats(accounts: Sequence[Provenance]) -> list[str]:
+    """Refuses inputs that repeat each other, and warns of ones that may."""
+    spans = [account.spans for account in accounts]
+    if not (overlap := first_overlap(spans)):
+        return []
+    found = first_repeat(spans) or overlap
+    both = f"{accounts[found.first].inputs[0]} and {accounts[found.second].inputs[0]}"
+    if found is not overlap:
+        raise DataError(
+            f"{both} have the same sites on contig {found.place}, which would be counted twice."
+            " Give each part of the genome once; join files of different samples with"
+            " `bcftools merge`"
+        )
+    return [
+        f"{both} both have sites in {found.place}. Any site that is in both was counted twice;"
+        " `bcftools concat -a -D` joins such files."
+    ]
+
+
+def _unmet(task: Task, provenance: Provenance) -> list[str]:
+    if task.regions is None:
+        return []
+    met = {_core.plain_contig_name(name.encode()) for name in provenance.spans.contigs}
+    asked = dict.fromkeys(region.contig for region in task.regions)
+    unmet = [os.fsdecode(name) for name in asked if _core.plain_contig_name(name) not in met]
+    if not unmet:
+        return []
+    return [f"--regions gave no usable site on {name_some(unmet)}. Check the contig names."]

@@ -1,1 +1,0 @@
-"""Where an expansion began: geometry, habitats, the fit and its confidence region."""

@@ -1,0 +1,72 @@
+"""The table of pairs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Floats
+from rangeexp_fast._stats import significance
+from rangeexp_fast._stats.diversity import hudson_fst
+from rangeexp_fast._stats.jackknife import jackknife_p, jackknife_se
+from rangeexp_fast._stats.psi import commoner_in_each, directionality_index, summed_differences
+from rangeexp_fast._stats.significance import ratio
+from rangeexp_fast._stats.spectra import batches_of
+from rangeexp_fast._sums.sums import Sums
+
+#: The columns that change sign when a pair is read the other way round.
+DIRECTED = ("psi", "z_jackknife", "z_binomial", "z_permutation", "delta_het")
+#: A standard error below this is rounding: every block gave the same ψ.
+_NO_SPREAD = 1e-12
+
+
+def pair_table(populations: Sequence[str], sums: Sums, heterozygosity: Floats) -> Table:
+    """Every statistic of every pair (i, j), i < j, ordered by i and then j."""
+    psi, shared, z_permutation, z_binomial, p_binomial, fst = _from_spectra(sums.spectra)
+    z_permutation[:] = significance.permutation_z(z_permutation, sums.squares)
+    se, blocks = jackknife_se(sums.blocks, psi, shared)
+    z = ratio(psi, np.where(se > _NO_SPREAD, se, 0))
+    p = jackknife_p(z, blocks)
+    del blocks
+    q = significance.benjamini_hochberg(p)
+    names = np.array(populations, object)
+    first, second = (ends.astype(np.int32) for ends in np.triu_indices(len(names), 1))
+    source = names[np.where(psi > 0, second, first)]
+    source[~(q < significance.SIGNIFICANT_Q)] = None
+    return Table(
+        {
+            "pop1": names[first],
+            "pop2": names[second],
+            "psi": psi,
+            "se": se,
+            "z_jackknife": z,
+            "p_jackknife": p,
+            "q_value": q,
+            "z_binomial": z_binomial,
+            "p_binomial": p_binomial,
+            "z_permutation": z_permutation,
+            "shared": shared,
+            "fst": fst,
+            "delta_het": heterozygosity[first] - heterozygosity[second],
+            "source": source,
+        }
+    )
+
+
+def _from_spectra(spectra: Floats) -> Floats:
+    """ψ, its denominator and its numerator, the binomial Z and p, and F_ST, as rows."""
+    out = np.empty((6, len(spectra)))
+    for batch in batches_of(spectra):
+        cells = spectra[batch]
+        out[:, batch] = (
+            *directionality_index(cells),
+            summed_differences(cells),
+            *significance.binomial_test(*commoner_in_each(cells)),
+            hudson_fst(cells),
+        )
+    return out
+
+
+def statistics_bytes(pairs: int) -> int:
+    """The table of pairs and what working it out takes."""
+    return 170 * pairs

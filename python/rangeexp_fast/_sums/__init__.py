@@ -1,0 +1,1 @@
+"""What a scan adds up, with its blocks, settings and provenance."""

@@ -1,0 +1,90 @@
+"""Adds up the sums of disjoint parts, holding one part in memory at a time."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rangeexp_fast import _core
+from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.machine import scratch_directory
+from rangeexp_fast._sums.blocks import BlockSums, blocks_in_file
+from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
+
+
+def add_sums(parts: Callable[[], Iterable[Sums]], settings: Settings) -> Sums:
+    """Go through ``parts()`` twice: where their blocks belong depends on all of them."""
+    total, layouts, whole = None, [], True
+    for part in parts():
+        layouts.append(part.layout)
+        whole &= part.blocks.dtype.kind == "i"
+        total = _copy_totals(part) if total is None else _add_totals(total, part)
+    assert total is not None
+    merged, numbers = _core.merge_layouts(layouts, settings.window, settings.max_blocks)
+    layout = Layout(*merged)
+    largest = settings.project * total.spectra.sum(axis=(1, 2)).max()
+    dtype = np.dtype("<i4" if whole and largest < 2**31 else "<f8")
+    heterozygosity = np.zeros((len(layout.keys), *total.heterozygosity.shape[1:]))
+
+    def placed() -> Iterable[tuple[BlockSums, Sequence[int]]]:
+        for part, places in zip(parts(), numbers, strict=True):
+            np.add.at(heterozygosity, np.array(places, int), part.heterozygosity)
+            yield part.blocks, places
+
+    blocks = _add_blocks(placed(), (len(layout.keys), 2, len(total.squares)), dtype)
+    return replace(total, blocks=blocks, heterozygosity=heterozygosity, layout=layout)
+
+
+def _copy_totals(part: Sums) -> Sums:
+    return replace(part, spectra=part.spectra.copy(), squares=part.squares.copy())
+
+
+def _add_totals(total: Sums, part: Sums) -> Sums:
+    np.add(total.spectra, part.spectra, out=total.spectra)
+    np.add(total.squares, part.squares, out=total.squares)
+    return replace(
+        total,
+        minor_counts=total.minor_counts + part.minor_counts,
+        frequencies=total.frequencies + part.frequencies,
+        full=total.full and part.full and _add_full(total.full, part.full),
+    )
+
+
+def _add_full(first: FullSpectra, second: FullSpectra) -> FullSpectra:
+    """A part in which a population never has all its copies adds nothing to its spectra."""
+    if np.array_equal(first.copies, second.copies):
+        return FullSpectra(first.copies, first.cells + second.cells)
+    copies = np.maximum(first.copies, second.copies)
+    total = FullSpectra(copies, np.zeros(FullSpectra(copies, np.empty(0)).offsets()[-1]))
+    for part in (first, second):
+        complete = np.flatnonzero(part.copies == copies).tolist()
+        for rank, i in enumerate(complete):
+            for j in complete[rank + 1 :]:
+                total.of(i, j)[:] += part.of(i, j)
+    return total
+
+
+def _add_blocks(
+    parts: Iterable[tuple[BlockSums, Sequence[int]]], shape: tuple[int, ...], dtype: np.dtype[Any]
+) -> BlockSums:
+    directory = scratch_directory()
+    file = tempfile.TemporaryFile(dir=directory)  # noqa: SIM115 (the blocks close it)
+    total = blocks_in_file(file, 0, shape, dtype)
+    try:
+        file.truncate(total.nbytes)
+        for blocks, places in parts:
+            for block, place in enumerate(places):
+                sums = total[place]
+                sums += blocks[block]
+                file.seek(place * sums.nbytes)
+                file.write(sums.data)
+                file.flush()
+    except OSError as error:
+        raise DataError(
+            f"{directory}: cannot keep block sums here: {error.strerror};"
+            " set TMPDIR to a disk with room"
+        ) from error
+    return total.settled()

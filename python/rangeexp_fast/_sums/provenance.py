@@ -1,0 +1,92 @@
+"""What a scan read, and what it left out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rangeexp_fast._sums.settings import Settings
+
+SKIP_REASONS = {
+    "no_alt": "no alternative allele",
+    "multiallelic": "more than two alleles",
+    "not_snp": "not a SNP",
+    "filtered": "FILTER is not PASS",
+    "no_genotypes": "no GT field",
+    "ancestral_unknown": "ancestral allele unknown",
+    "ancestral_mismatch": "ancestral allele is neither REF nor ALT",
+    "outgroup_polymorphic": "the outgroup has both alleles",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Stretches of the genome that hold the used sites.
+
+    Attributes:
+        rows: Each stretch's first and last position, and the sum of its sites' hashes (0 if that
+            is not known).
+    """
+
+    contigs: list[str] = field(default_factory=list)
+    rows: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 3), np.uint64))
+
+    @staticmethod
+    def joined(parts: "Sequence[Spans]") -> "Spans":
+        """All the stretches of one or more parts."""
+        contigs = [name for part in parts for name in part.contigs]
+        return Spans(contigs, np.concatenate([part.rows for part in parts]))
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """``skipped`` and ``first_skipped`` (a ``contig:position``) are keyed by ``SKIP_REASONS``.
+
+    ``samples_digest`` identifies which sample was in which population. ``warnings`` are those
+    about the input; the ones that follow from the sums are worked out afresh.
+    """
+
+    inputs: list[str]
+    settings: Settings
+    sites_used: int
+    skipped: dict[str, int] = field(default_factory=dict)
+    first_skipped: dict[str, str] = field(default_factory=dict)
+    regions: list[str] = field(default_factory=list)
+    samples_digest: str = ""
+    warnings: list[str] = field(default_factory=list)
+    spans: Spans = field(default_factory=Spans)
+
+    @property
+    def records(self) -> int:
+        return self.sites_used + sum(self.skipped.values())
+
+    @staticmethod
+    def joined(parts: "Sequence[Provenance]") -> "Provenance":
+        """The account of one or more parts that have the same settings and samples."""
+        skipped: Counter[str] = Counter()
+        for part in parts:
+            skipped.update(part.skipped)
+        reasons = [reason for reason in SKIP_REASONS if reason in skipped]
+        firsts = {r: place for part in reversed(parts) for r, place in part.first_skipped.items()}
+        return Provenance(
+            list(dict.fromkeys(name for part in parts for name in part.inputs)),
+            parts[0].settings,
+            sum(part.sites_used for part in parts),
+            {reason: skipped[reason] for reason in reasons},
+            {reason: firsts[reason] for reason in reasons},
+            list(dict.fromkeys(region for part in parts for region in part.regions)),
+            parts[0].samples_digest,
+            list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+            Spans.joined([part.spans for part in parts]),
+        )
+
+    def skips_in_words(self) -> list[str]:
+        """A phrase for each reason, the commonest first."""
+        phrases = []
+        for reason, count in sorted(self.skipped.items(), key=lambda item: -item[1]):
+            remedy = "; --keep-filtered keeps them" if reason == "filtered" else ""
+            first = self.first_skipped[reason]
+            phrases.append(f"{count:,} {SKIP_REASONS[reason]} (first at {first}{remedy})")
+        return phrases

@@ -1,0 +1,46 @@
+"""The options that decide a scan's numbers."""
+
+from dataclasses import dataclass
+
+from rangeexp_fast._base.arguments import whole_number
+from rangeexp_fast._base.errors import UsageError
+
+ANCESTRAL_MODES = ("auto", "aa", "ref", "outgroup", "fasta")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Scans can be merged only if these are equal.
+
+    ``ancestral`` is the mode that was used, never ``auto``; ``given`` means that the caller
+    supplied derived counts or spectra.
+    """
+
+    project: int = 2
+    ancestral: str = "given"
+    outgroup: str | None = None
+    individuals: bool = False
+    keep_filtered: bool = False
+    min_dp: int | None = None
+    min_gq: int | None = None
+    block_size: int | None = None
+    max_blocks: int = 200
+    unlinked: bool = False
+    full_sfs: bool = False
+
+    def __post_init__(self) -> None:
+        ranges = {"project": 2, "max_blocks": 1, "min_dp": 0, "min_gq": 0, "block_size": 1}
+        for name, least in ranges.items():
+            value = getattr(self, name)
+            if value is not None or name in ("project", "max_blocks"):
+                most = 2**53 if name == "block_size" else 2**31 - 1
+                object.__setattr__(self, name, whole_number(name, value, least, most))
+        for name in ("individuals", "keep_filtered", "unlinked", "full_sfs"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        if self.unlinked and self.block_size is not None:
+            raise UsageError("--unlinked makes each SNP a window, so cannot go with --block-size")
+
+    @property
+    def window(self) -> int | None:
+        """The window size, if it is fixed."""
+        return 1 if self.unlinked else self.block_size

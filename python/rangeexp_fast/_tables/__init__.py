@@ -1,1 +1,0 @@
-"""Sample and coordinate tables, read as people really save them."""

@@ -1,0 +1,121 @@
+"""Lists what a user's program may rely on, a line each. Defaults are left out: they may improve."""
+
+import dataclasses
+import inspect
+import json
+import subprocess
+import sys
+import typing
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+
+import click
+import numpy as np
+
+import rangeexp_fast as rx
+from rangeexp_fast._cli import _COMMANDS
+
+TOP = Path(__file__).parent.parent
+
+
+def python_names():
+    public = {name: getattr(rx, name) for name in rx.__all__}
+    for module in ("plot", "reference"):
+        home = getattr(rx, module)
+        public |= {f"{module}.{name}": getattr(home, name) for name in home.__all__}
+    for name, item in public.items():
+        yield from class_members(name, item) if inspect.isclass(item) else arguments(name, item)
+
+
+def arguments(name, function):
+    yield f"{name}()"
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for position, p in enumerate(parameters):
+        yield f"{name}({p.name})"
+        if p.kind != p.KEYWORD_ONLY:
+            yield f"{name}({p.name}) at {position}"
+        if p.default is not p.empty:
+            yield f"{name}({p.name}) is optional"
+
+
+def class_members(name, kind):
+    yield from (f"class {name} is a {base.__name__}" for base in kind.__mro__ if base is not object)
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    attributes = [field.name for field in fields] or inspect.get_annotations(kind)
+    yield from (f"{name}.{field}" for field in attributes if not field.startswith("_"))
+    for member_name, member in vars(kind).items():
+        if member_name.startswith("_"):
+            continue
+        if inspect.isfunction(member):
+            yield from arguments(f"{name}.{member_name}", member)
+        elif isinstance(member, property | cached_property):
+            yield f"{name}.{member_name}"
+    if kind is rx.Places:
+        yield from arguments(name, kind)
+
+
+def flags():
+    for name in _COMMANDS:
+        for p in import_module(f"rangeexp_fast._cli.{name.replace('-', '_')}").command.params:
+            for flag in (*p.opts, *p.secondary_opts):
+                yield f"rangeexp-fast {name} {flag}"
+                if isinstance(p.type, click.Choice):
+                    yield from (f"rangeexp-fast {name} {flag} {value}" for value in p.type.choices)
+
+
+def verdicts():
+    values = typing.get_args(inspect.get_annotations(rx.Detection)["verdict"])
+    return [f"verdict {value}" for value in values]
+
+
+def outputs(folder):
+    """Runs every step on the example, and lists the files with their columns and keys."""
+    scan = rx.scan(TOP / "examples/expansion.vcf.gz", TOP / "examples/pops.tsv", full_sfs=True)
+    scan.save(folder)
+    rx.report(scan, folder)
+    rx.sfs(scan, pair=scan.populations[:2]).save(folder)
+    simulation = rx.simulate("line", snps=50)
+    simulation.save(folder / "simulate")
+    simulation.scan().save(folder / "planar")
+    tables = {
+        "Detection.pairs": rx.detect(scan).pairs,
+        "Graphs.arrows": rx.graph(scan).arrows,
+        "Simulation.to_pandas()": simulation.to_pandas(),
+    }
+    yield from (f"{name} column {column}" for name, table in tables.items() for column in table)
+    for path in folder.rglob("[!.]*.*"):
+        name = path.relative_to(folder).as_posix()
+        if path.suffix != ".fs":
+            yield f"file {name}"
+        if path.suffix == ".tsv":
+            header = path.read_text("utf-8").partition("\n")[0]
+            yield from (f"{name} column {column}" for column in header.split("\t"))
+        elif path.suffix in (".json", ".geojson"):
+            yield from (f"{name} key {key}" for key in keys(json.loads(path.read_text("utf-8"))))
+        elif path.suffix == ".npz":
+            with np.load(path) as arrays:
+                yield from (f"{name} array {array}" for array in arrays)
+
+
+def keys(value):
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield key
+            yield from (f"{key}.{deeper}" for deeper in keys(inner))
+    elif isinstance(value, list):
+        for inner in value:
+            yield from keys(inner)
+
+
+def exit_codes(folder):
+    """Ctrl-C gives 130, which test_faults.py holds."""
+    runs = {"success": ["--version"], "bad data": ["detect", folder], "bad usage": ["scan", "-x"]}
+    for case, words in runs.items():
+        done = subprocess.run([sys.executable, "-m", "rangeexp_fast", *words], capture_output=True)
+        yield f"exit code {done.returncode} for {case}"
+
+
+def surface(empty_folder):
+    listed = [*python_names(), *flags(), *verdicts(), *exit_codes(empty_folder)]
+    return {*listed, *outputs(empty_folder)}
