@@ -14,7 +14,7 @@ import pytest
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._report import analysis, step
+from rangeexp_fast._report import analysis, report
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
@@ -52,7 +52,7 @@ def blank_figures(monkeypatch):
             (folder / f"{name}.svg").write_text('<svg viewBox="0 0 1 1"/>')
         return []
 
-    monkeypatch.setattr(step, "write_figures", write_figures)
+    monkeypatch.setattr(report, "write_figures", write_figures)
 
 
 @pytest.fixture
