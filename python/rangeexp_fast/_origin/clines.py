@@ -29,6 +29,13 @@ class Cline:
     weights: Floats
     total: float
 
+    def standard_errors(self) -> Floats:
+        """Of each value, from the blocks. NaN with fewer than two."""
+        blocks = len(self.noise)
+        if blocks < 2:
+            return np.full(len(self.values), np.nan)
+        return np.asarray(np.sqrt((self.noise**2).sum(axis=0) * blocks / (blocks - 1)))
+
     def slope(self, distances: Floats) -> float:
         """The weighted least-squares slope of the values on these distances."""
         weighted = self.weights @ distances

@@ -24,12 +24,19 @@ _FEW_PLACES = 8
 
 
 def fit_group(
-    scan: Scan, members: Integers, area: SearchArea, name: str | None, method: str, seed: int
+    scan: Scan,
+    members: Integers,
+    area: SearchArea,
+    name: str | None,
+    method: str,
+    seed: int,
+    verdict: str | None,
+    paths: str,
 ) -> OriginFit | None:
     """The fit, or None if the cline rises away from no place in the search area."""
     psi, lost = psi_cline(scan, members), heterozygosity_cline(scan, members)
     fst = scan.matrix("fst")[np.ix_(members, members)]
-    group = _Group(scan, members, area, name, psi, seed)
+    group = _Group(scan, members, area, name, psi, lost, seed, verdict, paths)
     by_heterozygosity = group.origin_fit("heterozygosity", least_squares(lost, fst, area), None)
     if method == "heterozygosity":
         return by_heterozygosity
@@ -46,7 +53,10 @@ class _Group:
     area: SearchArea
     name: str | None
     psi: Cline
+    lost: Cline
     seed: int
+    verdict: str | None
+    paths: str
 
     def origin_fit(
         self, method: str, estimate: Estimate | None, by_heterozygosity: OriginFit | None
@@ -88,13 +98,24 @@ class _Group:
         return OriginFit(
             name=self.name,
             method=method,
+            withheld="no-expansion"
+            if self.verdict not in (None, "expansion")
+            else "unlocated"
+            if unlocated
+            else None,
+            verdict=self.verdict,
+            misfit=None,
+            disagreeing=(),
+            paths=self.paths,
             xy=(x, y),
             geographic=geographic,
             region=rings,
             region_is_open=is_open,
             r_squared=min(optimum.agreement**2 / estimate.total, 1.0),
             founder_effect=FounderEffect(slope) if slope > 0 else None,
-            surface=FitSurface(area.grid.x, area.grid.y, r_squared),
+            surface=FitSurface(
+                area.grid.x, area.grid.y, r_squared, region.cell_probabilities(optimum, area, loss)
+            ),
             table=self._table(optimum.distances, slope),
             unlocated=unlocated,
             at_edge=at_edge,
@@ -116,5 +137,7 @@ class _Group:
                 "psi": self.psi.values,
                 "fitted": fitted,
                 "residual": self.psi.values - fitted,
+                "psi_se": self.psi.standard_errors(),
+                "heterozygosity_se": self.lost.standard_errors(),
             }
         )

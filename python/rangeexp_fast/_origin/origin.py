@@ -86,6 +86,9 @@ def origin(
     else:
         grouped = {None: usable}
 
+    paths = (
+        "straight" if habitat is None else str(habitat) if habitat in ("land", "sea") else "habitat"
+    )
     fits: list[OriginFit] = []
     failures = []
     for name, members in grouped.items():
@@ -97,7 +100,7 @@ def origin(
                 f"{label}no origin, since it needs {groups.FEWEST_PLACES} distinct places and "
                 f"has {count} ({name_some([scan.populations[i] for i in members])})"
             )
-        elif fit := fit_group(scan, members, own, name, method, seed):
+        elif fit := fit_group(scan, members, own, name, method, seed, verdict, paths):
             fits.append(fit)
             warnings += [label + warning for warning in fit.warnings]
         else:
@@ -124,7 +127,7 @@ def origin(
         "clusters": clusters,
         "seed": seed,
     }
-    return OriginResult(tuple(fits), options, tuple(warnings), contents_of(scan).checksum)
+    return OriginResult(tuple(fits), options, {}, tuple(warnings), contents_of(scan).checksum)
 
 
 def _check_options(method: str, by_region: bool, clusters: object, verdict: str | None) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._geography import rings
-from rangeexp_fast._geography.grid import Bounds
+from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._origin.estimators import Estimate
 from rangeexp_fast._origin.search import Objective, Optimum
 from rangeexp_fast._origin.search_area import OpenArea, SearchArea
@@ -50,6 +50,23 @@ def covers_most(optimum: Optimum, loss: float) -> bool:
     """Whether the region holds over half of the candidate cells."""
     surface = optimum.surface[~np.isnan(optimum.surface)]
     return bool(np.mean(np.maximum(surface, 0) ** 2 >= optimum.agreement**2 - loss) > 0.5)
+
+
+def cell_probabilities(optimum: Optimum, area: SearchArea, loss: float) -> Floats:
+    """A probability for each cell, which falls with the sum of squares as a normal density would.
+
+    It is scaled so that the outline of the region is where a normal's own 95% region would end.
+    """
+    explained = np.maximum(optimum.surface, 0) ** 2
+    excess = (np.nanmax(explained) - explained) / max(loss, 1e-9 * optimum.agreement**2)
+    weights = (1 - LEVEL) ** excess * relative_cell_areas(area.grid)
+    return np.asarray(weights / np.nansum(weights))
+
+
+def relative_cell_areas(grid: Grid) -> Floats:
+    """By row and column. On the globe, cells narrow towards the poles."""
+    widths = np.cos(np.radians(grid.y)) if grid.geographic else np.ones(grid.rows)
+    return np.broadcast_to(widths[:, None], grid.shape)
 
 
 def outline(

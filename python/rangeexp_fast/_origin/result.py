@@ -1,21 +1,24 @@
 """What the origin step returns, and its files."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, write_tsv
 from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.geometry import normalised
-from rangeexp_fast._geography.places import Places
+from rangeexp_fast._origin.records import geojson_features, json_record
 from rangeexp_fast._results.step_files import publish_step
 
 if TYPE_CHECKING:
     import pandas
+
+Withheld = Literal["no-expansion", "polarity", "misfit", "unlocated"]
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,14 @@ class FitSurface:
         y: The centres of the rows, rising.
         r_squared: R² by row and column; 0 where the slope has the wrong sign, and NaN where a
             cell is no candidate (outside the habitat or the bounds).
+        probability: The chance that the origin is in each cell. It adds up to 1, and is NaN where
+            ``r_squared`` is.
     """
 
     x: Floats
     y: Floats
     r_squared: Floats
+    probability: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,18 +76,30 @@ class OriginFit:
     Attributes:
         name: The region or cluster, or None where all populations share one origin.
         method: The estimator.
+        withheld: None if the data support this origin. Otherwise ``xy`` and ``region`` are only
+            the best that the model could do, and are not to be reported, because the verdict is
+            not ``expansion`` (``"no-expansion"``), the answer depends on which alleles are called
+            ancestral (``"polarity"``), one origin does not fit the data (``"misfit"``), or the
+            region covers most of the search area (``"unlocated"``).
+        verdict: The verdict of ``detect`` on the members, or None if it is not known.
         xy: The origin: x and y, or longitude and latitude.
         geographic: Whether places are longitude and latitude.
         region: The 95% region as closed rings of such places. Each outline runs anticlockwise
             and is followed by its holes, clockwise. Rings are cut at the date line.
         region_is_open: Whether the region reaches the edge of the search area.
         r_squared: The share of the method's weighted sum of squares that the fit explains.
+        misfit: The share of the pattern that neither the model nor sampling noise explains. None
+            unless the method is ``"drift"``.
+        disagreeing: The members that do not fit one origin, the worst first.
+        paths: What distances are measured along: ``"straight"`` lines or great circles, or the
+            shortest paths over ``"land"``, by ``"sea"`` or through the user's ``"habitat"``.
         founder_effect: From the weighted slope of ψ on distance from this origin; None if that
             slope is not positive.
-        surface: R² over the search area.
+        surface: R² and the probability of each cell, over the search area.
         table: A row per member: ``population``, its coordinates, ``distance`` from the origin,
             ``heterozygosity``, and its ψ relative to the members' mean as observed (``psi``),
-            on the line of slope q (``fitted``), and the difference (``residual``).
+            on the line of slope q (``fitted``), and the difference (``residual``). ``psi_se`` and
+            ``heterozygosity_se`` are standard errors from the blocks, and NaN without them.
         unlocated: Whether the region covers most of the search area, so that ``xy`` means little.
         at_edge: Whether the origin is at the edge of the search area.
         outside_samples: Whether the origin is outside the members' convex hull.
@@ -93,11 +111,16 @@ class OriginFit:
 
     name: str | None
     method: str
+    withheld: Withheld | None
+    verdict: str | None
     xy: tuple[float, float]
     geographic: bool
     region: tuple[Floats, ...] = field(repr=False)
     region_is_open: bool
     r_squared: float
+    misfit: float | None
+    disagreeing: tuple[str, ...]
+    paths: str
     founder_effect: FounderEffect | None
     surface: FitSurface = field(repr=False)
     table: Table
@@ -131,6 +154,18 @@ class OriginFit:
             place = np.clip(place, (1e-9 - 180, 1e-9 - 90), (180 - 1e-9, 90 - 1e-9))
         return rings.encloses(self.region, *place)
 
+    def _withheld_in_words(self) -> str:
+        """Why there is no origin to report, as a clause. Empty if there is one."""
+        disagreeing = f"; the populations that disagree most are {name_some(self.disagreeing)}"
+        return {
+            None: "",
+            "no-expansion": f"the verdict is {self.verdict}, not expansion",
+            "polarity": "ψ points to different places with and without the ancestral alleles",
+            "misfit": "one origin, spreading outwards, does not fit the data"
+            + (disagreeing if self.disagreeing else ""),
+            "unlocated": "the 95% region covers most of the search area",
+        }[self.withheld]
+
     def _place_in_words(self) -> str:
         x, y = self.xy
         if self.geographic:
@@ -146,11 +181,13 @@ class OriginResult:
     Attributes:
         origins: A fit for each region or cluster, or a single one.
         options: The options used; ``origin(scan, **options)`` repeats the fit.
+        left_out: The populations that were left out for their quality flags, with the reasons.
         warnings: Every caveat, those of the scan and of each fit included.
     """
 
     origins: tuple[OriginFit, ...]
     options: dict[str, Any]
+    left_out: dict[str, str]
     warnings: tuple[str, ...]
     _scan_id: str = field(repr=False)
 
@@ -164,8 +201,9 @@ class OriginResult:
         The last is for geographic data only.
         """
         summary = {
-            "origins": [_record(fit) for fit in self.origins],
+            "origins": [json_record(fit) for fit in self.origins],
             "options": self.options,
+            "left_out": self.left_out,
             "warnings": self.warnings,
         }
         surfaces: dict[str, Any] = {
@@ -178,7 +216,7 @@ class OriginResult:
             write_tsv(self._residuals(), folder / "origin_residuals.tsv")
             np.savez_compressed(folder / "origin_surface.npz", **surfaces)
             if self.origins[0].geographic:
-                features = [feature for fit in self.origins for feature in _features(fit)]
+                features = [each for fit in self.origins for each in geojson_features(fit)]
                 collection = {"type": "FeatureCollection", "features": features}
                 write_json(collection, folder / "origin.geojson")
 
@@ -187,56 +225,3 @@ class OriginResult:
         tables = [fit.table for fit in self.origins]
         columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
         return Table({"group": np.array(groups, dtype=object), **columns})
-
-
-def _estimate(fit: OriginFit) -> dict[str, Any]:
-    return {
-        "name": fit.name,
-        "method": fit.method,
-        **dict(zip(Places(np.array([fit.xy]), fit.geographic).axes, fit.xy, strict=True)),
-        "v": fit.v,
-        "r_squared": fit.r_squared,
-        "unlocated": fit.unlocated,
-        "at_edge": fit.at_edge,
-        "outside_samples": fit.outside_samples,
-        "on_a_line": fit.on_a_line,
-        "region_is_open": fit.region_is_open,
-        "region_area": fit.region_area,
-    }
-
-
-def _record(fit: OriginFit) -> dict[str, Any]:
-    by_heterozygosity = fit.heterozygosity
-    return {
-        **_estimate(fit),
-        "founder_effect": asdict(fit.founder_effect) if fit.founder_effect else None,
-        "warnings": fit.warnings,
-        "populations": fit.populations,
-        "region": [ring.tolist() for ring in fit.region],
-        "heterozygosity": by_heterozygosity
-        and {
-            **_estimate(by_heterozygosity),
-            "region": [ring.tolist() for ring in by_heterozygosity.region],
-        },
-    }
-
-
-def _features(fit: OriginFit) -> list[dict[str, Any]]:
-    def feature(kind: str, shape: str, at: object, properties: dict[str, Any]) -> dict[str, Any]:
-        return {
-            "type": "Feature",
-            "properties": {"kind": kind, "name": fit.name, **properties},
-            "geometry": {"type": shape, "coordinates": at},
-        }
-
-    features = []
-    for shown, prefix in ((fit, ""), (fit.heterozygosity, "heterozygosity-")):
-        if shown:
-            pieces = [[ring.tolist() for ring in piece] for piece in rings.polygons(shown.region)]
-            features.append(feature(f"{prefix}origin", "Point", shown.xy, _estimate(shown)))
-            features.append(feature(f"{prefix}region", "MultiPolygon", pieces, {"level": 0.95}))
-    for row in zip(*(column.tolist() for column in fit.table.values()), strict=True):
-        cells = {k: None if v != v else v for k, v in zip(fit.table, row, strict=True)}
-        place = [cells.pop("longitude"), cells.pop("latitude")]
-        features.append(feature("population", "Point", place, cells))
-    return features
