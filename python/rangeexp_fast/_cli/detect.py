@@ -28,13 +28,15 @@ def command(directory: Path, habitat: str | None, seed: int) -> None:
     result = rx.detect(rx.load(directory), habitat=habitat, seed=seed)
     result.save(directory)
     lines = [
-        f"Verdict: {result.verdict} (p = {result._p_in_words()})",
+        f"Verdict: {result.verdict} ({result._p_in_words()})",
+        f"{result._headline()}.",
         result.explanation,
-        f"  ψ = 0 for all pairs:    p = {result.p_global:.2g}",
+        f"  ψ = 0 for all pairs:    {result._p_in_words('global')}",
     ]
     if result.p_equilibrium is not None:
         lines += [
-            f"  equilibrium:            p = {result.p_equilibrium:.2g} ({result.null_habitat})",
+            f"  equilibrium:            {result._p_in_words('equilibrium')} "
+            f"({result.null_habitat})",
             f"  source ratio less 2 SE: {result.statistic:.3f} at {result.source}; "
             f"equilibrium allows {result.critical_value:.3f}",
         ]

@@ -37,7 +37,8 @@ def run_report(scan: "rx.Scan", out: PathLike) -> None:
     warn(analysis.warnings)
     lines = []
     if detection := analysis.detection:
-        lines.append(f"Verdict: {detection.verdict} (p = {detection._p_in_words()})")
+        lines.append(f"Verdict: {detection.verdict} ({detection._p_in_words()})")
+        lines.append(f"{detection._headline()}.")
     if analysis.verdict != "expansion":
         lines.append("No origin is inferred, since no expansion is established.")
     elif analysis.origin:

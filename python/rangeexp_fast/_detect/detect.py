@@ -7,9 +7,10 @@ from rangeexp_fast._base.errors import DataError, warn
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._detect.asymmetry import LEVEL, GlobalTest, global_test
-from rangeexp_fast._detect.edges import UntestableError, against_equilibrium
+from rangeexp_fast._detect.edges import against_equilibrium
 from rangeexp_fast._detect.equilibrium import Null
 from rangeexp_fast._detect.result import Detection, Verdict
+from rangeexp_fast._detect.withheld import UntestableError, Withheld
 from rangeexp_fast._geography.habitat import habitat_option
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
@@ -59,7 +60,7 @@ def detect(scan: Scan, *, habitat: PathLike | None = None, seed: int = 0) -> Det
     try:
         used, ratios, nulls = against_equilibrium(scan, pairs, habitat, seed, warnings)
     except UntestableError as error:
-        missing = str(error)
+        missing = error.withheld
         warnings.append(
             f"edge effects were not tested, so the verdict cannot be expansion: {error}"
         )
@@ -71,6 +72,9 @@ def detect(scan: Scan, *, habitat: PathLike | None = None, seed: int = 0) -> Det
 
     null = nulls[0] if nulls else None
     verdict, explanation = _verdict(first, null, missing)
+    withheld = None
+    if verdict == "edge-effects-possible":
+        withheld = missing or Withheld("equilibrium-fits", "habitat edges could cause as much ψ")
     mean_abs_psi, mean_fst = (float(v[pairs.defined].mean()) for v in (abs(pairs.psi), pairs.fst))
     habitat_columns = ("habitat", "largest_ratio", "critical_value", "p_value")
     warnings += scan.warnings
@@ -78,6 +82,8 @@ def detect(scan: Scan, *, habitat: PathLike | None = None, seed: int = 0) -> Det
     return Detection(
         verdict=verdict,
         explanation=explanation,
+        withheld=withheld.code if withheld else None,
+        withheld_reason=withheld.reason if withheld else None,
         p_value=max(first.p_value, null.p_value if null else 0),
         p_global=first.p_value,
         global_method=first.method,
@@ -114,15 +120,17 @@ def _fallback(test: GlobalTest) -> list[str]:
     }[test.method]
 
 
-def _verdict(first: GlobalTest, null: Null | None, missing: str | None) -> tuple[Verdict, str]:
+def _verdict(first: GlobalTest, null: Null | None, missing: Withheld | None) -> tuple[Verdict, str]:
     if first.p_value > LEVEL:
         return "no-signal", (
             "ψ does not differ from 0 by more than chance. An old or weak expansion can leave too "
             "little trace to see."
         )
     if null is None:
+        assert missing
         return "edge-effects-possible", (
-            f"ψ differs from 0, but habitat edges can cause that and were not tested: {missing}."
+            f"ψ differs from 0, but habitat edges can cause that and were not tested: "
+            f"{missing.reason}."
         )
     if null.p_value > LEVEL:
         return "edge-effects-possible", (

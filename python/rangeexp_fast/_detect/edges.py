@@ -9,6 +9,7 @@ from rangeexp_fast._detect.equilibrium import Equilibrium, Null
 from rangeexp_fast._detect.map_habitat import demes_of_map
 from rangeexp_fast._detect.rectangles import is_narrow, rectangles
 from rangeexp_fast._detect.source_ratios import SourceRatios
+from rangeexp_fast._detect.withheld import UntestableError
 from rangeexp_fast._geography.geometry import count_distinct, distance
 from rangeexp_fast._geography.habitat import load_habitat
 from rangeexp_fast._geography.places import Places
@@ -21,10 +22,6 @@ _NEAR_HABITAT = 0.05
 _FEWEST_SHARED = 30
 
 
-class UntestableError(Exception):
-    """Equilibrium cannot be tested. The message says what is missing."""
-
-
 def against_equilibrium(
     scan: Scan, pairs: TwoCopyPairs, habitat: PathLike | None, seed: int, warnings: list[str]
 ) -> tuple[Flags, SourceRatios, list[Null]]:
@@ -33,7 +30,7 @@ def against_equilibrium(
         remedy = "scan again with --coords, or with coordinates in the sample table"
         if habitat is not None:
             raise UsageError(f"a habitat needs coordinates, and the scan has none; {remedy}")
-        raise UntestableError(f"the scan has no coordinates; {remedy}")
+        raise UntestableError("no-coordinates", f"the scan has no coordinates; {remedy}")
     known = np.asarray(np.isfinite(scan.places.xy).all(axis=1))
     first, second = np.triu_indices(len(known), 1)
     used = pairs.defined & known[first] & known[second]
@@ -41,23 +38,31 @@ def against_equilibrium(
     places = Places(scan.places.xy[tested], scan.places.geographic)
     names = np.array(scan.populations, dtype=object)
     if count_distinct(places.xy, places.geographic) < 2:
-        raise UntestableError("it takes populations with a ψ at two or more places")
+        raise UntestableError(
+            "too-few-places", "it takes populations with a ψ at two or more places"
+        )
     if not known.all():
         warnings.append(
             "the test against edge effects leaves out the populations without coordinates: "
             + name_some(names[~known].tolist())
         )
     if np.median(scan.pairs["shared"][used]) < _FEWEST_SHARED:
-        raise UntestableError(f"most pairs share under {_FEWEST_SHARED} SNPs; scan more sites")
+        raise UntestableError(
+            "too-few-snps", f"most pairs share under {_FEWEST_SHARED} SNPs; scan more sites"
+        )
     if pairs.fst[used].mean() <= 0:
-        raise UntestableError("mean F_ST is not above 0, which no stepping-stone model can match")
+        raise UntestableError(
+            "no-structure", "mean F_ST is not above 0, which no stepping-stone model can match"
+        )
 
     ratios = SourceRatios(scan, pairs, used)
     number = np.cumsum(tested) - 1
     test = Equilibrium(ratios, pairs.fst[used], (number[first[used]], number[second[used]]), seed)
     habitats = test.least_favourable(list(rectangles(places)))
     if not habitats:
-        raise UntestableError("only neighbouring populations share polymorphic sites")
+        raise UntestableError(
+            "too-few-snps", "only neighbouring populations share polymorphic sites"
+        )
     if is_narrow(places):
         warnings.append(
             "the places lie along a line, where the end of a one-dimensional habitat mimics an "

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._detect.asymmetry import DRAWS
+from rangeexp_fast._detect.withheld import TESTED, Code
 from rangeexp_fast._results.step_files import publish_step
 
 if TYPE_CHECKING:
@@ -25,6 +27,9 @@ class Detection:
             ``"expansion"`` if it does and so does the test against equilibrium; otherwise
             ``"edge-effects-possible"``, also where the second test could not be run.
         explanation: The verdict in plain words.
+        withheld: Why the verdict is not ``"expansion"``, as a short code. None if it is, or if the
+            data were enough to test and show no signal.
+        withheld_reason: The same in words.
         p_value: The larger of ``p_global`` and ``p_equilibrium``; ``p_global`` without the latter.
         p_global: The p-value of ψ = 0 for all pairs.
         global_method: ``"block-sign-flips"``, ``"block-t-tests"`` (under 10 blocks) or
@@ -52,6 +57,8 @@ class Detection:
 
     verdict: Verdict
     explanation: str = field(repr=False)
+    withheld: Code | None
+    withheld_reason: str | None = field(repr=False)
     p_value: float
     p_global: float
     global_method: str = field(repr=False)
@@ -85,9 +92,28 @@ class Detection:
         with publish_step(directory, "detect", self._scan_id) as staging:
             write_json(record, staging / "detect.json")
 
-    def _p_in_words(self) -> str:
-        """``p_value``, with the hypothesis that it belongs to."""
+    def _headline(self) -> str:
+        """The finding in one sentence without a full stop, for the terminal and the report."""
+        if self.withheld is not None:
+            return TESTED.get(self.withheld, "These data could not be tested for an expansion")
+        if self.verdict == "no-signal":
+            return "No sign of an expansion"
+        return "The data support a range expansion"
+
+    def _p_in_words(self, test: Literal["global", "equilibrium"] | None = None) -> str:
+        """One test's p-value, as in ``p ≤ 0.0001``; by default ``p_value``, with its hypothesis."""
+        if test == "global":
+            return _p_equals(self.p_global, resampled=self.global_method == "block-sign-flips")
         if self.p_equilibrium is None:
-            return f"{self.p_value:.2g} against ψ = 0; edge effects were not tested"
-        against = "equilibrium" if self.p_equilibrium >= self.p_global else "ψ = 0"
-        return f"{self.p_value:.2g} against {against}"
+            untested = "edge effects were not tested"
+            return untested if test else f"{self._p_in_words('global')} against ψ = 0; {untested}"
+        if test == "equilibrium":
+            return _p_equals(self.p_equilibrium, resampled=True)
+        if self.p_equilibrium >= self.p_global:
+            return f"{self._p_in_words('equilibrium')} against equilibrium"
+        return f"{self._p_in_words('global')} against ψ = 0"
+
+
+def _p_equals(p_value: float, *, resampled: bool) -> str:
+    """A resampled p-value at its floor is only a bound."""
+    return f"p {'≤' if resampled and p_value <= 1 / (1 + DRAWS) else '='} {p_value:.2g}"

@@ -9,8 +9,8 @@ _ANY_DATA = "the fit returns a point for any data"
 _CAVEATS = {
     "expansion": None,
     "edge-effects-possible": (
-        "the verdict is edge-effects-possible, not expansion: a habitat at equilibrium explains ψ "
-        "as well, and would put this origin near the middle of the habitat"
+        "the verdict is edge-effects-possible, not expansion: causes of ψ other than an expansion "
+        f"have not been ruled out, and {_ANY_DATA}"
     ),
     "no-signal": (
         f"the verdict is no-signal, not expansion: ψ does not differ from 0, and {_ANY_DATA}, so "
