@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rangeexp_fast import DataError, UsageError
-from rangeexp_fast._samples import packed
+from rangeexp_fast._samples import text_columns
 from rangeexp_fast._samples.locate import read_places
 from rangeexp_fast._samples.names import NameIndex
 from rangeexp_fast._samples.panel import read_panel
@@ -420,8 +420,8 @@ def test_a_table_of_several_batches(read):
 
 
 @given(st.lists(st.text("abé", max_size=20), min_size=1, max_size=200), st.integers(1, 200))
-def test_packed_columns_agree_with_dictionaries(cells, known):
-    (column,) = packed.split("\n".join(cells), "\t", 1)
+def test_text_columns_agree_with_dictionaries(cells, known):
+    (column,) = text_columns.split("\n".join(cells), "\t", 1)
     values, codes = column.distinct()
     assert values == list(dict.fromkeys(cells))
     assert [values[code] for code in codes] == cells

@@ -11,7 +11,7 @@ from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.text_files import read_text
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._formats.spectrum_files import RawSpectrum, from_array, read_spectrum
-from rangeexp_fast._samples import cells
+from rangeexp_fast._samples import delimited_text
 
 Spectra: TypeAlias = PathLike | Sequence[PathLike] | Mapping[tuple[str, str], PathLike | ArrayLike]
 
@@ -51,8 +51,10 @@ def indexed(index: PathLike, encoding: str | None, warnings: list[str]) -> Itera
     """The spectra that a table lists, with paths relative to the table."""
     text, notes = read_text(index, encoding)
     warnings += notes
-    for delimiter in cells.DELIMITERS:
-        split = cells.split_rows(cells.pieces(text, 0), delimiter, str(index), strict=False)
+    for delimiter in delimited_text.DELIMITERS:
+        split = delimited_text.split_rows(
+            delimited_text.line_runs(text, 0), delimiter, str(index), strict=False
+        )
         rows = [(line, row) for line, row in split if not row[0].startswith("#")]
         header = [cell.casefold() for cell in rows[0][1]] if rows else []
         if {"pop1", "pop2", "file"} <= set(header):

@@ -8,12 +8,13 @@ import numpy as np
 from rangeexp_fast._base.errors import DataError, counted, name_some
 from rangeexp_fast._base.types import Floats, TableLike
 from rangeexp_fast._geography.places import Places, to_degrees, to_unit_vectors
+from rangeexp_fast._samples.column_choice import ColumnRequest, named_columns
 from rangeexp_fast._samples.mistyped_coordinates import mistyped_coordinates
 from rangeexp_fast._samples.names import NameIndex, with_suggestions
-from rangeexp_fast._samples.packed import Codes
-from rangeexp_fast._samples.roles import Wanted, checked_picks
-from rangeexp_fast._samples.rows import Labels, Rows, read_rows
-from rangeexp_fast._samples.sheet import Sheet, open_sheet
+from rangeexp_fast._samples.table_layout import open_table
+from rangeexp_fast._samples.table_rows import Labels, Rows, read_rows
+from rangeexp_fast._samples.text_columns import Codes
+from rangeexp_fast._samples.user_table import UserTable
 
 AXES = ("latitude", "longitude", "x", "y")
 
@@ -36,40 +37,42 @@ def read_places(
 ) -> Located:
     """The places of ``populations``, from a table with a row for each."""
     index = NameIndex(populations)
-    sheet = open_coordinates(coords, checked_picks(columns), index, encoding)
-    rows = rows_by_population(sheet, index)
+    table = open_coordinates(coords, named_columns(columns), index, encoding)
+    rows = rows_by_population(table, index)
     located = locate(rows, rows.keys, populations)
-    return Located(located.places, located.regions, (*sheet.warnings, *located.warnings))
+    return Located(located.places, located.regions, (*table.warnings, *located.warnings))
 
 
 def open_coordinates(
     coords: TableLike, picked: Mapping[str, str], known: Mapping[str, int], encoding: str | None
-) -> Sheet:
+) -> UserTable:
     """Open a ``--coords`` table. Picks of other columns may be meant for the sample table."""
     names = ("sample", "population", "region")
-    picked = {role: name for role, name in picked.items() if role in AXES or not name.isdecimal()}
-    wanted = Wanted((*names, *AXES), picked, optional=names, unnamed=("population",))
-    sheet = open_sheet(coords, wanted, known, encoding)
-    if "latitude" not in sheet.columns and "x" not in sheet.columns:
+    picked = {
+        field: name for field, name in picked.items() if field in AXES or not name.isdecimal()
+    }
+    wanted = ColumnRequest((*names, *AXES), picked, optional=names, unnamed=("population",))
+    table = open_table(coords, wanted, known, encoding)
+    if "latitude" not in table.columns and "x" not in table.columns:
         raise DataError(
-            f"{sheet.source}: no coordinates found. Call their columns latitude and longitude, "
+            f"{table.source}: no coordinates found. Call their columns latitude and longitude, "
             "or x and y, or name them with --latitude-column and --longitude-column"
         )
-    if "sample" not in sheet.columns and 0 not in sheet.columns.values():
-        sheet.columns.setdefault("population", 0)
-    if "sample" not in sheet.columns and "population" not in sheet.columns:
-        raise DataError(f"{sheet.source}: no population column; name it with --population-column")
-    return sheet
+    if "sample" not in table.columns and 0 not in table.columns.values():
+        table.columns.setdefault("population", 0)
+    if "sample" not in table.columns and "population" not in table.columns:
+        raise DataError(f"{table.source}: no population column; name it with --population-column")
+    return table
 
 
-def rows_by_population(sheet: Sheet, index: NameIndex) -> Rows:
+def rows_by_population(table: UserTable, index: NameIndex) -> Rows:
     """The rows of a ``--coords`` table that name a population in ``index``."""
-    key = "population" if "population" in sheet.columns else "sample"
+    key = "population" if "population" in table.columns else "sample"
     # With a row per sample, a population has several, and its place is their mean.
-    rows = read_rows(sheet, key, index, repeats=key == "population" and "sample" in sheet.columns)
+    rows = read_rows(table, key, index, repeats=key == "population" and "sample" in table.columns)
     if not len(rows.keys):
         raise DataError(
-            f"{sheet.source}: none of its rows names a population. It has "
+            f"{table.source}: none of its rows names a population. It has "
             f"{with_suggestions(rows.absent, list(index)) or 'no rows'}; the populations are "
             f"{name_some(list(index))}"
         )
@@ -100,8 +103,8 @@ def locate(rows: Rows, owners: Codes, populations: Sequence[str]) -> Located:
             )
         if rows.geographic and len(xy):
             warnings += [
-                f"{rows.source}: {slip}"
-                for slip in mistyped_coordinates(xy, owners, means, populations)
+                f"{rows.source}: {mistake}"
+                for mistake in mistyped_coordinates(xy, owners, means, populations)
             ]
     return Located(places, regions, tuple(warnings))
 

@@ -7,7 +7,7 @@ import numpy as np
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._geography.places import EARTH_RADIUS_KM, to_unit_vectors
-from rangeexp_fast._samples.packed import Codes
+from rangeexp_fast._samples.text_columns import Codes
 
 _SCATTERED_KM = 1000
 _FEWEST_FOR_AN_OUTLIER = 6
@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 1 << 16
 def mistyped_coordinates(
     xy: Floats, owners: Codes, means: Floats, populations: Sequence[str]
 ) -> Iterator[str]:
-    """Each population is named for the first slip that fits it.
+    """Each population is named for the first mistake that fits it.
 
     Args:
         xy: Longitude and latitude by row, all known.

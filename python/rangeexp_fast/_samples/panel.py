@@ -11,6 +11,8 @@ from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
 from rangeexp_fast._base.types import Flags, TableLike
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._samples.column_choice import ColumnRequest, named_columns
+from rangeexp_fast._samples.grouping import by_place
 from rangeexp_fast._samples.locate import (
     AXES,
     Located,
@@ -18,12 +20,12 @@ from rangeexp_fast._samples.locate import (
     open_coordinates,
     rows_by_population,
 )
-from rangeexp_fast._samples.membership import by_place, named_outgroup, read_members
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
-from rangeexp_fast._samples.packed import Codes
-from rangeexp_fast._samples.roles import Wanted, checked_picks
-from rangeexp_fast._samples.rows import Labels, Rows, read_rows
-from rangeexp_fast._samples.sheet import Sheet
+from rangeexp_fast._samples.outgroup import set_outgroup_aside
+from rangeexp_fast._samples.sample_table import read_sample_table
+from rangeexp_fast._samples.table_rows import Labels, Rows, read_rows
+from rangeexp_fast._samples.text_columns import Codes
+from rangeexp_fast._samples.user_table import UserTable
 
 _NAMING = ("sample", "population", "region")
 
@@ -63,17 +65,17 @@ def read_panel(
     encoding: str | None = None,
 ) -> Panel:
     """Match a sample table, and perhaps a table of coordinates, to the input's samples."""
-    picked, index = checked_picks(columns), NameIndex(input_samples)
+    picked, index = named_columns(columns), NameIndex(input_samples)
     outgroup = [str(name) for name in listed(outgroup)]
     if pops is not None:
-        wanted = Wanted(
-            roles=(*_NAMING, "outgroup", *(AXES if coords is None else ())),
+        wanted = ColumnRequest(
+            fields=(*_NAMING, "outgroup", *(AXES if coords is None else ())),
             picked={r: name for r, name in picked.items() if coords is None or r not in AXES},
             optional=() if coords is None else ("region",),
             minor=("population",) if individuals and coords is None and not outgroup else (),
             unnamed=_NAMING,
         )
-        rows, warnings = read_members(pops, index, wanted, encoding)
+        rows, warnings = read_sample_table(pops, index, wanted, encoding)
     elif individuals:
         rows = Rows("the input", np.arange(len(index), dtype=np.int32), [], {}, None, False)
         warnings = []
@@ -81,7 +83,7 @@ def read_panel(
         raise UsageError("give a sample table with --pops, or use --individuals")
 
     labels = rows.labels.get("population") or (None if individuals else by_place(rows))
-    in_outgroup, label, kept = _set_aside(rows, labels, outgroup, index, warnings)
+    in_outgroup, label, kept = set_outgroup_aside(rows, labels, outgroup, index, warnings)
     warnings += _unmatched(rows, in_outgroup, input_samples)
     owners = np.full(len(rows.keys), -1, dtype=np.int32)
     if labels is None or individuals:
@@ -98,7 +100,7 @@ def read_panel(
         present = np.bincount(labels.codes[kept], minlength=len(labels.names)) > 0
         populations = [labels.names[code] for code in np.flatnonzero(present).tolist()]
         owners[kept] = (np.cumsum(present, dtype=np.int32) - 1)[labels.codes[kept]]
-        warnings += _alike(populations, rows.source)
+        warnings += _similar_spellings(populations, rows.source)
     if len(populations) < 2:
         raise DataError(
             f"{rows.source}: ψ compares populations, and the samples in the genotypes form "
@@ -112,9 +114,9 @@ def read_panel(
     if coords is not None:
         # Only read from, though ChainMap asks for mappings that can be written.
         known = ChainMap(dict.fromkeys(labels.names if labels else [], 0), index)  # type: ignore[arg-type]
-        sheet = open_coordinates(coords, picked, known, encoding)
-        given = _from_coordinates(sheet, rows, labels, index, groups, populations)
-        warnings += [*sheet.warnings, *located.warnings]
+        table = open_coordinates(coords, picked, known, encoding)
+        given = _from_coordinates(table, rows, labels, index, groups, populations)
+        warnings += [*table.warnings, *located.warnings]
         located = replace(given, regions=located.regions or given.regions)
     samples = np.bincount(owners[owners >= 0], minlength=len(populations))
     groups[in_outgroup] = len(populations)
@@ -127,32 +129,6 @@ def read_panel(
         regions=located.regions,
         warnings=(*warnings, *located.warnings),
     )
-
-
-def _set_aside(
-    rows: Rows,
-    labels: Labels | None,
-    outgroup: Sequence[str],
-    index: NameIndex,
-    warnings: list[str],
-) -> tuple[Flags, str | None, Flags]:
-    """The input's samples in the outgroup, its label, and the rows left to form populations."""
-    marked = rows.marked_as_outgroup()
-    ignored = np.zeros_like(marked)
-    if labels:
-        marked |= labels.among([name for name in labels.names if name.casefold() == "outgroup"])
-        ignored = labels.among(["xxx"])  # Dsuite's mark for a sample to leave out.
-    chosen, notes = named_outgroup(outgroup, rows, labels, index)
-    warnings += notes
-    if not outgroup:
-        chosen[rows.keys[marked]] = True
-    elif passed_over := int((marked & ~chosen[rows.keys]).sum()):
-        warnings.append(
-            f"{rows.source}: left out {counted(passed_over, 'sample')} of the table's outgroup, "
-            "because --outgroup names another."
-        )
-    label = ", ".join(outgroup) or ("Outgroup" if chosen.any() else None)
-    return chosen, label, ~(marked | ignored | chosen[rows.keys])
 
 
 def _unmatched(rows: Rows, in_outgroup: Flags, input_samples: Sequence[str]) -> list[str]:
@@ -173,7 +149,7 @@ def _unmatched(rows: Rows, in_outgroup: Flags, input_samples: Sequence[str]) -> 
     return warnings
 
 
-def _alike(populations: Sequence[str], source: str) -> list[str]:
+def _similar_spellings(populations: Sequence[str], source: str) -> list[str]:
     spellings: dict[str, list[str]] = {}
     for name in populations:
         plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;")
@@ -188,7 +164,7 @@ def _alike(populations: Sequence[str], source: str) -> list[str]:
 
 
 def _from_coordinates(
-    sheet: Sheet,
+    table: UserTable,
     members: Rows,
     labels: Labels | None,
     index: NameIndex,
@@ -196,19 +172,19 @@ def _from_coordinates(
     populations: Sequence[str],
 ) -> Located:
     """Places from ``--coords``, whose rows may be samples or the sample table's populations."""
-    if "sample" in sheet.columns or labels is None:
-        rows = read_rows(sheet, "sample" if "sample" in sheet.columns else "population", index)
+    if "sample" in table.columns or labels is None:
+        rows = read_rows(table, "sample" if "sample" in table.columns else "population", index)
         # A column called "id" or "name" may hold populations, which may be numbered like samples.
         listed = len(rows.keys) + len(rows.absent)
-        if labels is None or "population" in sheet.columns or listed > len(labels.names):
+        if labels is None or "population" in table.columns or listed > len(labels.names):
             if len(rows.keys):
                 return locate(rows, groups[rows.keys], populations)
-        elif len(rows.keys) > len(read_rows(sheet, "sample", NameIndex(labels.names)).keys):
+        elif len(rows.keys) > len(read_rows(table, "sample", NameIndex(labels.names)).keys):
             return locate(rows, groups[rows.keys], populations)
     if labels is None:
-        return locate(rows := rows_by_population(sheet, index), rows.keys, populations)
+        return locate(rows := rows_by_population(table, index), rows.keys, populations)
 
-    rows = rows_by_population(sheet, NameIndex(labels.names))
+    rows = rows_by_population(table, NameIndex(labels.names))
     label_of = np.zeros(len(populations), dtype=np.int32)
     owners = groups[members.keys]
     label_of[owners[owners >= 0]] = labels.codes[owners >= 0]

@@ -17,7 +17,7 @@ MULTIPLIER = 0x9E3779B97F4A7C15
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
 
 
-class Packed(Sequence[str]):
+class TextColumn(Sequence[str]):
     """Cells as stretches of one buffer of UTF-8, which ends in `LONGEST_CELL` spare bytes."""
 
     def __init__(self, buffer: bytes, starts: NDArray[np.intp], ends: NDArray[np.intp]) -> None:
@@ -29,11 +29,11 @@ class Packed(Sequence[str]):
     @overload
     def __getitem__(self, row: int) -> str: ...
     @overload
-    def __getitem__(self, row: slice | NDArray[np.intp]) -> "Packed": ...
-    def __getitem__(self, row: int | slice | NDArray[np.intp]) -> "str | Packed":
+    def __getitem__(self, row: slice | NDArray[np.intp]) -> "TextColumn": ...
+    def __getitem__(self, row: int | slice | NDArray[np.intp]) -> "str | TextColumn":
         if isinstance(row, int):
             return self._buffer[self._starts[row] : self._ends[row]].decode()
-        return Packed(self._buffer, self._starts[row], self._ends[row])
+        return TextColumn(self._buffer, self._starts[row], self._ends[row])
 
     def initials(self) -> NDArray[np.uint8]:
         """The first byte of each cell; of an empty cell, the delimiter after it."""
@@ -70,7 +70,7 @@ class Packed(Sequence[str]):
         return list(map(bytes.decode, texts)), code.take(first)
 
 
-def split(text: str, delimiter: str, width: int) -> list[Packed] | None:
+def split(text: str, delimiter: str, width: int) -> list[TextColumn] | None:
     """The columns of ``text``, unless a line has another number of cells or a very long one."""
     buffer = text.encode(errors="backslashreplace") + b"\n" + bytes(LONGEST_CELL)
     characters = np.frombuffer(buffer, dtype=np.uint8)
@@ -82,7 +82,9 @@ def split(text: str, delimiter: str, width: int) -> list[Packed] | None:
     starts = np.concatenate([[0], ends[:-1] + 1])
     if (ends - starts).max() > LONGEST_CELL:
         return None
-    return [Packed(buffer, starts[column::width], ends[column::width]) for column in range(width)]
+    return [
+        TextColumn(buffer, starts[column::width], ends[column::width]) for column in range(width)
+    ]
 
 
 def hashes(words: Words) -> NDArray[np.uint64]:

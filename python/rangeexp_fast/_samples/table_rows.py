@@ -10,8 +10,8 @@ from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._samples.coordinates import MISSING, checked_degrees, parse_values
 from rangeexp_fast._samples.names import NameIndex, tidy
-from rangeexp_fast._samples.packed import Codes, Packed
-from rangeexp_fast._samples.sheet import Sheet
+from rangeexp_fast._samples.text_columns import Codes, TextColumn
+from rangeexp_fast._samples.user_table import UserTable
 
 _YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "outgroup"))
 _NO = MISSING | {"0", "0.0", "false", "f", "no", "n", "ingroup"}
@@ -57,20 +57,20 @@ class Rows:
         return self.labels["outgroup"].among(["yes"])
 
 
-def read_rows(sheet: Sheet, key: str, index: NameIndex, *, repeats: bool = False) -> Rows:
+def read_rows(table: UserTable, key: str, index: NameIndex, *, repeats: bool = False) -> Rows:
     """Read the rows whose ``key`` column is in ``index``.
 
     A name may be on several rows only if they agree, unless ``repeats`` allows any.
     """
-    geographic = "latitude" in sheet.columns
-    axes = ("longitude", "latitude") if geographic else ("x", "y") if "x" in sheet.columns else ()
-    texts = [role for role in ("population", "region", "outgroup") if role in sheet.columns]
-    seen: dict[str, dict[str, int]] = {role: {} for role in texts if role != key}
+    geographic = "latitude" in table.columns
+    axes = ("longitude", "latitude") if geographic else ("x", "y") if "x" in table.columns else ()
+    texts = [field for field in ("population", "region", "outgroup") if field in table.columns]
+    seen: dict[str, dict[str, int]] = {field: {} for field in texts if field != key}
     codes: dict[str, list[Codes]] = {r: [np.empty(0, np.int32)] for r in ("key", "line", *seen)}
     places = [np.empty((0, 2))]
     absent: dict[str, None] = {}
-    for lines, columns in sheet.batches():
-        names = columns[sheet.columns[key]]
+    for lines, columns in table.batches():
+        names = columns[table.columns[key]]
         keys = index.find(names)
         for row in np.flatnonzero(keys < 0).tolist():
             absent[tidy(names[row]) or f"(no name, line {lines[row]})"] = None
@@ -78,30 +78,30 @@ def read_rows(sheet: Sheet, key: str, index: NameIndex, *, repeats: bool = False
         if not len(kept):
             continue
         cells = {
-            role: _Column(columns[sheet.columns[role]], kept, lines, sheet.source)
-            for role in (*seen, *axes)
+            field: _Column(columns[table.columns[field]], kept, lines, table.source)
+            for field in (*seen, *axes)
         }
         codes["key"].append(keys[kept])
         codes["line"].append(lines[kept])
-        for role, known in seen.items():
-            values = _yes_or_no(cells[role]) if role == "outgroup" else cells[role].values
+        for field, known in seen.items():
+            values = _yes_or_no(cells[field]) if field == "outgroup" else cells[field].values
             numbers = [known.setdefault(value, len(known)) for value in values]
-            codes[role].append(np.array(numbers, dtype=np.int32).take(cells[role].codes))
+            codes[field].append(np.array(numbers, dtype=np.int32).take(cells[field].codes))
         if axes:
             xy = np.column_stack([cells[axis].numbers(axis) for axis in axes])
             places.append(checked_degrees(xy, cells[axes[0]].where_row) if geographic else xy)
 
-    joined = {role: np.concatenate(codes.pop(role)) for role in list(codes)}
+    joined = {field: np.concatenate(codes.pop(field)) for field in list(codes)}
     keys, line_numbers = joined.pop("key"), joined.pop("line")
     xy = np.concatenate(places)
     del places
     if not repeats and np.bincount(keys).max(initial=0) > 1:
         compared: dict[str, Codes | Floats] = {**joined, "place": xy} if axes else {**joined}
-        first = _without_repeats(keys, line_numbers, compared, index, sheet.source)
+        first = _without_repeats(keys, line_numbers, compared, index, table.source)
         keys, xy = keys[first], xy[first] if axes else xy
-        joined = {role: values[first] for role, values in joined.items()}
-    labels = {role: Labels(list(seen[role]), joined[role]) for role in seen}
-    return Rows(sheet.source, keys, list(absent), labels, xy if axes else None, geographic)
+        joined = {field: values[first] for field, values in joined.items()}
+    labels = {field: Labels(list(seen[field]), joined[field]) for field in seen}
+    return Rows(table.source, keys, list(absent), labels, xy if axes else None, geographic)
 
 
 class _Column:
@@ -111,7 +111,7 @@ class _Column:
         self, cells: Sequence[str], rows: NDArray[np.intp], lines: Codes, source: str
     ) -> None:
         self._rows, self._lines, self._source = rows, lines, source
-        if isinstance(cells, Packed):
+        if isinstance(cells, TextColumn):
             values, self.codes = (cells if len(rows) == len(cells) else cells[rows]).distinct()
             self.values = list(map(str.strip if "".join(values).isascii() else tidy, values))
         else:
@@ -149,7 +149,7 @@ def _without_repeats(
     """The first row of each key, having checked that its later rows say the same."""
     _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
     first = firsts[inverse]
-    for role, values in columns.items():
+    for field, values in columns.items():
         same = np.isclose(values, values[first], rtol=0, atol=1e-9, equal_nan=True)
         differs = ~same.reshape(len(keys), -1).all(axis=1)
         if differs.any():
@@ -157,6 +157,6 @@ def _without_repeats(
             name = next(name for name, key in index.items() if key == keys[row])
             raise DataError(
                 f"{source}, lines {lines[first[row]]} and {lines[row]}: {name} is listed twice, "
-                f"and the rows differ in {role}; remove or correct one"
+                f"and the rows differ in {field}; remove or correct one"
             )
     return np.sort(firsts)

@@ -1,15 +1,13 @@
-"""Splits delimited text or a workbook into rows of tidy cells."""
+"""Splits delimited text into rows of tidy cells."""
 
 import csv
-import io
-import re
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError
-from rangeexp_fast._samples import packed
+from rangeexp_fast._samples import text_columns
 from rangeexp_fast._samples.names import tidy
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -23,7 +21,7 @@ DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _PIECE_CHARACTERS = 1 << 19
 
 
-def pieces(text: str, skip: int, size: int = _PIECE_CHARACTERS) -> Iterator[tuple[int, str]]:
+def line_runs(text: str, skip: int, size: int = _PIECE_CHARACTERS) -> Iterator[tuple[int, str]]:
     """Runs of whole lines after the first ``skip``, each with the number of its first line."""
     start = 0
     for _ in range(skip):
@@ -33,19 +31,14 @@ def pieces(text: str, skip: int, size: int = _PIECE_CHARACTERS) -> Iterator[tupl
         end = text.find("\n", start + size) + 1 or len(text)
         piece = text[start:end].removesuffix("\n")
         yield line, piece
-        start, line = end, line + _count_lines(piece)
+        start, line = end, line + piece.count("\n") + 1
 
 
-def _count_lines(piece: str) -> int:
-    content = np.frombuffer(piece.encode(errors="replace"), dtype=np.uint8)
-    return int(np.count_nonzero(content == ord("\n"))) + 1  # Faster than str.count.
-
-
-def plain_columns(piece: str, delimiter: str, width: int) -> list[packed.Packed] | None:
+def plain_columns(piece: str, delimiter: str, width: int) -> list[text_columns.TextColumn] | None:
     """The untidied columns of unquoted lines, if none is blank, ragged or a comment."""
     if not delimiter.isascii() or (delimiter == SPACES and ("\t" in piece or "  " in piece)):
         return None
-    columns = packed.split(piece, delimiter, width)
+    columns = text_columns.split(piece, delimiter, width)
     irregular = np.zeros(256, dtype=np.bool_)
     irregular[list(b"# \t\n" + delimiter.encode())] = True
     if columns is None or irregular.take(columns[0].initials()).any():
@@ -56,7 +49,7 @@ def plain_columns(piece: str, delimiter: str, width: int) -> list[packed.Packed]
 def split_rows(
     runs: Iterator[tuple[int, str]], delimiter: str, source: str, *, strict: bool = True
 ) -> Iterator[Row]:
-    """The rows that are not blank, from consecutive `pieces`."""
+    """The rows that are not blank, from consecutive `line_runs`."""
     start = 0
 
     def lines() -> Iterator[str]:
@@ -76,7 +69,7 @@ def split_rows(
         for cells in reader:
             if strict and reader.line_num > done + 1:
                 _require_closed_quote(cells, delimiter, f"{source}, line {start + done}")
-            if row := _trimmed(cells):
+            if row := tidy_row(cells):
                 yield start + done, row
             done = reader.line_num
     except csv.Error as error:
@@ -95,42 +88,10 @@ def _require_closed_quote(cells: list[str], delimiter: str, where: str) -> None:
             raise DataError(f"{where}: a quote opens here and takes in the next rows; remove it")
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def tidy_row(cells: list[str]) -> list[str]:
+    """The cells without stray spaces, up to the last that is not empty."""
     # ="007" is how exports stop a spreadsheet from turning a name into a number.
     row = [tidy(c[2:-1] if c.startswith('="') and c.endswith('"') else c) for c in cells]
     while row and not row[-1]:
         row.pop()
     return row
-
-
-def workbook_sheets(content: bytes, source: str) -> dict[str, list[Row]]:
-    """The rows of each visible sheet of an xlsx workbook that has any."""
-    import warnings
-
-    import openpyxl
-
-    sheets = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # Some writers state too small an extent.
-                    rows = (_trimmed([_shown(cell) for cell in row]) for row in sheet.iter_rows())
-                    sheets[sheet.title] = [(n, row) for n, row in enumerate(rows, 1) if row]
-    except Exception as error:  # openpyxl lets through whatever zipfile and its XML parser raise.
-        raise DataError(
-            f"{source}: cannot be read as an xlsx workbook ({error}); save it as xlsx or CSV"
-        ) from error
-    return {title: rows for title, rows in sheets.items() if rows}
-
-
-def _shown(cell: Any) -> str:
-    """A cell as text. The number 7 in the format ``000`` is the name 007."""
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, bool) or not isinstance(value, int | float) or value != int(value):
-        return str(value)
-    digits = len(cell.number_format) if re.fullmatch("0+", cell.number_format or "") else 1
-    return f"{int(value):0{digits}d}"

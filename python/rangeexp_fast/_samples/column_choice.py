@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rangeexp_fast._base.errors import DataError, UsageError, name_some
 
-# Per role, tiers of spellings. A later tier counts only where no column fits an earlier one.
+# Per field, tiers of spellings. A later tier counts only where no column fits an earlier one.
 _SPELLINGS = {
     "sample": (
         "sample samples sampleid sampleids samplename samplecode id ids iid ind indid indv indiv "
@@ -27,8 +27,8 @@ _SPELLINGS = {
     "y": ("y ycoord ycoordinate coordy northing",),
 }
 _TIERS = {
-    spelling: (role, tier)
-    for role, tiers in _SPELLINGS.items()
+    spelling: (field, tier)
+    for field, tiers in _SPELLINGS.items()
     for tier, spellings in enumerate(tiers)
     for spelling in spellings.split()
 }
@@ -37,99 +37,99 @@ _UNIT = r"(?<=[a-z])[\W_]+(dd|deg|degs|degrees?|dec|decimal|decimal.degrees|dms|
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ColumnRequest:
     """What a reader asks of a table.
 
     Attributes:
-        roles: The roles to look for.
-        picked: The user's choice of column, by name or by number from 1, for some roles.
+        fields: The fields to look for.
+        picked: The user's choice of column, by name or by number from 1, for some fields.
         optional: Roles whose pick is passed over if it names no column.
         minor: Roles that take the first of several columns that fit.
-        unnamed: The roles of the columns of a table with no header, in order.
+        unnamed: The fields of the columns of a table with no header, in order.
     """
 
-    roles: tuple[str, ...]
+    fields: tuple[str, ...]
     picked: Mapping[str, str]
     optional: tuple[str, ...] = ()
     minor: tuple[str, ...] = ()
     unnamed: tuple[str, ...] = ()
 
 
-def checked_picks(columns: Mapping[str, str | None] | None) -> dict[str, str]:
-    """The roles for which the user named a column."""
-    picked = {role: str(name) for role, name in (columns or {}).items() if name is not None}
+def named_columns(columns: Mapping[str, str | None] | None) -> dict[str, str]:
+    """The fields for which the user named a column."""
+    picked = {field: str(name) for field, name in (columns or {}).items() if name is not None}
     if unknown := sorted(set(picked) - set(_FLAGGED)):
-        raise UsageError(f"no column has the role {unknown[0]!r}; use {', '.join(_FLAGGED)}")
+        raise UsageError(f"no column has the field {unknown[0]!r}; use {', '.join(_FLAGGED)}")
     return picked
 
 
-def header_score(cells: Sequence[str], wanted: Wanted) -> int:
+def header_score(cells: Sequence[str], wanted: ColumnRequest) -> int:
     """How many of the cells are column names that we know."""
     picks = {_plain(name) for name in wanted.picked.values() if not name.isdecimal()}
     return sum(_fit(cell) is not None or _plain(cell) in picks for cell in cells)
 
 
-def has_key(header: Sequence[str], wanted: Wanted) -> bool:
+def has_key(header: Sequence[str], wanted: ColumnRequest) -> bool:
     """Whether a column has the title of the names that the table's rows are about."""
     keys = ("sample", wanted.unnamed[0])
     fits = (_fit(cell) or ("", 0) for cell in header)
-    return any(key in wanted.picked for key in keys) or any(role in keys for role, _ in fits)
+    return any(key in wanted.picked for key in keys) or any(field in keys for field, _ in fits)
 
 
-def from_header(header: Sequence[str], wanted: Wanted, source: str) -> dict[str, int]:
-    """The column of each role that the table has."""
+def from_header(header: Sequence[str], wanted: ColumnRequest, source: str) -> dict[str, int]:
+    """The column of each field that the table has."""
     found: dict[str, int] = {}
-    for role, name in wanted.picked.items():
+    for field, name in wanted.picked.items():
         matches = [i for i, cell in enumerate(header) if cell == name] or [
             i for i, cell in enumerate(header) if _plain(cell) == _plain(name)
         ]
         if not matches and name.isdecimal() and 1 <= int(name) <= len(header):
             matches = [int(name) - 1]
         if len(matches) == 1:
-            found[role] = matches[0]
+            found[field] = matches[0]
         elif matches:
-            raise _ambiguous(role, matches, header, source)
-        elif role not in wanted.optional:
+            raise _ambiguous(field, matches, header, source)
+        elif field not in wanted.optional:
             raise UsageError(
-                f"--{role}-column {name}: {source} has no such column, only "
+                f"--{field}-column {name}: {source} has no such column, only "
                 f"{name_some([cell for cell in header if cell], 20)}"
             )
     fits = {i: fit for i, cell in enumerate(header) if (fit := _fit(cell))}
     fits = {i: fit for i, fit in fits.items() if i not in found.values()}
-    for role in wanted.roles:
-        tiers = {i: tier for i, (fitted, tier) in fits.items() if fitted == role}
-        if role in found or not tiers or (role in "xy" and "latitude" in found):
+    for field in wanted.fields:
+        tiers = {i: tier for i, (fitted, tier) in fits.items() if fitted == field}
+        if field in found or not tiers or (field in "xy" and "latitude" in found):
             continue
         matches = [i for i, tier in tiers.items() if tier == min(tiers.values())]
-        if len(matches) > 1 and role not in wanted.minor:
-            raise _ambiguous(role, matches, header, source)
-        found[role] = matches[0]
+        if len(matches) > 1 and field not in wanted.minor:
+            raise _ambiguous(field, matches, header, source)
+        found[field] = matches[0]
     if "sample" not in found and not header[0]:
         found["sample"] = 0  # R and pandas give the column of row names no title.
     return _with_both_axes(found, source)
 
 
-def from_positions(width: int, wanted: Wanted, source: str) -> dict[str, int]:
-    """The column of each role in a table with no header."""
+def from_positions(width: int, wanted: ColumnRequest, source: str) -> dict[str, int]:
+    """The column of each field in a table with no header."""
     found = {}
-    for role, name in wanted.picked.items():
-        if role in wanted.optional and not name.isdecimal():
+    for field, name in wanted.picked.items():
+        if field in wanted.optional and not name.isdecimal():
             continue
         if not name.isdecimal() or not 1 <= int(name) <= width:
             raise UsageError(
-                f"--{role}-column {name}: {source} has no header with that name; "
+                f"--{field}-column {name}: {source} has no header with that name; "
                 f"give a column number from 1 to {width}"
             )
-        found[role] = int(name) - 1
+        found[field] = int(name) - 1
     if not found and width > len(wanted.unnamed):
         raise DataError(
             f"{source}: {width} columns, and no header that says what they hold. Add one, such "
             f"as '{' '.join(wanted.unnamed[:2])} latitude longitude', or pick columns by name or "
             f"number with --{wanted.unnamed[0]}-column, --latitude-column and the like"
         )
-    for column, role in enumerate(wanted.unnamed[: min(width, 2) if found else width]):
+    for column, field in enumerate(wanted.unnamed[: min(width, 2) if found else width]):
         if column not in found.values():
-            found.setdefault(role, column)
+            found.setdefault(field, column)
     return _with_both_axes(found, source)
 
 
@@ -140,17 +140,17 @@ def _with_both_axes(found: dict[str, int], source: str) -> dict[str, int]:
                 f"{source}: there is a {one} column but no {other}; name it with --{other}-column"
             )
     if "x" not in found or "y" not in found:
-        return {role: column for role, column in found.items() if role not in "xy"}
+        return {field: column for field, column in found.items() if field not in "xy"}
     return found
 
 
-def _ambiguous(role: str, matches: list[int], header: Sequence[str], source: str) -> DataError:
+def _ambiguous(field: str, matches: list[int], header: Sequence[str], source: str) -> DataError:
     names = [header[i] for i in matches]
     choices = names if len(set(names)) == len(names) else [str(i + 1) for i in matches]
-    flags = " or ".join(f"--{role}-column {choice}" for choice in choices)
-    remedy = f"choose with {flags}" if role in _FLAGGED else "rename all but one"
+    flags = " or ".join(f"--{field}-column {choice}" for choice in choices)
+    remedy = f"choose with {flags}" if field in _FLAGGED else "rename all but one"
     listed = " and ".join(map(repr, names))
-    return DataError(f"{source}: the columns {listed} could each be the {role}; {remedy}")
+    return DataError(f"{source}: the columns {listed} could each be the {field}; {remedy}")
 
 
 def _plain(cell: str) -> str:

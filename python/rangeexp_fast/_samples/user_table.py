@@ -1,0 +1,102 @@
+"""A table whose layout is known, which hands out its columns in batches."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeAlias
+
+import numpy as np
+
+from rangeexp_fast._base.errors import DataError, counted
+from rangeexp_fast._samples import delimited_text
+from rangeexp_fast._samples.delimited_text import SPACES, Row
+from rangeexp_fast._samples.text_columns import Codes
+
+Batch: TypeAlias = tuple[Codes, Sequence[Sequence[str]]]
+"""The line numbers of some rows, and their cells, perhaps not yet tidy, column by column."""
+
+
+_BATCH_ROWS = 4096
+
+
+@dataclass
+class UserTable:
+    """A table whose layout is known.
+
+    Attributes:
+        source: What to call it in messages.
+        content: Delimited text, or rows that are split already.
+        known: The names that its rows are expected to hold.
+        delimiter: Between the cells of ``content``, if that is text.
+        header: The column names; empty if there are none.
+        skip: The number of lines above the first row of data.
+        width: The number of columns.
+        columns: The column of each field.
+        warnings: What was assumed.
+        padded: The number of columns with those whose header cell is empty, which are ignored.
+    """
+
+    source: str
+    content: str | list[Row]
+    known: Collection[str]
+    delimiter: str
+    header: list[str]
+    skip: int
+    width: int
+    columns: dict[str, int]
+    warnings: list[str]
+    padded: int = 0
+
+    def batches(self) -> Iterator[Batch]:
+        """The rows of data, a few thousand at a time so that memory stays small."""
+        if not isinstance(self.content, str):
+            yield from self._row_by_row(row for row in self.content if row[0] > self.skip)
+            return
+        runs = delimited_text.line_runs(self.content, self.skip)
+        if '"' in self.content:
+            yield from self._row_by_row(
+                delimited_text.split_rows(runs, self.delimiter, self.source)
+            )
+            return
+        for line, piece in runs:
+            if columns := delimited_text.plain_columns(piece, self.delimiter, self.width):
+                yield np.arange(line, line + len(columns[0]), dtype=np.int32), columns
+            else:
+                run = iter([(line, piece)])
+                yield from self._row_by_row(
+                    delimited_text.split_rows(run, self.delimiter, self.source)
+                )
+
+    def _row_by_row(self, rows: Iterator[Row]) -> Iterator[Batch]:
+        rows = (row for row in rows if not is_comment(row[1], self.known))
+        while batch := list(islice(rows, _BATCH_ROWS)):
+            fitted = [self._fitted(line, row) for line, row in batch]
+            yield np.array([line for line, _ in batch], np.int32), list(zip(*fitted, strict=True))
+
+    def _fitted(self, line: int, row: list[str]) -> list[str]:
+        """The row with exactly one cell a column."""
+        if self.width <= len(row) <= max(self.width, self.padded):
+            return row[: self.width]
+        row = row[: next((i for i, c in enumerate(row) if i >= self.width and c[:1] == "#"), None)]
+        if self.delimiter == "\t":
+            # Typed by hand: lined up with extra tabs, or with spaces in place of a tab.
+            words = " ".join(row).split()
+            if len(row) > self.width and sum(map(bool, row)) == self.width:
+                return [cell for cell in row if cell]
+            typed = row[0] not in self.known and words[0] in self.known
+            if typed and len(words) == self.width > len(row):
+                return words
+        # Only a delimiter shows which cell is the empty one; spaces do not.
+        if len(row) > self.width or (self.delimiter == SPACES and 2 < len(row) < self.width):
+            raise DataError(
+                f"{self.source}, line {line}: {counted(len(row), 'cell')} in a table of "
+                f"{counted(self.width, 'column')}. Put quotes around values that hold "
+                f"{'spaces' if self.delimiter == SPACES else repr(self.delimiter)}, "
+                "write NA for a missing value, and give every column a name"
+            )
+        return row + [""] * (self.width - len(row))
+
+
+def is_comment(row: list[str], known: Collection[str]) -> bool:
+    """Whether the row starts with a # that is not part of a name."""
+    return row[0].startswith("#") and row[0] not in known
