@@ -23,6 +23,7 @@ _COMMANDS = (
     "sfs",
     "import-sfs",
     "merge",
+    "select",
     "verify",
     "simulate",
 )

@@ -31,6 +31,13 @@ from rangeexp_fast._cli.scan_summary import save_afresh
     metavar="POP=N",
     help="Gene copies (two a diploid), which realSFS files need. Repeatable; or one N for all.",
 )
+@click.option(
+    "--ancestral",
+    type=click.Choice(["given", "none"]),
+    default="given",
+    show_default=True,
+    help="none gives unpolarised ψ from unfolded spectra too.",
+)
 @click.option("--project", default=2, show_default=True, help="Copies to project to.")
 @click.option("--coords", metavar="FILE", help="A table of each population's place.")
 @click.option("--population-column", metavar="NAME", help="The populations in --coords.")
@@ -45,7 +52,7 @@ def command(
     out: str,
     **arguments: Any,
 ) -> None:
-    """Make a scan from unfolded two-population spectra.
+    """Make a scan from two-population spectra. Folded ones give unpolarised ψ.
 
     Reads the formats of dadi and moments, winsfs, and ANGSD's realSFS. Each FILE must name its
     populations, as dadi's can; give the others with --pair or --index. Spectra have no blocks,

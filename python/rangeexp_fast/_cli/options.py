@@ -48,7 +48,8 @@ counting = together(
         type=click.Choice(ANCESTRAL_MODES),
         default="auto",
         show_default=True,
-        help="Source of ancestral alleles; auto tries outgroup, fasta, aa and ref in turn.",
+        help="Source of ancestral alleles; auto tries outgroup, fasta and aa in turn, and else"
+        " takes none, which gives unpolarised ψ.",
     ),
     click.option(
         "--outgroup", metavar="NAME", multiple=True, help="A sample or population; repeatable."

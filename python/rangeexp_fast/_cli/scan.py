@@ -12,7 +12,7 @@ from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import print_summary, save_afresh
 from rangeexp_fast._scan.from_genotypes import scan
 
-_TABLES = ("pairs.tsv", "populations.tsv")
+_TABLES = ("pairs.tsv", "populations.tsv", "samples.tsv")
 _OWN_SHARDS = ".rangeexp-fast-shards"
 
 

@@ -5,7 +5,9 @@ import numpy as np
 
 from rangeexp_fast._base.errors import counted, name_some
 from rangeexp_fast._base.output import published
+from rangeexp_fast._quality.polarisation import source_disagreement
 from rangeexp_fast._results.scan import Scan, contents_of, save_scan
+from rangeexp_fast._results.selection import without_flagged
 from rangeexp_fast._stats.significance import SIGNIFICANT_Q
 
 _ANCESTRAL = {"aa": "INFO/AA", "ref": "REF", "fasta": "the FASTA", "given": "the input"}
@@ -24,9 +26,12 @@ def print_summary(scan: Scan, out: str) -> None:
     source, sizes = contents_of(scan).provenance, contents_of(scan).samples
     samples = f" ({counted(sum(sizes), 'sample')})" if sizes else ""
     ancestral = _ANCESTRAL.get(source.settings.ancestral, f"outgroup {source.settings.outgroup}")
+    polarity = f"with ancestral alleles from {ancestral}"
+    if source.settings.unpolarised:
+        polarity = "without ancestral alleles (unpolarised ψ)"
     click.echo(
         f"Scanned {len(scan.populations):,} populations{samples} at {source.sites_used:,} of"
-        f" {counted(source.records, 'record')}, with ancestral alleles from {ancestral}."
+        f" {counted(source.records, 'record')}, {polarity}."
     )
     if source.skipped:
         click.echo(f"Skipped {counted(sum(source.skipped.values()), 'site')}:")
@@ -38,17 +43,43 @@ def print_summary(scan: Scan, out: str) -> None:
 
 
 def _direction(scan: Scan) -> str:
+    sound, left_out = without_flagged(scan)
+    if sound is None:
+        return (
+            f"{len(left_out):,} of the {len(scan.populations):,} populations are flagged as"
+            " unsound, so no order is given. The warnings name the cause and the remedy."
+        )
+    lines = [_order(sound)]
+    if left_out:
+        lines.insert(0, f"Flagged as unsound, and left out below: {name_some(list(left_out), 12)}.")
+    return "\n".join(lines)
+
+
+def _order(scan: Scan) -> str:
     psi_sum, q = scan.population_table["psi_sum"], scan.pairs["q_value"]
     order = [
         scan.populations[i] for i in np.argsort(psi_sum, kind="stable") if not np.isnan(psi_sum[i])
     ]
     if not order:
         return "No pair shares a derived allele, so ψ is undefined."
+    if disagreement := source_disagreement(contents_of(scan), scan.pairs):
+        return f"The source is in doubt. {disagreement.words}"
     then = f", then {name_some(order[1:-1][:2])}" if len(order) > 2 else ""
     ranking = f"{order[0]} is nearest the origin{then}; {order[-1]} is furthest."
     if np.isnan(q).all():
         return f"By ψ, {ranking} There is no jackknife, so this order is untested."
     if significant := np.count_nonzero(q < SIGNIFICANT_Q):
         pairs = f"{significant:,} of {counted(len(q), 'pair')}"
+        ranking += _ties(scan, order)
         return f"By ψ, {ranking}\nψ is significant (q < {SIGNIFICANT_Q}) in {pairs}."
     return f"No pair's ψ is significant, so the order may be chance: by ψ, {ranking}"
+
+
+def _ties(scan: Scan, order: list[str]) -> str:
+    """Names the populations that are not significantly further from the origin than the first."""
+    pairs, first = scan.pairs, order[0]
+    unclear = pairs["q_value"] >= SIGNIFICANT_Q
+    ends = pairs["pop1"][unclear], pairs["pop2"][unclear]
+    close = {*ends[0][ends[1] == first], *ends[1][ends[0] == first]}
+    tied = [name for name in order if name in close]
+    return f" The data cannot separate {first} from {name_some(tied)}." if tied else ""

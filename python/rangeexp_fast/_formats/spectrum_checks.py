@@ -4,21 +4,15 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._formats.spectrum_files import RawSpectrum
-
-_WHY_UNFOLDED = (
-    "ψ compares the frequencies of derived alleles, and folding discards which allele that is. "
-    "Estimate the spectrum again with ancestral alleles and without folding"
-)
+from rangeexp_fast._formats.spectrum_files import RawSpectrum, commoner_cells
 
 
 def usable_cells(
     raw: RawSpectrum, pair: tuple[str, str], copies: tuple[int | None, int | None]
-) -> Floats:
-    """The counts of sites, as a matrix whose rows are the first population's derived copies."""
+) -> tuple[Floats, bool]:
+    """The counts of sites, with the first population's copies as the rows, and whether they are
+    folded. realSFS does not mark its folded spectra, but their empty half shows it."""
     source = raw.source
-    if raw.folded:
-        raise DataError(f"{source}: the spectrum is folded. {_WHY_UNFOLDED}")
     cells = _as_matrix(raw, pair, copies).copy()
     masked = raw.masked.reshape(cells.shape).copy()
     for corner in ((0, 0), (-1, -1)):
@@ -30,16 +24,12 @@ def usable_cells(
             f"{source}: some cells are negative. If they are logarithms, as early versions of "
             "realSFS wrote, turn them into numbers of sites"
         )
-    a, b = np.indices(cells.shape)
-    commoner = 2 * (a + b) > (a + b).max()
-    filled = ~masked & (cells > 0)
+    commoner, filled = commoner_cells(cells.shape), ~masked & (cells > 0)
     if not filled.any():
         raise DataError(f"{source}: the spectrum holds no sites")
-    if not (filled & commoner).any():
-        raise DataError(
-            f"{source}: the spectrum looks folded, since at no site is the counted allele the "
-            f"commoner one. {_WHY_UNFOLDED}"
-        )
+    folded = raw.folded or not (filled & commoner).any()
+    if folded:
+        cells[commoner & masked], masked[commoner] = 0, False
     if (unknown := masked | ~np.isfinite(cells)).any():
         raise DataError(
             f"{source}: cell {tuple(np.argwhere(unknown)[0].tolist())} is masked or not a number. "
@@ -50,7 +40,7 @@ def usable_cells(
             f"{source}: the cells add up to {cells.sum():.3g}, so they are proportions. The tests "
             "need numbers of sites; multiply by that number, or do not normalise"
         )
-    return cells
+    return cells, folded
 
 
 def _as_matrix(

@@ -51,6 +51,7 @@ class SpectrumFiles:
         Spectra of this scan that are there already stay, and ``index.tsv`` lists them too.
         """
         scan = self._scan
+        folded = contents_of(scan).sums.unpolarised
         pairs = list(zip(self.index["pop1"], self.index["pop2"], strict=True))
         with publish_step(directory, "sfs", contents_of(scan).checksum, add=True) as staging:
             folder = staging / FOLDER
@@ -59,7 +60,7 @@ class SpectrumFiles:
             write_tsv(_index(scan, every), folder / "index.tsv")
             for column, full in (("file", False), ("full_file", True)):
                 for pair, name in zip(pairs, self.index.get(column, ()), strict=False):
-                    text = dadi_text(scan.spectrum(*pair, full=full), pair)
+                    text = dadi_text(scan.spectrum(*pair, full=full), pair, folded=folded)
                     (folder / name).write_text(text, "utf-8", "backslashreplace", newline="")
 
 
@@ -72,7 +73,8 @@ def sfs(
 ) -> SpectrumFiles:
     """Choose pairs whose spectra to write in the format of dadi and moments.
 
-    With no choice, every pair is written, unless there are more than 5,000.
+    With no choice, every pair is written, unless there are more than 5,000. The spectra of an
+    unpolarised scan are written folded.
 
     Args:
         scan: The scan.
@@ -89,7 +91,7 @@ def sfs(
     if contents_of(scan).provenance.settings.ancestral == "ref":
         warnings.append(
             "REF was taken as the ancestral allele, so these spectra are not truly unfolded. "
-            "Fold them before fitting a model."
+            "Fold them before fitting a model, or scan with --ancestral none."
         )
     warn(warnings)
     return SpectrumFiles(scan, _index(scan, pairs), tuple(warnings))

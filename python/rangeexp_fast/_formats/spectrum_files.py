@@ -35,13 +35,28 @@ class RawSpectrum:
     populations: tuple[str, ...] = ()
 
 
-def dadi_text(cells: Floats, populations: tuple[str, str]) -> str:
-    """The spectrum as dadi and moments write it, with the two monomorphic corners masked."""
+def dadi_text(cells: Floats, populations: tuple[str, str], *, folded: bool = False) -> str:
+    """The spectrum as dadi and moments write it, with the two monomorphic corners masked.
+
+    To be ``folded``, it must count every site half in each polarisation. A site then goes whole to
+    the cell of its minor allele, or stays in halves where the two alleles are equally common.
+    """
     labels = " ".join('"' + re.sub(r"[\r\n]", " ", p).replace('"', "'") + '"' for p in populations)
-    mask = ["1", *["0"] * (cells.size - 2), "1"]
+    masked = np.zeros(cells.shape, bool)
+    if folded:
+        masked = commoner_cells(cells.shape)
+        cells = cells * (1 + masked[::-1, ::-1].astype(int) - masked)
+    masked[0, 0] = masked[-1, -1] = True
     values = [repr(value).removesuffix(".0") for value in cells.ravel().tolist()]
-    header = f"{cells.shape[0]} {cells.shape[1]} unfolded {labels}"
+    mask = map(str, masked.astype(int).ravel().tolist())
+    header = f"{cells.shape[0]} {cells.shape[1]} {'folded' if folded else 'unfolded'} {labels}"
     return f"{header}\n{' '.join(values)}\n{' '.join(mask)}\n"
+
+
+def commoner_cells(shape: tuple[int, ...]) -> Flags:
+    """The cells whose counted allele is the commoner one in the pair. Folding empties them."""
+    copies = np.indices(shape).sum(axis=0)
+    return np.asarray(2 * copies > copies.max())
 
 
 def from_array(array: ArrayLike, source: str) -> RawSpectrum:

@@ -21,7 +21,9 @@ def neighbours_are_linked(sums: Sums, psi: Floats) -> bool:
     if sums.layout.folded or len(before) <= _LEAST_Z**2 or not len(defined):
         return False
     pairs = defined[:: -(-len(defined) // _MOST_PAIRS)]
-    blocks = np.array([sums.blocks[block][:, pairs] for block in range(len(keys))], np.float64)
+    blocks = np.array(
+        [sums.stored_blocks[block][:, pairs] for block in range(len(keys))], np.float64
+    )
     residuals = blocks[:, 0] - psi[pairs] * blocks[:, 1]
     # Where all blocks agree, the residuals are rounding errors and must not be scaled up.
     residuals /= np.maximum(np.linalg.norm(residuals, axis=0), 1e-3)

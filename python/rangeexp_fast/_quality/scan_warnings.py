@@ -6,64 +6,31 @@ import numpy as np
 
 from rangeexp_fast._base.errors import counted, name_some
 from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._quality.block_choice import USUAL_BLOCK_BASES, has_small_blocks
 from rangeexp_fast._quality.linkage import neighbours_are_linked
+from rangeexp_fast._quality.polarisation import ENOUGH_SITES, polarisation_warnings
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.sums import Sums
 
 _FEW_SHARED = 1000
-#: With fewer polymorphic sites, the shape of the pooled spectrum says little.
-_ENOUGH_SITES = 200
 
 
 def scan_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
-    """The caveats that a reader of the results should know."""
-    populations, sums, provenance = contents.populations, contents.sums, contents.provenance
-    yield from _on_polarisation(sums, provenance)
-    yield from _on_rare_alleles(sums)
-    yield from _on_projection(populations, sums, provenance)
+    """The caveats on a scan's sites and blocks."""
+    yield from polarisation_warnings(contents, pairs)
+    yield from _on_rare_alleles(contents.sums)
+    yield from _on_projection(contents.populations, contents.sums, contents.provenance)
     yield from _on_shared_sites(pairs)
-    yield from _on_blocks(sums, pairs)
-
-
-def _on_polarisation(sums: Sums, provenance: Provenance) -> Iterator[str]:
-    remedy = "Give ancestral alleles with --outgroup, --ancestral-fasta or INFO/AA."
-    mode = provenance.settings.ancestral
-    if mode == "ref":
-        yield (
-            "REF was taken as the ancestral allele. Where it is not, ψ is biased and can change"
-            f" sign. {remedy}"
-        )
-        return
-    unknown = provenance.skipped.get("ancestral_unknown", 0)
-    if unknown > provenance.sites_used:
-        source, cure = {
-            "outgroup": ("The outgroup has no call", "Add outgroup samples or pick a closer one."),
-            "fasta": ("The ancestral FASTA has no base", "Check that it is of the same assembly."),
-        }.get(mode, ("INFO/AA is missing", "Annotate more sites, or use --outgroup."))
-        yield f"{source} at {counted(unknown, 'SNP')}, more than were used. {cure}"
-    bins, sites = sums.frequencies, sums.frequencies.sum()
-    fifth = len(bins) // 5
-    rare, common = bins[:fifth].sum(), bins[-fifth:].sum()
-    if sites >= _ENOUGH_SITES and rare > 0:
-        if bins[3 * fifth :].sum() < 0.002 * sites and bins[2 * fifth :].sum() > 0.02 * sites:
-            yield (
-                "The data look unpolarised: the derived allele is almost never the commoner one,"
-                f" as when the major allele is called ancestral. This biases ψ. {remedy}"
-            )
-        elif common > 0.8 * rare:
-            yield (
-                "The data look unpolarised: derived alleles are about as often common as rare,"
-                f" as when the ancestral allele is arbitrary or reversed. This biases ψ. {remedy}"
-            )
+    yield from _on_blocks(contents.sums, contents.provenance, pairs)
 
 
 def _on_rare_alleles(sums: Sums) -> Iterator[str]:
     # Under neutrality singletons outnumber every other class, and they do by far after growth.
     sites, singletons = sums.frequencies.sum(), sums.minor_counts[0]
     expected = max(sums.minor_counts[1:].max() / 2, sites / 200)
-    if sites >= _ENOUGH_SITES and singletons < expected:
+    if sites >= ENOUGH_SITES and singletons < expected:
         yield (
             f"The data look filtered by minor allele frequency: {singletons:,} of {sites:,}"
             " polymorphic sites are singletons. Filtering and SNP ascertainment distort ψ;"
@@ -78,16 +45,16 @@ def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenanc
         np.maximum.at(best, ends, sites)
     project = provenance.settings.project
     remedy = "Lower --project, or pool" if project > 2 else "Pool"
+    need = f"called copies for --project {project}"
+    if provenance.settings.between_individuals:
+        need = "called individuals for --between-individuals"
     for lost, extent in (
         (best == 0, "every site, so ψ is undefined there"),
         ((best > 0) & (best < 0.5 * best.max()), "most sites"),
     ):
         if lost.any():
             names = name_some([populations[i] for i in np.flatnonzero(lost).tolist()])
-            yield (
-                f"{names}: too few called copies for --project {project} at {extent}."
-                f" {remedy} or drop such populations."
-            )
+            yield (f"{names}: too few {need} at {extent}. {remedy} or drop such populations.")
 
 
 def _on_shared_sites(pairs: Table) -> Iterator[str]:
@@ -102,9 +69,16 @@ def _on_shared_sites(pairs: Table) -> Iterator[str]:
         )
 
 
-def _on_blocks(sums: Sums, pairs: Table) -> Iterator[str]:
-    blocks = len(sums.blocks)
+def _on_blocks(sums: Sums, provenance: Provenance, pairs: Table) -> Iterator[str]:
+    blocks = len(sums.stored_blocks)
     remedy = "Scan more of the genome, or use --unlinked if the SNPs really are unlinked."
+    if has_small_blocks(sums, provenance.settings):
+        yield (
+            "The positions do not look real: the SNPs lie so close together that the usual blocks"
+            f" would be too few. The jackknife uses {counted(blocks, 'block')} of neighbouring SNPs"
+            " instead, which show no linkage with each other. If the positions are real, scan more"
+            f" of the genome, or keep the usual blocks with --block-size {USUAL_BLOCK_BASES}."
+        )
     if blocks == 1:
         yield f"All sites are in one block, so there is no jackknife and no q-value. {remedy}"
     elif 1 < blocks < FEW_BLOCKS:

@@ -10,6 +10,7 @@ from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError, UsageError, name_some, warn
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.saved_form import read_scan
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._sums.addition import add_sums
@@ -57,8 +58,9 @@ def merge(scans: Sequence[Scan | PathLike], *, max_memory: int | str | None = No
     def parts() -> Iterator[Sums]:
         return (opened(item).sums for item in scans)
 
-    sums = add_sums(parts, accounts[0].settings)
-    merged = Scan(replace(first, sums=sums, provenance=Provenance.joined(accounts)))
+    provenance = Provenance.joined(accounts)
+    sums = with_workable_blocks(add_sums(parts, provenance.settings), provenance)
+    merged = Scan(replace(first, sums=sums, provenance=provenance))
     warn(merged.warnings)
     return merged
 

@@ -44,6 +44,12 @@ class Arrays:
             member.read()
         return array
 
+    def get(self, name: str) -> NDArray[Any] | None:
+        """A member that not every file has."""
+        if name not in self:
+            return None
+        return self[name]
+
     def size(self, name: str) -> int:
         """A member's size in bytes."""
         return self._archive.getinfo(f"{name}.npy").file_size

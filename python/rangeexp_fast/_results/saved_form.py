@@ -24,11 +24,12 @@ from rangeexp_fast._stats.pair_table import statistics_bytes
 from rangeexp_fast._sums.blocks import BlockSums
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.sample_sums import SampleSums
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
 
 FILE_NAME = "scan.npz"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _PLAIN_FIELDS = [f.name for f in fields(Provenance) if f.name not in ("settings", "spans")]
 _DAMAGE = (
@@ -55,7 +56,7 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         "metadata": np.array(json.dumps(metadata)),
         "spectra": sums.spectra,
         "squares": sums.squares,
-        "block_sums": sums.blocks,
+        "block_sums": sums.stored_blocks,
         "block_heterozygosity": sums.heterozygosity,
         "block_keys": np.array(sums.layout.keys, "<u8").reshape(-1, 2),
         "minor_counts": sums.minor_counts,
@@ -67,6 +68,16 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         arrays["places"] = scan.places.xy
     if sums.full is not None:
         arrays |= {"full_copies": sums.full.copies, "full_spectra": sums.full.cells}
+    if sums.diversity_blocks is not None:
+        arrays["block_diversity"] = sums.diversity_blocks
+    if samples := sums.samples:
+        arrays |= {
+            "sample_names": np.frombuffer(samples.names.encode(), np.uint8),
+            "sample_populations": samples.populations,
+            "sample_calls": samples.calls,
+        }
+        if samples.reads is not None:
+            arrays["sample_reads"] = samples.reads
     write_arrays(arrays, path)
 
 
@@ -86,7 +97,9 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
                     f" ({__version__}) reads up to format {FORMAT_VERSION}. Upgrade rangeexp-fast"
                 )
             held = sum(
-                arrays.size(n) for n in ("spectra", "squares", "full_spectra") if n in arrays
+                arrays.size(n)
+                for n in ("spectra", "squares", "full_spectra", "block_diversity")
+                if n in arrays
             )
             working = statistics_bytes(arrays.size("squares") // 8)
             budget.require(f"{path}: working with this scan", copies * held + working)
@@ -102,6 +115,7 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
 def _read(arrays: Arrays) -> ScanContents:
     metadata = json.loads(arrays["metadata"].item())
     keys = [(contig, window) for contig, window in arrays["block_keys"].tolist()]
+    settings = Settings(**json.loads(arrays["settings"].item()))
     has_full = "full_copies" in arrays
     sums = Sums(
         arrays["spectra"],
@@ -112,9 +126,12 @@ def _read(arrays: Arrays) -> ScanContents:
         arrays["minor_counts"],
         arrays["frequencies"],
         FullSpectra(arrays["full_copies"], arrays["full_spectra"]) if has_full else None,
+        settings.unpolarised,
+        arrays.get("block_diversity"),
+        _read_samples(arrays) if "sample_names" in arrays else None,
     )
     provenance = Provenance(
-        settings=Settings(**json.loads(arrays["settings"].item())),
+        settings=settings,
         spans=Spans(json.loads(arrays["span_contigs"].tobytes()), arrays["spans"]),
         **{name: metadata[name] for name in _PLAIN_FIELDS},
     )
@@ -131,14 +148,28 @@ def _read(arrays: Arrays) -> ScanContents:
     return scan
 
 
+def _read_samples(arrays: Arrays) -> SampleSums:
+    names, populations = arrays["sample_names"].tobytes().decode(), arrays["sample_populations"]
+    reads = arrays.get("sample_reads")
+    samples, count = SampleSums(names, populations, arrays["sample_calls"], reads), len(populations)
+    if (
+        (names.count("\t") + 1, samples.calls.shape) != (count, (3, count))
+        or (reads is not None and reads.shape != (4, count))
+        or not 0 <= populations.min() <= populations.max() < len(arrays["populations"])
+    ):
+        raise ValueError("its samples' arrays do not fit each other")
+    return samples
+
+
 def _check_shapes(scan: ScanContents) -> None:
     sums, count, side = scan.sums, len(scan.populations), scan.provenance.settings.project + 1
-    pairs = count * (count - 1) // 2
+    pairs, diversity = count * (count - 1) // 2, sums.diversity_blocks
     if (
         sums.spectra.shape != (pairs, side, side)
         or sums.squares.shape != (pairs,)
-        or sums.blocks.shape != (len(sums.layout.keys), 2, pairs)
+        or sums.stored_blocks.shape != (len(sums.layout.keys), 2, pairs)
         or sums.heterozygosity.shape[1:] != (2, count)
+        or (diversity is not None and diversity.shape != (len(sums.layout.keys), 4, pairs))
         or (scan.places is not None and scan.places.xy.shape != (count, 2))
         or (sums.full is not None and sums.full.offsets()[-1] != len(sums.full.cells))
     ):

@@ -1,6 +1,6 @@
 """The result of a scan."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,17 +9,22 @@ import numpy as np
 from rangeexp_fast import __version__
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.budget import Budget
-from rangeexp_fast._base.errors import UsageError, name_some
+from rangeexp_fast._base.errors import UsageError, name_some, warn
 from rangeexp_fast._base.output import publish, write_json, write_together
 from rangeexp_fast._base.result_table import Table, read_only, write_tsv
-from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._quality.flags import Quality, flag_cells
 from rangeexp_fast._quality.scan_warnings import scan_warnings
+from rangeexp_fast._results.population_choice import Names, chosen_populations
 from rangeexp_fast._results.saved_form import FILE_NAME, read_scan, write_scan
+from rangeexp_fast._samples.locate import read_places
+from rangeexp_fast._stats.diversity import mean_heterozygosity
 from rangeexp_fast._stats.pair_table import DIRECTED, pair_table
 from rangeexp_fast._stats.psi import psi_sums
-from rangeexp_fast._stats.significance import ratio
 from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.selection import contents_of_populations
+from rangeexp_fast._sums.sums import pair_numbers
 
 if TYPE_CHECKING:
     import pandas
@@ -66,7 +71,28 @@ class Scan:
             columns.update(zip(self.places.axes, self.places.xy.T, strict=True))
         if self._contents.regions is not None:
             columns["region"] = np.array(self._contents.regions, object)
-        return Table(columns)
+        quality = self._quality
+        flags = flag_cells(quality.population_flags, count)
+        return Table(columns | {"call_rate": quality.call_rate, "fis": quality.fis, "flags": flags})
+
+    @cached_property
+    def sample_table(self) -> Table | None:
+        """The columns of ``samples.tsv``: a row for each sample in a population.
+
+        None for a scan of counts or spectra, and for one that was saved in format 1.
+        """
+        if not (samples := self._quality.samples):
+            return None
+        populations = samples.sums.populations
+        return Table(
+            {
+                "sample": np.array(samples.sums.name_list(), object),
+                "population": np.array(self.populations, object)[populations],
+                "call_rate": samples.call_rate,
+                "heterozygosity": samples.heterozygosity,
+                "flags": flag_cells(self._quality.sample_flags, len(populations)),
+            }
+        )
 
     @cached_property
     def psi(self) -> Floats:
@@ -78,9 +104,10 @@ class Scan:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """The caveats on this scan."""
+        """The caveats on this scan. Those about unsound samples and populations come first."""
         derived = scan_warnings(self._contents, self.pairs)
-        return tuple(dict.fromkeys([*self._contents.provenance.warnings, *derived]))
+        of_input = self._contents.provenance.warnings
+        return tuple(dict.fromkeys([*self._quality.warnings(), *of_input, *derived]))
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -98,6 +125,7 @@ class Scan:
             "skipped": dict(source.skipped),
             "first_skipped": dict(source.first_skipped),
             "blocks": {"count": len(layout.keys), "size": layout.size, "folded": layout.folded},
+            "flagged": self._quality.reasons(),
             "warnings": list(self.warnings),
         }
 
@@ -132,21 +160,67 @@ class Scan:
             raise UsageError(f"a spectrum needs two populations, not {pop1!r} twice")
         i, j = sorted(self.populations.index(name) for name in (pop1, pop2))
         if not full:
-            cells = self._contents.sums.spectra[
-                i * len(self.populations) - i * (i + 1) // 2 + j - i - 1
-            ]
+            cells = self._contents.sums.spectra[pair_numbers(i, j, len(self.populations))]
         elif self._contents.sums.full is not None:
             cells = self._contents.sums.full.of(i, j)
         else:
             raise UsageError("this scan has no full spectra; scan again with --full-sfs")
         return np.array(cells if pop1 == self.populations[i] else cells.T)
 
+    def select(
+        self,
+        keep: Names | None = None,
+        *,
+        drop: Names = (),
+        coords: "TableLike | None" = None,
+        population_column: str | None = None,
+        latitude_column: str | None = None,
+        longitude_column: str | None = None,
+        encoding: str | None = None,
+    ) -> "Scan":
+        """A new scan with some of the populations, or with new coordinates. No genotype is read.
+
+        Each pair keeps its ψ and its jackknife. Ranks, q-values and flags are worked out afresh.
+
+        Args:
+            keep: The populations to keep; by default all. They stay in the scan's order.
+            drop: The populations to leave out.
+            coords: A table of each population's place, which replaces the scan's coordinates, and
+                its regions if the table has them.
+            population_column: The column of ``coords`` that names the populations.
+            latitude_column: Its column of latitudes.
+            longitude_column: Its column of longitudes.
+            encoding: Its code page, if it is not Unicode.
+
+        Raises:
+            UsageError: A name is not in the scan, or fewer than two populations would be left.
+        """
+        kept = chosen_populations(self.populations, keep, drop)
+        contents = contents_of_populations(self._contents, kept)
+        if coords is not None:
+            columns = {
+                "population": population_column,
+                "latitude": latitude_column,
+                "longitude": longitude_column,
+            }
+            located = read_places(coords, contents.populations, columns=columns, encoding=encoding)
+            warnings = [*contents.provenance.warnings, *located.warnings]
+            contents = replace(
+                contents,
+                places=located.places,
+                regions=located.regions or contents.regions,
+                provenance=replace(contents.provenance, warnings=warnings),
+            )
+        result = Scan(contents)
+        warn(result.warnings)
+        return result
+
     def to_pandas(self) -> "pandas.DataFrame":
         """``pairs`` as a data frame. Needs pandas."""
         return self.pairs.to_pandas()
 
     def save(self, directory: PathLike) -> None:
-        """Write ``scan.npz``, ``pairs.tsv``, ``populations.tsv`` and ``summary.json``.
+        """Write ``scan.npz``, ``summary.json``, and the three tables as TSV files.
 
         Files that later steps made from a different scan in ``directory`` are removed.
         """
@@ -154,13 +228,21 @@ class Scan:
 
     @cached_property
     def _heterozygosity(self) -> Floats:
-        total, sites = self._contents.sums.heterozygosity.sum(axis=0)
-        return ratio(total, sites)
+        return mean_heterozygosity(self._contents.sums.heterozygosity)
+
+    @cached_property
+    def _quality(self) -> Quality:
+        return Quality(self._contents)
 
 
 def contents_of(scan: Scan) -> ScanContents:
     """The one way for the package's steps to reach a scan's sums, settings and provenance."""
     return scan._contents
+
+
+def quality_of(scan: Scan) -> Quality:
+    """The checks of a scan's samples and populations."""
+    return scan._quality
 
 
 def load(directory: PathLike) -> Scan:
@@ -180,12 +262,13 @@ def save_scan(scan: Scan, directory: PathLike, *, afresh: bool) -> None:
     contents = contents_of(scan)
     with publish(directory, "scan", contents.checksum, add=not afresh) as folder:
         # With many pairs each of these takes seconds, mostly outside the GIL.
-        write_together(
-            {
-                folder / FILE_NAME: partial(write_scan, contents),
-                folder / "pairs.tsv": partial(write_tsv, scan.pairs),
-            }
-        )
+        writers = {
+            folder / FILE_NAME: partial(write_scan, contents),
+            folder / "pairs.tsv": partial(write_tsv, scan.pairs),
+        }
+        if scan.sample_table is not None:
+            writers[folder / "samples.tsv"] = partial(write_tsv, scan.sample_table)
+        write_together(writers)
         write_tsv(scan.population_table, folder / "populations.tsv")
         write_json(scan.summary, folder / "summary.json")
 

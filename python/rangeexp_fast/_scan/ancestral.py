@@ -32,13 +32,20 @@ def choose_ancestral(
         "outgroup": outgroup is not None,
         "fasta": fasta is not None,
         "aa": any(source.has_aa for source in sources),
-        "ref": True,
+        "none": True,
     }
     mode = next(mode for mode in available if available[mode]) if asked == "auto" else asked
-    instead, warnings = f"ancestral alleles come from '{mode}'.", []
+    instead, warnings = f"--ancestral is '{mode}'.", []
     if fasta is not None and mode != "fasta":
         warnings.append(f"--ancestral-fasta was not used; {instead}")
     if outgroup is not None and mode != "outgroup":
         warnings.append(f"The outgroup {outgroup} was left out and not used; {instead}")
     used = str(as_path(fasta).absolute()) if fasta is not None and mode == "fasta" else None
     return AncestralSource(mode, used, warnings)
+
+
+def given_or_none(ancestral: str) -> str:
+    """The mode of a scan of counts or spectra, which have no bases to polarise by."""
+    if ancestral not in ("given", "none"):
+        raise UsageError(f"ancestral must be 'given' or 'none' here, not {ancestral!r}")
+    return ancestral

@@ -16,11 +16,12 @@ from rangeexp_fast._geography.places import Places
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.coordinates import checked_degrees
 from rangeexp_fast._samples.mistyped_coordinates import mistyped_coordinates
+from rangeexp_fast._scan.accumulator import collect
+from rangeexp_fast._scan.ancestral import given_or_none
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance, Spans
 from rangeexp_fast._sums.settings import Settings
-from rangeexp_fast._sums.sums import collect
 
 _MOST_COPIES = 2**31 - 1
 
@@ -34,6 +35,7 @@ def scan_counts(
     positions: ArrayLike | None = None,
     places: Places | None = None,
     samples: Sequence[int] | None = None,
+    ancestral: str = "given",
     project: int = 2,
     block_size: int | None = None,
     max_blocks: int = 200,
@@ -54,6 +56,8 @@ def scan_counts(
             are taken to be unlinked.
         places: Where the populations are.
         samples: The number of samples in each population, for the tables.
+        ancestral: ``"given"`` if the counted allele is the derived one, or ``"none"`` if it is
+            just either allele, which gives unpolarised ψ.
     """
     names = tuple(map(str, populations))
     derived, called = _as_counts(derived, called, names)
@@ -65,6 +69,7 @@ def scan_counts(
         raise UsageError("block_size needs positions")
     settings = Settings(
         project=project,
+        ancestral=given_or_none(ancestral),
         block_size=block_size,
         max_blocks=max_blocks,
         unlinked=unlinked or (contigs is None and positions is None),
@@ -83,7 +88,7 @@ def scan_counts(
             job.accumulator.add_counts(keys[part], numbers[part], k, n, job.threads)
         except MemoryNeededError as error:
             raise budget.refusal(*error.args) from None
-    sums = collect(job.accumulator, len(names), settings.project)
+    sums = collect(job.accumulator, job.shape)
     provenance = Provenance([], settings, len(derived), warnings=warnings, spans=spans)
     result = Scan(ScanContents(names, sums, provenance, sizes or None, places))
     warn(result.warnings)

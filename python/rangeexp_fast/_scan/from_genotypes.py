@@ -14,6 +14,7 @@ from rangeexp_fast._base.errors import UsageError, warn
 from rangeexp_fast._base.types import PathLike, TableLike
 from rangeexp_fast._formats.genotype_sources import Roster, Source, find_sources
 from rangeexp_fast._formats.regions import parse_regions
+from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.panel import Panel, read_panel
 from rangeexp_fast._scan.ancestral import choose_ancestral
@@ -75,7 +76,8 @@ def scan(
         longitude_column: Likewise for longitude.
         encoding: The tables' text encoding, where it cannot be told.
         ancestral: Where ancestral alleles come from: ``"outgroup"``, ``"fasta"``, ``"aa"``
-            (INFO/AA) or ``"ref"``. ``"auto"`` takes the first of these that is available.
+            (INFO/AA), or ``"none"`` for unpolarised ψ. ``"auto"`` takes the first of these that is
+            available. ``"ref"`` is for those who know that REF is ancestral.
         outgroup: The samples or populations that form the outgroup.
         ancestral_fasta: A FASTA file of ancestral bases.
         regions: Scan only these: strings such as ``"chr1:1-5000000"``, or BED files.
@@ -147,9 +149,10 @@ def scan(
         samples_digest=digest,
         warnings=[*panel.warnings, *polarity.warnings, *provenance.warnings],
     )
+    sums = with_workable_blocks(counted.sums, provenance)
     result = Scan(
         ScanContents(
-            panel.populations, counted.sums, provenance, panel.samples, panel.places, panel.regions
+            panel.populations, sums, provenance, panel.samples, panel.places, panel.regions
         )
     )
     warn(result.warnings)
@@ -174,5 +177,5 @@ def _count(task: Task, execution: Execution, *, may_fall_back: bool) -> Counted:
     repeatable = all(source.size is not None for source in task.sources) and not task.regions
     if may_fall_back and task.settings.ancestral == "aa" and not counted.saw_aa and repeatable:
         del counted
-        return execution.count(replace(task, settings=replace(task.settings, ancestral="ref")))
+        return execution.count(replace(task, settings=replace(task.settings, ancestral="none")))
     return counted

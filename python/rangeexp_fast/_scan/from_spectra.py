@@ -1,17 +1,19 @@
 """A scan from spectra that another tool estimated."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import chain, combinations
 
 import numpy as np
 
 from rangeexp_fast._base.arguments import whole_number
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some, warn
-from rangeexp_fast._base.types import PathLike, TableLike
+from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._formats import spectrum_listing
 from rangeexp_fast._formats.spectrum_checks import usable_cells
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.locate import Located, read_places
+from rangeexp_fast._scan.ancestral import given_or_none
 from rangeexp_fast._scan.spectrum_sums import SpectrumSums, spectrum_sums
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance
@@ -31,16 +33,17 @@ def scan_spectra(
     index: PathLike | None = None,
     copies: int | Mapping[str, int] | None = None,
     coords: "TableLike | None" = None,
+    ancestral: str = "given",
     project: int = 2,
     population_column: str | None = None,
     latitude_column: str | None = None,
     longitude_column: str | None = None,
     encoding: str | None = None,
 ) -> Scan:
-    """Make a scan from unfolded two-population spectra of dadi, moments, winsfs or realSFS.
+    """Make a scan from two-population spectra of dadi, moments, winsfs or realSFS.
 
     The scan has no blocks, so its jackknife columns are undefined, as is every statistic of a
-    pair that has no spectrum.
+    pair that has no spectrum. If any spectrum is folded, all give unpolarised ψ.
 
     Args:
         spectra: Files that name their populations, as dadi's can; or a file or an array for each
@@ -50,6 +53,8 @@ def scan_spectra(
         copies: Gene copies (two for each diploid) by population, or one number for all. Needed
             for the files of realSFS, which do not state their shape.
         coords: A table of each population's place.
+        ancestral: ``"none"`` gives unpolarised ψ from unfolded spectra too, for those whose
+            ancestral allele is only the reference's.
         project: The number of copies that each population is projected to.
         population_column: The column of ``coords`` that names the populations.
         latitude_column: Its column of latitudes.
@@ -60,26 +65,36 @@ def scan_spectra(
         A scan whose populations are in order of first appearance.
 
     Raises:
-        DataError: If a spectrum is folded, normalised, partly masked or too small to project.
+        DataError: If a spectrum is normalised, partly masked or too small to project.
     """
-    settings = Settings(project=project)
+    settings = Settings(project=project, ancestral=given_or_none(ancestral))
     warnings = [_NO_BLOCKS]
     entries = spectrum_listing.given(spectra)
     if index is not None:
         entries = chain(entries, spectrum_listing.indexed(index, encoding, warnings))
-    found: dict[tuple[str, str], SpectrumSums] = {}
-    sources = []
+    # Each is reduced both ways, since a later one may turn out to be folded.
+    reduced: dict[tuple[str, str], list[SpectrumSums]] = {}
+    sources, folded_sources = [], []
     for entry in entries:
-        if entry.pair[0] == entry.pair[1] or entry.pair in found or entry.pair[::-1] in found:
+        if entry.pair[0] == entry.pair[1] or entry.pair in reduced or entry.pair[::-1] in reduced:
             raise DataError(
                 f"{entry.raw.source}: {' and '.join(entry.pair)} "
                 + ("are one population" if len(set(entry.pair)) == 1 else "have a spectrum already")
                 + "; give one spectrum for each pair of different populations"
             )
-        found[entry.pair] = _sums_of_entry(entry, copies, settings.project)
+        cells, folded = _cells_of_entry(entry, copies, settings.project)
+        reduced[entry.pair] = [spectrum_sums(cells, settings.project, way) for way in (False, True)]
+        folded_sources += [entry.raw.source] * folded
         sources.append(entry.raw.source)
-    if not found:
+    if not reduced:
         raise UsageError("no spectra were given")
+    if folded_sources:
+        warnings.append(
+            f"{name_some(folded_sources, 3)}: the spectrum is folded, or has no site where the"
+            " counted allele is the commoner one, so every pair is read without ancestral alleles."
+        )
+        settings = replace(settings, ancestral="none")
+    found = {pair: ways[settings.unpolarised] for pair, ways in reduced.items()}
 
     names = tuple(dict.fromkeys(chain.from_iterable(found)))
     located = Located(None, None, ())
@@ -90,7 +105,9 @@ def scan_spectra(
             "longitude": longitude_column,
         }
         located = read_places(coords, names, columns=columns, encoding=encoding)
-    sums = _sums(found, names, settings.project, warnings)
+    sums = replace(
+        _sums(found, names, settings.project, warnings), unpolarised=settings.unpolarised
+    )
     sites = round(max(pair.sites for pair in found.values()))
     provenance = Provenance(sources, settings, sites, warnings=[*warnings, *located.warnings])
     result = Scan(ScanContents(names, sums, provenance, None, located.places, located.regions))
@@ -98,21 +115,21 @@ def scan_spectra(
     return result
 
 
-def _sums_of_entry(
+def _cells_of_entry(
     entry: spectrum_listing.Entry, copies: int | Mapping[str, int] | None, project: int
-) -> SpectrumSums:
+) -> tuple[Floats, bool]:
     def stated(side: int) -> int | None:
         number = copies.get(entry.pair[side]) if isinstance(copies, Mapping) else copies
         return entry.copies[side] or (None if number is None else whole_number("copies", number, 1))
 
-    cells = usable_cells(entry.raw, entry.pair, (stated(0), stated(1)))
+    cells, folded = usable_cells(entry.raw, entry.pair, (stated(0), stated(1)))
     for name, side in zip(entry.pair, cells.shape, strict=True):
         if side - 1 < project:
             raise DataError(
                 f"{entry.raw.source}: {name} has too few copies ({side - 1}) for --project "
                 f"{project}; {'lower it' if side > 2 else 'ψ needs at least 2'}"
             )
-    return spectrum_sums(cells, project)
+    return cells, folded
 
 
 def _sums(
@@ -152,7 +169,7 @@ def _sums(
     return Sums(
         spectra=spectra,
         squares=squares,
-        blocks=np.zeros((0, 2, len(pairs))),
+        stored_blocks=np.zeros((0, 2, len(pairs))),
         heterozygosity=heterozygosity,
         layout=Layout(1, False, []),
         minor_counts=largest.minor_counts,

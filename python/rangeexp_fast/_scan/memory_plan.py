@@ -1,14 +1,17 @@
 """Fits a job into the memory it may use, or refuses it before it starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rangeexp_fast import _core
 from rangeexp_fast._base import machine
 from rangeexp_fast._base.budget import MIB, Budget, format_size
+from rangeexp_fast._scan.accumulator import Shape
 from rangeexp_fast._stats.pair_table import statistics_bytes
 from rangeexp_fast._sums.settings import Settings
 
 _LEAST_SITE_BYTES, _MOST_SITE_BYTES = 8 * MIB, 64 * MIB
+#: Pairs times blocks: 100 populations by default. More would slow a scan, and gain little.
+_MOST_DIVERSITY_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Plan:
     threads: int
     site_bytes: int
     record_bytes: int
+    shape: Shape
     accumulator: _core.Accumulator
 
 
@@ -33,6 +37,7 @@ def plan(
     threads: int,
     *,
     diploids: bool,
+    small_blocks: bool = False,
     reader_bytes: int = 0,
     record_bytes: int = 0,
 ) -> Plan:
@@ -44,6 +49,7 @@ def plan(
         copies: Each population's expected number of copies.
         threads: The most threads to use.
         diploids: Whether every population is expected to be a single diploid.
+        small_blocks: Whether smaller blocks may stand in where the usual ones would be few.
         reader_bytes: What each thread needs for reading, beside the record it holds.
         record_bytes: The expected length of a record.
     """
@@ -54,14 +60,17 @@ def plan(
         4 * (sum(sides) ** 2 - sum(s * s for s in sides)) + 64 * pairs if settings.full_sfs else 0
     )
     diploids = diploids and settings.project == 2 and not settings.full_sfs
+    keeps_diversity = pairs * settings.max_blocks <= _MOST_DIVERSITY_CELLS
+    shape = Shape(count, settings.project, diploids, settings.unpolarised, keeps_diversity)
 
     def need(project: int, threads: int, site_bytes: int, full: int) -> int:
         cells = (project + 1) ** 2
         # The full spectra are copied once, and heterozygosity by block twice.
         held = 8 * pairs * (cells + 1) + 2 * full + 32 * count * min(settings.max_blocks, 10_000)
+        held += 16 * pairs * settings.max_blocks * keeps_diversity
         if held > 1 << 56:
             return held
-        each = _core.accumulator_thread_bytes((count, project, diploids))
+        each = _core.accumulator_thread_bytes(replace(shape, project=project))
         scanning = 3 * site_bytes + threads * (each + reader_bytes + 3 * record_bytes)
         return held + max(scanning, statistics_bytes(pairs) + 96 * cells)
 
@@ -92,12 +101,13 @@ def plan(
         threads -= 1
     spare = budget.room - need(settings.project, threads, site_bytes, full)
     accumulator = _core.Accumulator(
-        (count, settings.project, diploids),
+        shape,
         block_size=settings.window,
         max_blocks=settings.max_blocks,
+        small_blocks=small_blocks,
         # Polyploids make the full spectra larger than expected.
         full_bytes=full + spare // 8 if settings.full_sfs else None,
         block_bytes=spare // 2,
         scratch=machine.scratch_directory(),
     )
-    return Plan(threads, site_bytes, record_bytes + spare // (12 * threads), accumulator)
+    return Plan(threads, site_bytes, record_bytes + spare // (12 * threads), shape, accumulator)

@@ -12,11 +12,12 @@ from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.machine import scratch_directory, thread_count
 from rangeexp_fast._formats.genotype_sources import Source
 from rangeexp_fast._formats.regions import Region
+from rangeexp_fast._scan.accumulator import collect
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance, Spans
 from rangeexp_fast._sums.settings import Settings
-from rangeexp_fast._sums.sums import Sums, collect
+from rangeexp_fast._sums.sums import Sums
 
 
 @dataclass(frozen=True)
@@ -71,13 +72,14 @@ def count(
         [2 * samples for samples in task.samples],
         threads,
         diploids=max(task.samples) == 1,
+        small_blocks=True,
         reader_bytes=_core.reader_thread_bytes(
             max(len(s.groups) for s in task.sources), populations
         ),
         record_bytes=max(source.record_bytes for source in task.sources),
     )
     reading = _Reading(
-        settings.ancestral,
+        "ref" if settings.unpolarised else settings.ancestral,
         fasta,
         settings.keep_filtered,
         settings.min_dp,
@@ -98,7 +100,7 @@ def count(
         accounts.append(_account(ledger, source.name, settings))
         saw_aa |= ledger.saw_aa
         done += source.size or 0
-    return Counted(collect(job.accumulator, populations, settings.project), accounts, saw_aa)
+    return Counted(collect(job.accumulator, job.shape), accounts, saw_aa)
 
 
 @lru_cache(maxsize=1)

@@ -8,6 +8,7 @@ from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._stats.diversity import site_heterozygosity
 from rangeexp_fast._stats.projection import hypergeometric_projection
 from rangeexp_fast._stats.psi import site_terms
+from rangeexp_fast._sums.sums import both_polarisations
 
 _MINOR_COUNTS = 4
 _FREQUENCY_BINS = 20
@@ -38,8 +39,11 @@ class SpectrumSums:
     frequencies: Integers
 
 
-def spectrum_sums(cells: Floats, n: int) -> SpectrumSums:
+def spectrum_sums(cells: Floats, n: int, unpolarised: bool) -> SpectrumSums:
     """Project a spectrum to ``n`` copies a population."""
+    has_absent = bool(cells[0, 0] > 0)
+    if unpolarised:
+        cells = both_polarisations(cells[None].copy())[0]
     sizes = (cells.shape[0] - 1, cells.shape[1] - 1)
     rows, columns = (hypergeometric_projection(size, n) for size in sizes)
 
@@ -50,10 +54,10 @@ def spectrum_sums(cells: Floats, n: int) -> SpectrumSums:
     bins = np.bincount((derived * _FREQUENCY_BINS - 1) // copies, pooled[1:-1], _FREQUENCY_BINS)
     return SpectrumSums(
         projected=rows.T @ cells @ columns,
-        squares=float((cells * site_terms(sizes, n).difference ** 2).sum()),
+        squares=float((cells * site_terms(sizes, n, unpolarised).difference ** 2).sum()),
         diversity=(_diversity(cells.sum(axis=1)), _diversity(cells.sum(axis=0))),
         sites=float(cells.sum()),
-        has_absent=bool(cells[0, 0] > 0),
+        has_absent=has_absent,
         copies=copies,
         minor_counts=np.rint(minor[1 : _MINOR_COUNTS + 1]).astype(np.int64),
         frequencies=np.rint(bins).astype(np.int64),

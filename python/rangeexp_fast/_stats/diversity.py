@@ -31,6 +31,38 @@ def site_divergence(copies: int) -> Floats:
     return np.asarray((a * (copies - b) + b * (copies - a)) / copies**2)
 
 
+def diversity_terms(spectra: Floats) -> Floats:
+    """Four rows, with a value for each pair (i, j): over the sites that both have called, the sums
+    of i's heterozygosity, of j's and of their divergence, and the number of those sites.
+
+    >>> diversity_terms(np.array([[[5, 0, 1], [0, 0, 0], [0, 2, 0.0]]])).tolist()
+    [[0.0], [2.0], [2.0], [8.0]]
+    """
+    copies = spectra.shape[1] - 1
+    own, between = site_heterozygosity(copies), site_divergence(copies)
+    weights = np.stack(np.broadcast_arrays(own[:, None], own, between, 1.0))
+    return np.asarray(weights.reshape(4, -1) @ spectra.reshape(len(spectra), -1).T)
+
+
+def mean_heterozygosity(by_block: Floats) -> Floats:
+    """Each population's mean of h over the sites where it has two or more copies.
+
+    >>> mean_heterozygosity(np.array([[[1.0], [10.0]], [[4.0], [10.0]]])).tolist()
+    [0.25]
+    """
+    total, sites = by_block.sum(axis=0)
+    return ratio(total, sites)
+
+
+def inbreeding_coefficient(observed: Floats, expected: Floats) -> Floats:
+    """F_IS = 1 − H_O / H_S: the lack of heterozygous calls (Nei 1977, Ann. Hum. Genet. 41:225).
+
+    >>> inbreeding_coefficient(np.array([0.125]), np.array([0.5])).tolist()
+    [0.75]
+    """
+    return 1 - ratio(observed, expected)
+
+
 def hudson_fst(spectra: Floats) -> Floats:
     """F_ST = 1 − Σ within / Σ between, over each pair's sites.
 

@@ -22,9 +22,9 @@ _NO_SPREAD = 1e-12
 
 def pair_table(populations: Sequence[str], sums: Sums, heterozygosity: Floats) -> Table:
     """Every statistic of every pair (i, j), i < j, ordered by i and then j."""
-    psi, shared, z_permutation, z_binomial, p_binomial, fst = _from_spectra(sums.spectra)
+    psi, shared, z_permutation, z_binomial, p_binomial, fst = _from_spectra(sums)
     z_permutation[:] = significance.permutation_z(z_permutation, sums.squares)
-    se, blocks = jackknife_se(sums.blocks, psi, shared)
+    se, blocks = jackknife_se(sums.stored_blocks, psi, sums.polarisations * shared)
     z = ratio(psi, np.where(se > _NO_SPREAD, se, 0))
     p = jackknife_p(z, blocks)
     del blocks
@@ -53,15 +53,16 @@ def pair_table(populations: Sequence[str], sums: Sums, heterozygosity: Floats) -
     )
 
 
-def _from_spectra(spectra: Floats) -> Floats:
+def _from_spectra(sums: Sums) -> Floats:
     """ψ, its denominator and its numerator, the binomial Z and p, and F_ST, as rows."""
+    spectra = sums.spectra
     out = np.empty((6, len(spectra)))
     for batch in batches_of(spectra):
         cells = spectra[batch]
         out[:, batch] = (
             *directionality_index(cells),
             summed_differences(cells),
-            *significance.binomial_test(*commoner_in_each(cells)),
+            *significance.binomial_test(*commoner_in_each(sums.polarisations * cells)),
             hudson_fst(cells),
         )
     return out

@@ -23,3 +23,13 @@ def hypergeometric_projection(copies: int, n: int) -> Floats:
         hit, miss = q * left / (copies - drawn), q * (copies - drawn - left) / (copies - drawn)
         q = np.pad(miss, ((0, 0), (0, 1))) + np.pad(hit, ((0, 0), (1, 0)))
     return q
+
+
+def projected_spectra(spectra: Floats, n: int) -> Floats:
+    """New spectra at n copies a population: f′(k, l) = Σ q_a(k) q_b(l) f(a, b).
+
+    >>> projected_spectra(np.ones((1, 4, 4)), 1).round(9).tolist()
+    [[[4.0, 4.0], [4.0, 4.0]]]
+    """
+    q = hypergeometric_projection(spectra.shape[1] - 1, n)
+    return np.asarray(q.T @ spectra @ q)

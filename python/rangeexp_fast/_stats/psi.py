@@ -23,11 +23,12 @@ class SiteTerms:
     shared: Floats
 
 
-def site_terms(copies: tuple[int, int], n: int) -> SiteTerms:
+def site_terms(copies: tuple[int, int], n: int, unpolarised: bool = False) -> SiteTerms:
     """ψ's terms for a spectrum of so many ``copies``, once both populations are projected to n.
 
     A SNP is shared if both have the derived allele and it is not fixed in both. With k and l the
-    projected counts, d = E[k] P(l ≥ 1) − P(k ≥ 1) E[l].
+    projected counts, d = E[k] P(l ≥ 1) − P(k ≥ 1) E[l]. If ``unpolarised``, each term is the
+    mean of those for the site's two polarisations.
 
     >>> site_terms((2, 2), 2).difference.tolist()
     [[0.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]]
@@ -35,10 +36,11 @@ def site_terms(copies: tuple[int, int], n: int) -> SiteTerms:
     first, second = (hypergeometric_projection(count, n) for count in copies)
     mean1, mean2 = first @ np.arange(n + 1), second @ np.arange(n + 1)
     present1, present2 = first[:, 1:].sum(axis=1), second[:, 1:].sum(axis=1)
-    return SiteTerms(
+    terms = [
         np.outer(mean1, present2) - np.outer(present1, mean2),
         np.outer(present1, present2) - np.outer(first[:, n], second[:, n]),
-    )
+    ]
+    return SiteTerms(*((term + term[::-1, ::-1]) / 2 if unpolarised else term for term in terms))
 
 
 def directionality_index(spectra: Floats) -> tuple[Floats, Floats]:
@@ -53,6 +55,19 @@ def directionality_index(spectra: Floats) -> tuple[Floats, Floats]:
     """
     shared = weighted_sites(spectra, _own_terms(spectra).shared)
     return ratio(summed_differences(spectra), shared), shared
+
+
+def two_copy_psi(spectra: Floats, unpolarised: bool) -> Floats:
+    """ψ of each pair at two copies, whatever the spectra's size.
+
+    Unpolarised, it is (H_j − H_i) / (H_i + H_j), with the heterozygosities H over the pair's sites.
+
+    >>> two_copy_psi(np.array([[[90, 9, 0], [7, 4, 1], [2, 3, 5.0]]]), True).round(4).tolist()
+    [0.1429]
+    """
+    n = spectra.shape[1] - 1
+    terms = site_terms((n, n), 2, unpolarised)
+    return ratio(weighted_sites(spectra, terms.difference), weighted_sites(spectra, terms.shared))
 
 
 def summed_differences(spectra: Floats) -> Floats:

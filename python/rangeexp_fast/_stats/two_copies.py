@@ -28,11 +28,16 @@ class TwoCopyPairs:
     @classmethod
     def of(cls, sums: Sums, pairs: Table) -> "TwoCopyPairs":
         """From a scan's sums and its table of pairs."""
-        n = sums.spectra.shape[1] - 1
-        two, own = site_terms((n, n), 2), site_terms((n, n), n)
+        return cls.of_spectra(sums.spectra, pairs, sums.unpolarised)
+
+    @classmethod
+    def of_spectra(cls, spectra: Floats, pairs: Table, unpolarised: bool = False) -> "TwoCopyPairs":
+        """From some pairs' spectra and their rows of that table."""
+        n = spectra.shape[1] - 1
+        two, own = (site_terms((n, n), size, unpolarised) for size in (2, n))
         weights = np.stack([two.difference, two.shared, two.difference**2, own.difference**2])
         numerator, denominator, squares, own_squares = np.tensordot(
-            weights, sums.spectra, ((1, 2), (1, 2))
+            weights, spectra, ((1, 2), (1, 2))
         )
         denominator[~(denominator > 0)] = np.nan
         error = np.sqrt(squares) / denominator

@@ -15,27 +15,46 @@ from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
 
 
-def add_sums(parts: Callable[[], Iterable[Sums]], settings: Settings) -> Sums:
-    """Go through ``parts()`` twice: where their blocks belong depends on all of them."""
+def add_sums(
+    parts: Callable[[], Iterable[Sums]], settings: Settings, *, small_blocks: bool = True
+) -> Sums:
+    """Go through ``parts()`` twice: where their blocks belong depends on all of them.
+
+    With ``small_blocks``, parts that all have blocks below the usual size may keep such blocks.
+    """
     total, layouts, whole = None, [], True
     for part in parts():
         layouts.append(part.layout)
-        whole &= part.blocks.dtype.kind == "i"
+        whole &= part.stored_blocks.dtype.kind == "i"
         total = _copy_totals(part) if total is None else _add_totals(total, part)
     assert total is not None
-    merged, numbers = _core.merge_layouts(layouts, settings.window, settings.max_blocks)
+    merged, numbers = _core.merge_layouts(
+        layouts, settings.window, settings.max_blocks, small_blocks
+    )
     layout = Layout(*merged)
-    largest = settings.project * total.spectra.sum(axis=(1, 2)).max()
+    largest = total.polarisations * settings.project * total.spectra.sum(axis=(1, 2)).max()
     dtype = np.dtype("<i4" if whole and largest < 2**31 else "<f8")
     heterozygosity = np.zeros((len(layout.keys), *total.heterozygosity.shape[1:]))
+    diversity = None
+    if total.diversity_blocks is not None:
+        diversity = np.zeros((len(layout.keys), *total.diversity_blocks.shape[1:]))
 
     def placed() -> Iterable[tuple[BlockSums, Sequence[int]]]:
         for part, places in zip(parts(), numbers, strict=True):
             np.add.at(heterozygosity, np.array(places, int), part.heterozygosity)
-            yield part.blocks, places
+            if diversity is not None and part.diversity_blocks is not None:
+                for place, terms in zip(places, part.diversity_blocks, strict=True):
+                    diversity[place] += terms
+            yield part.stored_blocks, places
 
     blocks = _add_blocks(placed(), (len(layout.keys), 2, len(total.squares)), dtype)
-    return replace(total, blocks=blocks, heterozygosity=heterozygosity, layout=layout)
+    return replace(
+        total,
+        stored_blocks=blocks,
+        heterozygosity=heterozygosity,
+        layout=layout,
+        diversity_blocks=None if diversity is None else diversity.astype(np.float32),
+    )
 
 
 def _copy_totals(part: Sums) -> Sums:
@@ -43,12 +62,15 @@ def _copy_totals(part: Sums) -> Sums:
 
 
 def _add_totals(total: Sums, part: Sums) -> Sums:
+    """What any part lacks, as one of an older format does, the total lacks too."""
     np.add(total.spectra, part.spectra, out=total.spectra)
     np.add(total.squares, part.squares, out=total.squares)
     return replace(
         total,
         minor_counts=total.minor_counts + part.minor_counts,
         frequencies=total.frequencies + part.frequencies,
+        diversity_blocks=None if part.diversity_blocks is None else total.diversity_blocks,
+        samples=total.samples and part.samples and total.samples.plus(part.samples),
         full=total.full and part.full and _add_full(total.full, part.full),
     )
 

@@ -55,6 +55,17 @@ class LazyBlocks:
 BlockSums: TypeAlias = NDArray[Any] | LazyBlocks
 
 
+def derived_blocks(
+    shape: tuple[int, ...], dtype: np.dtype[Any], block: Callable[[int], NDArray[Any]]
+) -> BlockSums:
+    """Blocks that a function works out from others, at once if they are small."""
+
+    def fill(number: int, out: NDArray[np.uint8]) -> None:
+        out.view(dtype)[:] = block(number).reshape(-1)
+
+    return LazyBlocks(shape, dtype, fill).settled()
+
+
 def blocks_in_file(
     file: IO[bytes], offset: int, shape: tuple[int, ...], dtype: np.dtype[Any]
 ) -> LazyBlocks:

@@ -1,11 +1,11 @@
 """The options that decide a scan's numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rangeexp_fast._base.arguments import whole_number
 from rangeexp_fast._base.errors import UsageError
 
-ANCESTRAL_MODES = ("auto", "aa", "ref", "outgroup", "fasta")
+ANCESTRAL_MODES = ("auto", "aa", "ref", "outgroup", "fasta", "none")
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,9 @@ class Settings:
 
     ``ancestral`` is the mode that was used, never ``auto``; ``given`` means that the caller
     supplied derived counts or spectra.
+
+    The repr is part of a scan's checksum, which results on disk refer to. So a field that format 1
+    lacks stays out of it.
     """
 
     project: int = 2
@@ -27,6 +30,7 @@ class Settings:
     max_blocks: int = 200
     unlinked: bool = False
     full_sfs: bool = False
+    between_individuals: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         ranges = {"project": 2, "max_blocks": 1, "min_dp": 0, "min_gq": 0, "block_size": 1}
@@ -35,10 +39,20 @@ class Settings:
             if value is not None or name in ("project", "max_blocks"):
                 most = 2**53 if name == "block_size" else 2**31 - 1
                 object.__setattr__(self, name, whole_number(name, value, least, most))
-        for name in ("individuals", "keep_filtered", "unlinked", "full_sfs"):
+        for name in ("individuals", "keep_filtered", "unlinked", "full_sfs", "between_individuals"):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.unlinked and self.block_size is not None:
             raise UsageError("--unlinked makes each SNP a window, so cannot go with --block-size")
+        if self.between_individuals and (self.individuals or self.full_sfs or self.project != 2):
+            raise UsageError(
+                "--between-individuals draws two copies from two individuals of a population, so"
+                " cannot go with --individuals, --full-sfs or a --project other than 2"
+            )
+
+    @property
+    def unpolarised(self) -> bool:
+        """Whether every site counts half in each polarisation."""
+        return self.ancestral == "none"
 
     @property
     def window(self) -> int | None:

@@ -1,14 +1,15 @@
 """Everything that a scan adds up over sites."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast import _core
 from rangeexp_fast._base.types import Floats, Integers
-from rangeexp_fast._sums.blocks import BlockSums, LazyBlocks
+from rangeexp_fast._sums.blocks import BlockSums, derived_blocks
+from rangeexp_fast._sums.sample_sums import SampleSums
 
 
 class Layout(NamedTuple):
@@ -47,37 +48,55 @@ class Sums:
     Attributes:
         spectra: (pairs, n + 1, n + 1).
         squares: (pairs,): Σd², NaN where it is not known.
-        blocks: (blocks, 2, pairs): ψ's numerator and denominator.
+        stored_blocks: ``blocks`` times ``polarisations``, which keeps whole numbers whole and so
+            small on disk.
         heterozygosity: (blocks, 2, populations): its sum, and the sites in that sum.
         minor_counts: Sites at which all populations pooled have 1, 2, ... minor copies.
-        frequencies: Polymorphic sites by pooled derived frequency, in equal bins.
+        frequencies: Polymorphic sites by pooled derived frequency, in equal bins. If the scan
+            was made unpolarised, by minor allele frequency.
+        unpolarised: Whether every site counts half in each polarisation.
+        diversity_blocks: (blocks, 4, pairs): the terms of F_ST, as ``diversity_terms`` orders
+            them. None for format 1, for imported spectra, and with very many pairs.
+        samples: The sums of each sample. None for format 1, and where there were no genotypes.
     """
 
     spectra: Floats
     squares: Floats
-    blocks: BlockSums
+    stored_blocks: BlockSums
     heterozygosity: Floats
     layout: Layout
     minor_counts: NDArray[np.int64]
     frequencies: NDArray[np.int64]
     full: FullSpectra | None = None
+    unpolarised: bool = False
+    diversity_blocks: NDArray[np.float32] | None = None
+    samples: SampleSums | None = None
+
+    @property
+    def polarisations(self) -> int:
+        return 2 if self.unpolarised else 1
+
+    @cached_property
+    def blocks(self) -> BlockSums:
+        """(blocks, 2, pairs): ψ's numerator and denominator."""
+        stored = self.stored_blocks
+        if not self.unpolarised:
+            return stored
+        return derived_blocks(stored.shape, np.dtype("<f8"), lambda block: stored[block] / 2)
 
 
-def collect(accumulator: _core.Accumulator, populations: int, project: int) -> Sums:
-    """Take the sums out of a finished accumulator."""
-    spectra, squares = accumulator.take_pairs()
-    layout = Layout(*accumulator.layout())
-    dtype = np.dtype({2: "<i2", 4: "<i4", 8: "<f8"}[accumulator.block_itemsize()])
-    blocks = LazyBlocks((len(layout.keys), 2, len(squares)), dtype, accumulator.read_block)
-    minor_counts, frequencies = (np.array(sites, np.int64) for sites in accumulator.pooled())
-    full = accumulator.take_full()
-    return Sums(
-        spectra.reshape(-1, project + 1, project + 1),
-        squares,
-        blocks.settled(),
-        accumulator.heterozygosity().reshape(-1, 2, populations),
-        layout,
-        minor_counts,
-        frequencies,
-        FullSpectra(np.array(full[0], np.int64), full[1]) if full else None,
-    )
+_Number = TypeVar("_Number", int, Integers)
+
+
+def pair_numbers(first: _Number, second: _Number, populations: int) -> _Number:
+    """Where the pairs (first, second), first < second, are in the order of all pairs."""
+    return first * (2 * populations - first - 3) // 2 + second - 1
+
+
+def both_polarisations(spectra: Floats) -> Floats:
+    """Count every site half each way, in place: f′(a, b) = (f(a, b) + f(n − a, n − b)) / 2."""
+    step = max(1, 2**16 // spectra[0].size)
+    for start in range(0, len(spectra), step):
+        batch = spectra[start : start + step]
+        batch[:] = (batch + batch[:, ::-1, ::-1]) / 2
+    return spectra

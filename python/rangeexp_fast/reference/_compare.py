@@ -15,7 +15,7 @@ TOLERANCE = 1e-9
 
 
 def differences(fast: Scan, slow: ReferenceScan) -> list[str]:
-    """Compare counts of sites, every spectrum, and every column of both tables.
+    """Compare counts of sites, every spectrum, and every column of the tables.
 
     Numbers agree if they are within 1e-9, absolutely or relatively, or are both undefined.
 
@@ -52,6 +52,10 @@ def differences(fast: Scan, slow: ReferenceScan) -> list[str]:
     couples = [" and ".join(names) for names in slow.spectra]
     found += _columns(fast.pairs, slow.pairs, couples)
     found += _columns(fast.population_table, slow.population_table, slow.populations)
+    if fast.sample_table is not None:
+        found += _columns(
+            fast.sample_table, slow.sample_table, slow.sample_table["sample"].tolist()
+        )
     return found
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._samples.panel import Panel, read_panel
 from rangeexp_fast.reference import _sites, _statistics
 from rangeexp_fast.reference._blocks import blocks_of
+from rangeexp_fast.reference._samples import Sample, call_rate, inbreeding_coefficient
 from rangeexp_fast.reference._sites import Rules, Site
 from rangeexp_fast.reference._statistics import Population
 
@@ -31,10 +32,12 @@ class ReferenceScan:
         population_table: The columns of ``populations.tsv``.
         spectra: The projected spectrum of each pair ``(pop1, pop2)`` of ``pairs``.
         full_spectra: The unprojected ones; empty without ``full_sfs``.
-        ancestral: Where ancestral alleles came from: ``aa``, ``ref``, ``outgroup`` or ``fasta``.
+        ancestral: Where ancestral alleles came from: ``aa``, ``ref``, ``outgroup``, ``fasta`` or
+            ``none``.
         sites_used: The number of records that were used.
         skipped: The number of the others, by reason.
         blocks: The number of blocks that hold a site.
+        sample_table: The names and numbers of ``samples.tsv``.
     """
 
     populations: tuple[str, ...]
@@ -46,6 +49,7 @@ class ReferenceScan:
     sites_used: int
     skipped: dict[str, int]
     blocks: int
+    sample_table: Table
 
 
 def scan(
@@ -65,6 +69,7 @@ def scan(
     max_blocks: int = 200,
     unlinked: bool = False,
     full_sfs: bool = False,
+    between_individuals: bool = False,
     sample_column: str | None = None,
     population_column: str | None = None,
     region_column: str | None = None,
@@ -120,35 +125,42 @@ def scan(
     if not sites:
         raise DataError(f"no usable site; skipped: {skipped}")
 
-    blocks = blocks_of(sites, 1 if unlinked else block_size, max_blocks)
-    named = {name: Population(sites, i, project) for i, name in enumerate(panel.populations)}
+    named = {
+        name: Population(sites, i, project, rules.ancestral == "none", between_individuals)
+        for i, name in enumerate(panel.populations)
+    }
     couples = {(i, j): (named[i], named[j]) for i, j in combinations(named, 2)}
+    blocks = blocks_of(sites, 1 if unlinked else block_size, max_blocks, list(couples.values()))
     pairs = _pair_table(couples, blocks)
+    by_sample = [
+        [Sample(sites, i, k) for k in range(len(names))] for i, names in enumerate(members)
+    ]
     return ReferenceScan(
         panel.populations,
         pairs,
-        _population_table(panel, named, pairs),
+        _population_table(panel, named, pairs, by_sample),
         {names: _statistics.spectrum(*two) for names, two in couples.items()},
         {names: _statistics.full_spectrum(*two) for names, two in couples.items() if full_sfs},
         rules.ancestral,
         len(sites),
         skipped,
         len(set(blocks)),
+        _sample_table(list(samples), members, by_sample),
     )
 
 
 def _ancestral_mode(
     asked: str, panel: Panel, fasta: PathLike | None, paths: Sequence[PathLike]
 ) -> str:
-    if asked in ("aa", "ref", "outgroup", "fasta"):
+    if asked in ("aa", "ref", "outgroup", "fasta", "none"):
         return asked
     if asked != "auto":
-        raise UsageError(f"ancestral must be auto, aa, ref, outgroup or fasta, not {asked!r}")
+        raise UsageError(f"ancestral must be auto, aa, ref, outgroup, fasta or none, not {asked!r}")
     if panel.outgroup is not None:
         return "outgroup"
     if fasta is not None:
         return "fasta"
-    return "aa" if any(map(_sites.has_aa, paths)) else "ref"
+    return "aa" if any(map(_sites.has_aa, paths)) else "none"
 
 
 def _pair_table(
@@ -167,7 +179,12 @@ def _pair_table(
     return Table({column: [row[column] for row in rows] for column in rows[0]})
 
 
-def _population_table(panel: Panel, named: Mapping[str, Population], pairs: Table) -> Table:
+def _population_table(
+    panel: Panel,
+    named: Mapping[str, Population],
+    pairs: Table,
+    by_sample: Sequence[Sequence[Sample]],
+) -> Table:
     psi: dict[str, list[float]] = {name: [] for name in named}
     for pop1, pop2, value in zip(pairs["pop1"], pairs["pop2"], pairs["psi"], strict=True):
         psi[pop1].append(value)
@@ -181,8 +198,24 @@ def _population_table(panel: Panel, named: Mapping[str, Population], pairs: Tabl
         "psi_sum": list(sums.values()),
         "rank": [ranked.index(name) + 1 if name in ranked else math.nan for name in named],
     }
+    columns["call_rate"] = [call_rate(members) for members in by_sample]
+    columns["fis"] = list(map(inbreeding_coefficient, by_sample, columns["heterozygosity"]))
     if panel.places is not None:
         columns.update(zip(panel.places.axes, panel.places.xy.T, strict=True))
     if panel.regions is not None:
         columns["region"] = panel.regions
     return Table(columns)
+
+
+def _sample_table(
+    order: Sequence[str], members: Sequence[Sequence[str]], by_sample: Sequence[Sequence[Sample]]
+) -> Table:
+    named = dict(zip(chain(*members), chain(*by_sample), strict=True))
+    names = [name for name in order if name in named]
+    return Table(
+        {
+            "sample": names,
+            "call_rate": [named[name].call_rate for name in names],
+            "heterozygosity": [named[name].heterozygosity for name in names],
+        }
+    )

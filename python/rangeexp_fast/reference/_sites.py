@@ -18,12 +18,11 @@ _EARLY_RECORDS = 1000
 
 @dataclass(frozen=True)
 class Site:
-    """A used site, with the derived and called copies of each population."""
+    """A used site, with the derived and called copies of each sample, population by population."""
 
     contig: str
     position: int
-    derived: list[int]
-    called: list[int]
+    calls: list[list[tuple[int, int]]]
 
 
 @dataclass(frozen=True)
@@ -152,9 +151,11 @@ def site_or_reason(
     if ancestral not in (ref, alt):
         return "ancestral_mismatch"
 
-    copies = [record.copies(samples, rules.least) for samples in members]
-    derived = [others if ancestral == ref else refs for refs, others in copies]
-    return Site(record.contig, record.position, derived, [sum(pair) for pair in copies])
+    def call(sample: str) -> tuple[int, int]:
+        refs, others = record.copies([sample], rules.least)
+        return others if ancestral == ref else refs, refs + others
+
+    return Site(record.contig, record.position, [list(map(call, samples)) for samples in members])
 
 
 def _base(genome: dict[str, str], contig: str, position: int) -> str:

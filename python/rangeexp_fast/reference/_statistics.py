@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 from scipy import stats
@@ -14,21 +15,47 @@ NAN = math.nan
 
 
 class Population:
-    """One population at every site: K derived copies among N called, projected to n."""
+    """One population at every site: K derived copies among N called, projected to n.
 
-    def __init__(self, sites: Sequence[Site], column: int, n: int) -> None:
-        counts = [(site.derived[column], site.called[column]) for site in sites]
+    ``polarisations`` holds q(k) by site: once, or for an unpolarised scan also with the alleles
+    exchanged. Every sum over sites is the mean over these.
+    """
+
+    def __init__(
+        self,
+        sites: Sequence[Site],
+        column: int,
+        n: int,
+        unpolarised: bool,
+        between_individuals: bool,
+    ) -> None:
+        calls = [site.calls[column] for site in sites]
+        counts = [(sum(k for k, _ in site), sum(total for _, total in site)) for site in calls]
         self.derived, self.called = np.array(counts, dtype=np.int64).reshape(-1, 2).T
-        self.q = np.array([_hypergeometric(k, total, n) for k, total in counts])
-        self.frequency = np.array([k / total if total else NAN for k, total in counts])
-        self.diversity = np.array(
-            [
-                2 * k * (total - k) / (total * (total - 1)) if total > 1 else NAN
-                for k, total in counts
-            ]
-        )
-        defined = self.diversity[self.called >= 2]
-        self.heterozygosity = _quotient(defined.sum(), len(defined))
+        if between_individuals:
+            q = np.array([_from_two_individuals(site) for site in calls])
+            self.frequency = q[:, 2] + q[:, 1] / 2
+            self.diversity = np.where(q.any(axis=1), q[:, 1], NAN)
+        else:
+            q = np.array([_hypergeometric(k, total, n) for k, total in counts])
+            self.frequency = np.array([k / total if total else NAN for k, total in counts])
+            self.diversity = np.array([heterozygosity(k, total) for k, total in counts])
+        self.polarisations = [q, q[:, ::-1]] if unpolarised else [q]
+        defined = self.diversity[~np.isnan(self.diversity)]
+        self.heterozygosity = quotient(defined.sum(), len(defined))
+
+
+def heterozygosity(derived: int, called: int) -> float:
+    """2K(N − K) / (N(N − 1))."""
+    return quotient(2 * derived * (called - derived), called * (called - 1))
+
+
+def _from_two_individuals(calls: Sequence[tuple[int, int]]) -> list[float]:
+    """q(k) for a copy from each of two different individuals, by going through all such pairs."""
+    fractions = [derived / called for derived, called in calls if called]
+    pairs = list(combinations(fractions, 2))
+    chances = [((1 - x) * (1 - y), x * (1 - y) + y * (1 - x), x * y) for x, y in pairs]
+    return [sum(pair[k] for pair in chances) / max(len(pairs), 1) for k in range(3)]
 
 
 @cache
@@ -42,7 +69,8 @@ def _hypergeometric(derived: int, called: int, n: int) -> list[float]:
 
 def spectrum(one: Population, other: Population) -> Floats:
     """f(a, b) = Σ_sites q_i(a) q_j(b)."""
-    cells: Floats = one.q.T @ other.q
+    both = zip(one.polarisations, other.polarisations, strict=True)
+    cells: Floats = np.mean([q_i.T @ q_j for q_i, q_j in both], axis=0)
     return cells
 
 
@@ -52,33 +80,43 @@ def full_spectrum(one: Population, other: Population) -> Floats:
     complete = (one.called == one.called.max()) & (other.called == other.called.max())
     for a, b in zip(one.derived[complete], other.derived[complete], strict=True):
         cells[a, b] += 1
-    return cells
+    return (cells + cells[::-1, ::-1]) / 2 if len(one.polarisations) == 2 else cells
+
+
+def site_terms(one: Population, other: Population) -> tuple[Floats, Floats]:
+    """What each site adds to the numerator and to the denominator of ψ."""
+    sites, side = one.polarisations[0].shape
+    d, weight = np.zeros(sites), np.zeros(sites)
+    for q_i, q_j in zip(one.polarisations, other.polarisations, strict=True):
+        for a, b in _shared_cells(side - 1):
+            weight += q_i[:, a] * q_j[:, b]
+            if a > b:
+                d += (a - b) * (q_i[:, a] * q_j[:, b] - q_i[:, b] * q_j[:, a])
+    return d / len(one.polarisations), weight / len(one.polarisations)
+
+
+def _shared_cells(n: int) -> list[tuple[int, int]]:
+    return [(a, b) for a in range(1, n + 1) for b in range(1, n + 1) if (a, b) != (n, n)]
 
 
 def pair_statistics(one: Population, other: Population, blocks: Integers) -> dict[str, float]:
     """The columns of ``pairs.tsv`` that do not depend on other pairs."""
-    n = one.q.shape[1] - 1
-    shared = [(a, b) for a in range(1, n + 1) for b in range(1, n + 1) if (a, b) != (n, n)]
     f = spectrum(one, other)
+    shared = _shared_cells(len(f) - 1)
     total = sum(f[a, b] for a, b in shared)
-    psi = _quotient(sum((a - b) * f[a, b] for a, b in shared), total)
+    psi = quotient(sum((a - b) * f[a, b] for a, b in shared), total)
 
-    # What each site adds to the numerator and to the denominator of ψ.
-    d, weight = np.zeros(len(blocks)), np.zeros(len(blocks))
-    for a, b in shared:
-        weight += one.q[:, a] * other.q[:, b]
-        if a > b:
-            d += (a - b) * (one.q[:, a] * other.q[:, b] - one.q[:, b] * other.q[:, a])
-
+    d, weight = site_terms(one, other)
     numerators, denominators = np.zeros((2, blocks.max() + 1))
     np.add.at(numerators, blocks, d)
     np.add.at(denominators, blocks, weight)
     se = _jackknife(numerators, denominators, psi)
     z = psi / se if se > 1e-12 else NAN
     g = np.count_nonzero(denominators)
-    above = sum(f[a, b] for a, b in shared if a > b)
-    below = sum(f[a, b] for a, b in shared if a < b)
-    z_binomial = _quotient(above - below, math.sqrt(above + below))
+    # An unpolarised site is shared in either polarisation, and counts whole in this test.
+    above = len(one.polarisations) * sum(f[a, b] for a, b in shared if a > b)
+    below = len(one.polarisations) * sum(f[a, b] for a, b in shared if a < b)
+    z_binomial = quotient(above - below, math.sqrt(above + below))
     whole = all(abs(count - round(count)) < 1e-9 for count in (above, below))
     if whole and round(above + below):
         p_binomial = stats.binomtest(round(above), round(above + below)).pvalue
@@ -92,9 +130,9 @@ def pair_statistics(one: Population, other: Population, blocks: Integers) -> dic
         "q_value": NAN,
         "z_binomial": z_binomial,
         "p_binomial": p_binomial,
-        "z_permutation": _quotient(d.sum(), math.sqrt((d**2).sum())),
+        "z_permutation": quotient(d.sum(), math.sqrt((d**2).sum())),
         "shared": total,
-        "fst": _hudson(one, other, n),
+        "fst": _hudson(one, other),
         "delta_het": one.heterozygosity - other.heterozygosity,
     }
 
@@ -107,13 +145,13 @@ def _jackknife(numerators: Floats, denominators: Floats, psi: float) -> float:
     return math.sqrt(np.mean((n_b / d_b - psi) ** 2 * d_b / (d_b.sum() - d_b)))
 
 
-def _hudson(one: Population, other: Population, n: int) -> float:
+def _hudson(one: Population, other: Population) -> float:
     """1 − within / between. Projection keeps both expectations, so the raw counts give them."""
-    both = (one.called >= n) & (other.called >= n)
+    both = one.polarisations[0].any(axis=1) & other.polarisations[0].any(axis=1)
     p1, p2 = one.frequency[both], other.frequency[both]
     between = (p1 * (1 - p2) + p2 * (1 - p1)).sum()
     within = (one.diversity[both] + other.diversity[both]).sum() / 2
-    return 1 - _quotient(within, between)
+    return 1 - quotient(within, between)
 
 
 def q_values(p: Sequence[float]) -> Floats:
@@ -127,12 +165,12 @@ def q_values(p: Sequence[float]) -> Floats:
 def psi_sum(values: Sequence[float]) -> float:
     """The sum of a population's ψ, scaled up for those that are undefined."""
     defined = [value for value in values if not math.isnan(value)]
-    return _quotient(sum(defined) * len(values), len(defined))
+    return quotient(sum(defined) * len(values), len(defined))
 
 
 def _two_sided(z: float) -> float:
     return math.erfc(abs(z) / math.sqrt(2))
 
 
-def _quotient(numerator: float, denominator: float) -> float:
+def quotient(numerator: float, denominator: float) -> float:
     return float(numerator / denominator) if denominator > 0 else NAN

@@ -10,7 +10,7 @@ use rangeexp_core::error::Result;
 use rangeexp_core::from_counts::add_counts;
 use rangeexp_core::sites::{self, Locus};
 use rangeexp_core::spectra::layout::{Key, Layout};
-use rangeexp_core::spectra::{FullSpectra, Shape, Shelf, Spectra};
+use rangeexp_core::spectra::{FullSpectra, Shape, Spectra, Storage};
 
 use crate::job;
 
@@ -52,11 +52,12 @@ fn failed() -> PyErr {
 #[pymethods]
 impl Accumulator {
     #[new]
-    #[pyo3(signature = (shape, *, block_size, max_blocks, full_bytes, block_bytes, scratch))]
+    #[pyo3(signature = (shape, *, block_size, max_blocks, small_blocks, full_bytes, block_bytes, scratch))]
     fn new(
-        shape: (usize, usize, bool),
+        shape: ShapeAttributes,
         block_size: Option<u64>,
         max_blocks: usize,
+        small_blocks: bool,
         full_bytes: Option<u64>,
         block_bytes: u64,
         scratch: PathBuf,
@@ -64,9 +65,9 @@ impl Accumulator {
         let shape = to_shape(shape);
         Self(Some(Spectra::new(
             shape,
-            Layout::new(block_size, max_blocks),
+            new_layout(block_size, max_blocks, small_blocks),
             full_bytes.map(|bytes| FullSpectra::new(shape.populations, bytes)),
-            Shelf::new(block_bytes, scratch),
+            Storage::new(block_bytes, scratch),
         )))
     }
 
@@ -109,6 +110,11 @@ impl Accumulator {
         Ok(values.into_pyarray(py))
     }
 
+    fn diversity<'py>(&mut self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
+        let values = self.get()?.diversity().map_err(job::to_python)?;
+        Ok(values.into_pyarray(py))
+    }
+
     fn pooled(&mut self) -> PyResult<(Vec<u64>, Vec<u64>)> {
         let pooled = &self.get()?.pooled;
         Ok((pooled.minor_counts.into(), pooled.frequencies.into()))
@@ -132,11 +138,32 @@ impl Accumulator {
     }
 }
 
-fn to_shape((populations, project, diploids): (usize, usize, bool)) -> Shape {
+/// Taken from the attributes of a Python object.
+#[derive(FromPyObject)]
+pub struct ShapeAttributes {
+    populations: usize,
+    project: usize,
+    diploids: bool,
+    unpolarised: bool,
+    diversity_blocks: bool,
+}
+
+fn to_shape(given: ShapeAttributes) -> Shape {
     Shape {
-        populations,
-        project,
-        diploids,
+        populations: given.populations,
+        project: given.project,
+        diploids: given.diploids,
+        unpolarised: given.unpolarised,
+        diversity_blocks: given.diversity_blocks,
+    }
+}
+
+fn new_layout(block_size: Option<u64>, max_blocks: usize, small_blocks: bool) -> Layout {
+    let layout = Layout::new(block_size, max_blocks);
+    if small_blocks {
+        layout.starting_small()
+    } else {
+        layout
     }
 }
 
@@ -146,7 +173,7 @@ fn to_parts(layout: &Layout) -> LayoutParts {
 }
 
 #[pyfunction]
-pub fn accumulator_thread_bytes(shape: (usize, usize, bool)) -> u64 {
+pub fn accumulator_thread_bytes(shape: ShapeAttributes) -> u64 {
     to_shape(shape).thread_bytes()
 }
 
@@ -161,8 +188,9 @@ pub fn merge_layouts(
     parts: Vec<LayoutParts>,
     block_size: Option<u64>,
     max_blocks: usize,
+    small_blocks: bool,
 ) -> (LayoutParts, Vec<Vec<usize>>) {
-    let mut merged = Layout::new(block_size, max_blocks);
+    let mut merged = new_layout(block_size, max_blocks, small_blocks);
     let from_parts = |(size, folded, keys): LayoutParts| {
         let mut layout = Layout::new(block_size, max_blocks);
         (layout.size, layout.folded) = (size, folded);

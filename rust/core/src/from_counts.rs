@@ -32,6 +32,9 @@ pub fn add_counts(
             }
         }
     }
+    if spectra.shape.unpolarised {
+        table.count_minor_alleles();
+    }
     let sites: Vec<_> = (0..table.len()).map(|index| table.site(index)).collect();
     spectra.add(&sites, control)
 }

@@ -15,3 +15,4 @@ pub mod spectra;
 #[cfg(test)]
 mod testing;
 pub mod tsv;
+pub mod two_copies;

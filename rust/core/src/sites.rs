@@ -1,6 +1,7 @@
 //! Polarised sites: what counting hands to the spectra.
 
 use crate::bits::CELLS;
+use crate::two_copies::{Estimate, TwoCopies};
 
 /// A place in the genome.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +41,8 @@ pub const UNCALLED: u64 = 3;
 #[derive(Debug, Clone, Copy)]
 pub enum Row<'a> {
     Counts(&'a [Count]),
+    /// Only for the projection to two copies.
+    Estimates(&'a [Estimate]),
     /// No population has more than two copies. A two-bit cell each: 0, 1 or 2 derived copies,
     /// or [`UNCALLED`].
     Diploids(&'a [u64]),
@@ -54,6 +57,7 @@ pub struct Site<'a> {
 #[derive(Debug, Clone, Copy)]
 enum Start {
     Counts(usize),
+    Estimates(usize),
     Diploids(usize),
 }
 
@@ -63,6 +67,7 @@ pub struct SiteTable {
     populations: usize,
     index: Vec<(Locus, Start)>,
     counts: Vec<Count>,
+    estimates: Vec<Estimate>,
     diploids: Vec<u64>,
     bytes: usize,
 }
@@ -76,6 +81,7 @@ impl Row<'_> {
         OVERHEAD
             + match self {
                 Self::Counts(counts) => size_of_val(*counts),
+                Self::Estimates(estimates) => size_of_val(*estimates),
                 Self::Diploids(cells) => size_of_val(*cells),
             }
     }
@@ -97,6 +103,10 @@ impl SiteTable {
                 Row::Counts(counts) => {
                     let handle = table.push_counts(site.locus);
                     table.counts_mut(handle).copy_from_slice(counts);
+                }
+                Row::Estimates(estimates) => {
+                    let handle = table.push_estimates(site.locus);
+                    table.estimates_mut(handle).copy_from_slice(estimates);
                 }
                 Row::Diploids(cells) => table.push_cells(site.locus, cells),
             }
@@ -121,6 +131,7 @@ impl SiteTable {
     pub fn clear(&mut self) {
         self.index.clear();
         self.counts.clear();
+        self.estimates.clear();
         self.diploids.clear();
         self.bytes = 0;
     }
@@ -136,6 +147,36 @@ impl SiteTable {
 
     pub fn counts_mut(&mut self, handle: usize) -> &mut [Count] {
         &mut self.counts[handle..][..self.populations]
+    }
+
+    /// Adds a site that no population has, and returns the handle for [`Self::estimates_mut`].
+    pub fn push_estimates(&mut self, locus: Locus) -> usize {
+        let start = self.estimates.len();
+        (self.estimates).resize(start + self.populations, Estimate::default());
+        self.push(locus, Start::Estimates(start));
+        start
+    }
+
+    pub fn estimates_mut(&mut self, handle: usize) -> &mut [Estimate] {
+        &mut self.estimates[handle..][..self.populations]
+    }
+
+    /// Makes the rarer allele the counted one at every site, so that an unpolarised scan adds the
+    /// same numbers in the same order whichever allele is REF. Diploids' sums are whole numbers,
+    /// which have no rounding to differ by.
+    pub fn count_minor_alleles(&mut self) {
+        fn orient<T: TwoCopies>(site: &mut [T]) {
+            let excess = |c: Count| 2 * i64::from(c.derived) - i64::from(c.called);
+            let commoner = match site.iter().map(|p| excess(p.count())).sum::<i64>() {
+                0 => site.iter().map(|p| p.lean()).find(|&lean| lean != 0.0) > Some(0.0),
+                total => total > 0,
+            };
+            if commoner {
+                site.iter_mut().for_each(|p| *p = p.reversed());
+            }
+        }
+        self.counts.chunks_mut(self.populations).for_each(orient);
+        self.estimates.chunks_mut(self.populations).for_each(orient);
     }
 
     /// Adds a site from each population's cell; see [`Row::Diploids`].
@@ -169,6 +210,7 @@ impl SiteTable {
         let (locus, start) = self.index[index];
         let row = match start {
             Start::Counts(at) => Row::Counts(&self.counts[at..][..self.populations]),
+            Start::Estimates(at) => Row::Estimates(&self.estimates[at..][..self.populations]),
             Start::Diploids(at) => {
                 Row::Diploids(&self.diploids[at..][..self.populations.div_ceil(CELLS)])
             }

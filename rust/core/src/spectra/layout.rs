@@ -10,6 +10,11 @@ use crate::sites::{Locus, mix};
 
 const FIRST_SIZE: u64 = 100_000;
 const LAST_SIZE: u64 = 6_400_000;
+/// With fewer windows of the first size, smaller ones may stand in: at most [`MOST_SMALL`].
+const FEW_BLOCKS: usize = 20;
+const MOST_SMALL: usize = 100;
+/// Each divides the next. Sizes double from here on, which leads to the first size.
+const SMALL_SIZES: [u64; 6] = [1, 5, 25, 125, 625, 3125];
 
 /// A contig key and a window's number on it; after folding, 0 and the group's number.
 pub type Key = (u64, u64);
@@ -22,6 +27,34 @@ impl Window {
     #[inline]
     pub fn contains(&self, locus: Locus) -> bool {
         self.0 == locus.contig && self.1.contains(&locus.position)
+    }
+}
+
+/// Spreads out sites whose POS of 0 or 1 says nothing, as in files that dartR writes.
+#[derive(Default)]
+pub struct Unplaced {
+    contig: u64,
+    run: u64,
+}
+
+impl Unplaced {
+    /// The k-th of a run of such sites on one contig counts as being at position k.
+    #[inline]
+    pub fn place(&mut self, locus: Locus) -> Locus {
+        if locus.position > 1 {
+            self.run = 0;
+            return locus;
+        }
+        self.run = if locus.contig == self.contig {
+            self.run + 1
+        } else {
+            1
+        };
+        self.contig = locus.contig;
+        Locus {
+            position: self.run,
+            ..locus
+        }
     }
 }
 
@@ -44,6 +77,15 @@ impl Layout {
             last_size: fixed_size.unwrap_or(LAST_SIZE),
             max_blocks: max_blocks.max(1),
         }
+    }
+
+    /// Lets windows be smaller than the first size for as long as that would give few blocks.
+    #[must_use]
+    pub fn starting_small(mut self) -> Self {
+        if self.size < self.last_size && self.max_blocks >= MOST_SMALL {
+            self.size = SMALL_SIZES[0];
+        }
+        self
     }
 
     pub fn max_blocks(&self) -> usize {
@@ -106,15 +148,25 @@ impl Layout {
     }
 
     fn fit(&mut self) {
-        while self.keys.len() > self.max_blocks && !self.folded {
+        while (self.keys.len() > self.max_blocks || self.needlessly_small()) && !self.folded {
             self.coarsen();
         }
+    }
+
+    fn needlessly_small(&self) -> bool {
+        let first_sized = || {
+            let window = |&(contig, window): &Key| (contig, window * self.size / FIRST_SIZE);
+            self.keys.iter().map(window).collect::<BTreeSet<_>>().len()
+        };
+        self.size < FIRST_SIZE.min(self.last_size)
+            && (self.keys.len() > MOST_SMALL || first_sized() >= FEW_BLOCKS)
     }
 
     fn coarsen(&mut self) {
         let finer = self.clone();
         if self.size < self.last_size {
-            self.size *= 2;
+            let small = SMALL_SIZES.into_iter().find(|&size| size > self.size);
+            self.size = small.unwrap_or(2 * self.size);
         } else {
             self.folded = true;
         }
@@ -129,7 +181,7 @@ mod tests {
     use proptest::prelude::*;
 
     fn of(loci: &[(u64, u64)], max_blocks: usize) -> Layout {
-        let mut layout = Layout::new(None, max_blocks);
+        let mut layout = Layout::new(None, max_blocks).starting_small();
         layout.extend((loci.iter()).map(|&(contig, position)| Locus { contig, position }));
         layout
     }
@@ -145,13 +197,21 @@ mod tests {
         assert_eq!(layout.keys.len(), 4);
     }
 
+    #[test]
+    fn small_windows_stand_in_for_few_large_ones() {
+        let spaced = |step| (0..1000).map(|n| (1, n * step + 1)).collect::<Vec<_>>();
+        assert_eq!(of(&spaced(1), 200).size, 25);
+        assert_eq!(of(&spaced(1000), 200).size, 12_500);
+        assert_eq!(of(&spaced(2000), 200).size, FIRST_SIZE);
+    }
+
     proptest! {
         #![proptest_config(seeded())]
 
         #[test]
         fn neither_order_nor_sharding_matters(
             mut loci in prop::collection::vec((0..3u64, 1..20_000_000u64), 2..80),
-            max_blocks in 1..40usize,
+            max_blocks in prop_oneof![1..40usize, Just(200)],
             cut: prop::sample::Index,
         ) {
             let whole = of(&loci, max_blocks);

@@ -1,7 +1,8 @@
 //! What is summed for each population, and over all of them, rather than for each pair.
 
+use super::shape::Shape;
 use crate::bits::LOW;
-use crate::sites::Count;
+use crate::two_copies::TwoCopies;
 
 pub const MINOR_COUNTS: usize = 4;
 pub const FREQUENCY_BINS: usize = 20;
@@ -11,18 +12,19 @@ pub const FREQUENCY_BINS: usize = 20;
 pub struct Pooled {
     /// Sites whose rarer allele has 1, 2, ... copies.
     pub minor_counts: [u64; MINOR_COUNTS],
-    /// Sites by derived frequency, in equal bins that include their upper end.
+    /// Sites by derived frequency (minor, if unpolarised), in equal bins that include their upper end.
     pub frequencies: [u64; FREQUENCY_BINS],
 }
 
 impl Pooled {
     #[inline(always)]
-    fn record(&mut self, derived: u64, called: u64) {
+    fn record(&mut self, derived: u64, called: u64, unpolarised: bool) {
         let minor = derived.min(called - derived) as usize;
         if minor > 0 {
             if minor <= MINOR_COUNTS {
                 self.minor_counts[minor - 1] += 1;
             }
+            let derived = if unpolarised { minor as u64 } else { derived };
             self.frequencies[((derived * FREQUENCY_BINS as u64 - 1) / called) as usize] += 1;
         }
     }
@@ -44,24 +46,20 @@ pub struct Margins {
 
 impl Margins {
     #[inline(always)]
-    pub fn of_counts(populations: usize, sites: &[&[Count]]) -> Self {
+    pub fn of_counts<T: TwoCopies>(shape: Shape, sites: &[&[T]]) -> Self {
+        let populations = shape.populations;
         let mut heterozygosity = vec![0.0; 2 * populations];
         let mut pooled = Pooled::default();
         let (sums, used) = heterozygosity.split_at_mut(populations);
         for counts in sites {
             let (mut all_derived, mut all_called) = (0, 0);
             for ((count, sum), used) in counts.iter().zip(&mut *sums).zip(&mut *used) {
-                let (k, n) = (
-                    f64::from(count.derived as i32),
-                    f64::from(count.called as i32),
-                );
-                let enough = count.called >= 2;
-                *sum += 2.0 * k * (n - k) / if enough { n * (n - 1.0) } else { 1.0 };
-                *used += f64::from(u8::from(enough));
-                all_derived += u64::from(count.derived);
-                all_called += u64::from(count.called);
+                *sum += count.heterozygosity();
+                *used += f64::from(u8::from(count.is_called()));
+                all_derived += u64::from(count.count().derived);
+                all_called += u64::from(count.count().called);
             }
-            pooled.record(all_derived, all_called);
+            pooled.record(all_derived, all_called, shape.unpolarised);
         }
         Self {
             heterozygosity,
@@ -71,7 +69,7 @@ impl Margins {
 
     /// `states` holds each population's number of sites with 0, 1 and 2 derived copies.
     #[inline(always)]
-    pub fn of_diploids(states: &[[u64; 3]], sites: &[&[u64]]) -> Self {
+    pub fn of_diploids(states: &[[u64; 3]], sites: &[&[u64]], unpolarised: bool) -> Self {
         let mut pooled = Pooled::default();
         for row in sites {
             let (mut derived, mut uncalled) = (0, 0);
@@ -80,7 +78,7 @@ impl Margins {
                 derived += u64::from((low & !high).count_ones() + 2 * (high & !low).count_ones());
                 uncalled += u64::from((low & high).count_ones());
             }
-            pooled.record(derived, 2 * (states.len() as u64 - uncalled));
+            pooled.record(derived, 2 * (states.len() as u64 - uncalled), unpolarised);
         }
         let sums = states.iter().map(|sites| sites[1] as f64);
         let used = states.iter().map(|sites| sites.iter().sum::<u64>() as f64);

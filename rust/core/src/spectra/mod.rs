@@ -5,6 +5,7 @@
 //! There is one copy of the sums, so more threads need little more memory.
 
 mod batch;
+mod block_sums;
 mod full;
 pub mod layout;
 mod margins;
@@ -12,7 +13,6 @@ mod planes;
 mod product;
 mod product_two;
 mod shape;
-mod sheets;
 mod stripe;
 #[cfg(test)]
 mod tests;
@@ -22,17 +22,18 @@ use rayon::prelude::*;
 use crate::control::{Control, Serial};
 use crate::error::Result;
 use crate::simd::Simd;
-use crate::sites::{Count, Site};
+use crate::sites::{Count, Locus, Site};
+use crate::two_copies::TwoCopies;
 use batch::{Batch, Rows, Sorted};
+use block_sums::BlockSums;
+pub use block_sums::{Storage, Width};
 pub use full::FullSpectra;
-use layout::Layout;
+use layout::{Layout, Unplaced};
 use margins::Margins;
 pub use margins::Pooled;
 use planes::Planes;
 use product_two::ProductTwo;
 pub use shape::Shape;
-use sheets::Sheets;
-pub use sheets::{Shelf, Width};
 use stripe::{Stripe, Sums};
 
 /// Everything that a scan sums.
@@ -45,15 +46,23 @@ pub struct Spectra {
     pub squares: Vec<f64>,
     pub pooled: Pooled,
     pub full: Option<FullSpectra>,
-    stripes: Vec<(Stripe, Sheets)>,
-    heterozygosity: Sheets,
-    shelf: Shelf,
+    /// Each stripe's block sums of ψ's terms, and of F_ST's.
+    stripes: Vec<(Stripe, [BlockSums; 2])>,
+    unplaced: Unplaced,
+    heterozygosity: BlockSums,
+    storage: Storage,
     simd: Simd,
 }
 
 impl Spectra {
-    pub fn new(shape: Shape, layout: Layout, full: Option<FullSpectra>, shelf: Shelf) -> Self {
-        let with_sheets = |stripe: Stripe| (stripe.clone(), Sheets::new(2 * stripe.pairs()));
+    pub fn new(shape: Shape, layout: Layout, full: Option<FullSpectra>, storage: Storage) -> Self {
+        let terms = [2, 4 * usize::from(shape.diversity_blocks)];
+        let with_blocks = |stripe: Stripe| {
+            (
+                stripe.clone(),
+                terms.map(|n| BlockSums::new(n * stripe.pairs())),
+            )
+        };
         Self {
             shape,
             layout,
@@ -61,9 +70,10 @@ impl Spectra {
             squares: vec![0.0; shape.pairs()],
             pooled: Pooled::default(),
             full,
-            stripes: shape.stripes().into_iter().map(with_sheets).collect(),
-            heterozygosity: Sheets::new(2 * shape.populations),
-            shelf,
+            stripes: shape.stripes().into_iter().map(with_blocks).collect(),
+            unplaced: Unplaced::default(),
+            heterozygosity: BlockSums::new(2 * shape.populations),
+            storage,
             simd: Simd::detect(),
         }
     }
@@ -75,65 +85,103 @@ impl Spectra {
 
     /// Adds sites, using the threads of the current pool.
     pub fn add(&mut self, sites: &[Site], control: &Control) -> Result<()> {
-        self.make_blocks_for(sites, control)?;
-        let sorted = Sorted::new(sites, &self.layout, control);
+        let place = |site: &Site| self.unplaced.place(site.locus);
+        let loci: Vec<_> = control.timed(Serial::Ordering, || sites.iter().map(place).collect());
+        self.make_blocks_for(&loci, control)?;
+        let sorted = Sorted::new(sites, &loci, &self.layout, control);
+        self.add_at_two_copies(&sorted.estimates(), control)?;
         self.add_counts(&sorted.counts(), control)?;
         self.add_diploids(&sorted.diploids(), control)
     }
 
-    fn make_blocks_for(&mut self, sites: &[Site], control: &Control) -> Result<()> {
+    fn make_blocks_for(&mut self, loci: &[Locus], control: &Control) -> Result<()> {
         let before = self.layout.clone();
-        let loci = sites.iter().map(|site| site.locus);
+        let loci = loci.iter().copied();
         control.timed(Serial::Ordering, || self.layout.extend(loci));
         let (numbers, count) = (self.layout.numbers_of(&before), self.layout.keys.len());
-        self.heterozygosity.regroup(&numbers, count, &self.shelf)?;
-        self.stripes.par_iter_mut().try_for_each(|(_, sheets)| {
+        self.heterozygosity
+            .regroup(&numbers, count, &self.storage)?;
+        self.stripes.par_iter_mut().try_for_each(|(_, blocks)| {
             control.check()?;
-            sheets.regroup(&numbers, count, &self.shelf)
+            blocks
+                .iter_mut()
+                .try_for_each(|b| b.regroup(&numbers, count, &self.storage))
         })
     }
 
     fn add_counts(&mut self, batches: &[Batch<Rows<Count>>], control: &Control) -> Result<()> {
-        let (shape, simd) = (self.shape, self.simd);
-        let margins = batches.par_iter().map(|batch| {
-            simd.narrow(
-                #[inline(always)]
-                || Margins::of_counts(shape.populations, batch.sites),
-            )
-        });
-        let margins = margins.collect();
-        control.timed(Serial::Ordering, || self.add_margins(batches, margins))?;
         if let Some(full) = &mut self.full {
             let rows: Vec<_> = batches.iter().flat_map(|b| b.sites).copied().collect();
             full.add(&rows, control)?;
         }
-        let product = |stripe: &Stripe, sites: &Rows<Count>| {
+        let shape = self.shape;
+        if shape.project == 2 {
+            return self.add_at_two_copies(batches, control);
+        }
+        self.add_products(batches, control, |stripe, sites, out| {
+            product::product(shape, stripe, sites, out, control)
+        })
+    }
+
+    fn add_at_two_copies<T: TwoCopies>(
+        &mut self,
+        batches: &[Batch<Rows<T>>],
+        control: &Control,
+    ) -> Result<()> {
+        let (simd, unpolarised) = (self.simd, self.shape.unpolarised);
+        self.add_products(batches, control, |stripe, sites, out| {
+            simd.wide(ProductTwo {
+                stripe,
+                sites,
+                unpolarised,
+                out,
+            });
+            Ok(())
+        })
+    }
+
+    /// `product` writes each pair's spectrum and Σd² for one stripe and one batch.
+    fn add_products<T: TwoCopies>(
+        &mut self,
+        batches: &[Batch<Rows<T>>],
+        control: &Control,
+        product: impl Fn(&Stripe, Rows<T>, &mut [f64]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (shape, simd) = (self.shape, self.simd);
+        let margins = batches.par_iter().map(|batch| {
+            simd.narrow(
+                #[inline(always)]
+                || Margins::of_counts(shape, batch.sites),
+            )
+        });
+        let margins = margins.collect();
+        control.timed(Serial::Ordering, || self.add_margins(batches, margins))?;
+        let prepare = |stripe: &Stripe, sites: &Rows<T>| {
             control.check()?;
             let mut out = vec![0.0; stripe.pairs() * (shape.cells() + 1)];
-            match shape.project {
-                2 => simd.wide(ProductTwo {
-                    stripe,
-                    sites,
-                    out: &mut out,
-                }),
-                _ => product::product(shape.side(), stripe, sites, &mut out, control)?,
-            }
-            Ok(out)
+            product(stripe, sites, &mut out).map(|()| out)
         };
         let at_once = shape.batches_at_once(rayon::current_num_threads());
-        self.each_stripe(batches, at_once, product, |_, _, out, sums| {
+        self.each_stripe(batches, at_once, prepare, |_, _, out, sums| {
             // This is serial where there is one stripe, as with up to 33 populations.
             control.timed(Serial::Ordering, || sums.add_all(shape.side(), &out));
         })
     }
 
     fn add_diploids(&mut self, batches: &[Batch<Rows<u64>>], control: &Control) -> Result<()> {
-        let (populations, simd) = (self.shape.populations, self.simd);
+        let (
+            Shape {
+                populations,
+                unpolarised,
+                ..
+            },
+            simd,
+        ) = (self.shape, self.simd);
         let turn = |batch: &Batch<Rows<u64>>| {
             let planes = Planes::new(simd, populations, batch.sites);
             let margins = simd.narrow(
                 #[inline(always)]
-                || Margins::of_diploids(&planes.margins, batch.sites),
+                || Margins::of_diploids(&planes.margins, batch.sites, unpolarised),
             );
             let block = batch.block;
             (
@@ -163,7 +211,7 @@ impl Spectra {
     fn add_margins<S>(&mut self, batches: &[Batch<S>], margins: Vec<Margins>) -> Result<()> {
         for (batch, mut margins) in batches.iter().zip(margins) {
             self.pooled.add(&margins.pooled);
-            (self.heterozygosity).add(batch.block, &mut margins.heterozygosity, &self.shelf)?;
+            (self.heterozygosity).add(batch.block, &mut margins.heterozygosity, &self.storage)?;
         }
         Ok(())
     }
@@ -180,37 +228,45 @@ impl Spectra {
             return Ok(());
         }
         let (mut cells, mut squares) = (&mut self.cells[..], &mut self.squares[..]);
-        let shares = self.stripes.iter_mut().map(|(stripe, sheets)| {
+        let shares = self.stripes.iter_mut().map(|(stripe, blocks)| {
             let spectra = cells.split_off_mut(..stripe.pairs() * self.shape.cells());
             let both = spectra.zip(squares.split_off_mut(..stripe.pairs()));
-            (stripe, sheets, both.expect("the stripes cover the pairs"))
+            (stripe, blocks, both.expect("the stripes cover the pairs"))
         });
         // The bridge hands out stripes in order, and so the longest first.
-        (shares.par_bridge()).try_for_each(|(stripe, sheets, (spectra, squares))| {
+        (shares.par_bridge()).try_for_each(|(stripe, blocks, (spectra, squares))| {
             let block = &mut vec![0.0; 2 * stripe.pairs()];
+            let diversity =
+                &mut vec![[0.0; 4]; stripe.pairs() * usize::from(self.shape.diversity_blocks)];
+            let mut keep = |block: usize, sums: &mut Sums| {
+                blocks[0].add(block, sums.block, &self.storage)?;
+                blocks[1].add(block, sums.diversity.as_flattened_mut(), &self.storage)
+            };
             let mut sums = Sums {
                 spectra,
                 squares,
                 block,
+                diversity,
+                unpolarised: self.shape.unpolarised,
             };
             let mut current = batches[0].block;
             for wave in batches.chunks(at_once) {
                 let prepared: Vec<_> = wave.par_iter().map(|b| prepare(stripe, &b.sites)).collect();
                 for (batch, prepared) in wave.iter().zip(prepared) {
                     if batch.block != current {
-                        sheets.add(current, sums.block, &self.shelf)?;
+                        keep(current, &mut sums)?;
                         current = batch.block;
                     }
                     add(stripe, &batch.sites, prepared?, &mut sums);
                 }
             }
-            sheets.add(current, sums.block, &self.shelf)
+            keep(current, &mut sums)
         })
     }
 
     /// The narrowest type that holds every block sum.
     pub fn block_width(&self) -> Width {
-        let widths = self.stripes.iter().map(|(_, sheets)| sheets.width());
+        let widths = self.stripes.iter().map(|(_, blocks)| blocks[0].width());
         widths.max().unwrap_or(Width::I16)
     }
 
@@ -218,8 +274,8 @@ impl Spectra {
     pub fn read_block(&self, block: usize, width: Width, out: &mut [u8]) -> Result<()> {
         let (numerators, denominators) = out.split_at_mut(out.len() / 2);
         let mut done = 0;
-        for (_, sheets) in &self.stripes {
-            let bytes = sheets.read(block, width, &self.shelf)?;
+        for (_, blocks) in &self.stripes {
+            let bytes = blocks[0].read(block, width, &self.storage)?;
             let half = bytes.len() / 2;
             numerators[done..][..half].copy_from_slice(&bytes[..half]);
             denominators[done..][..half].copy_from_slice(&bytes[half..]);
@@ -232,8 +288,24 @@ impl Spectra {
     pub fn heterozygosity(&self) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         for block in 0..self.layout.keys.len() {
-            let bytes = self.heterozygosity.read(block, Width::F64, &self.shelf)?;
-            values.extend(bytes.as_chunks().0.iter().map(|&b| f64::from_le_bytes(b)));
+            values.extend(self.heterozygosity.values(block, &self.storage)?);
+        }
+        Ok(values)
+    }
+
+    /// For each block and each pair, the four terms of F_ST, if they were kept. They only serve to
+    /// measure noise, for which single precision is plenty.
+    pub fn diversity(&self) -> Result<Vec<f32>> {
+        let mut values = Vec::new();
+        for block in 0..self.layout.keys.len() {
+            for (_, blocks) in &self.stripes {
+                values.extend(
+                    blocks[1]
+                        .values(block, &self.storage)?
+                        .iter()
+                        .map(|&v| v as f32),
+                );
+            }
         }
         Ok(values)
     }

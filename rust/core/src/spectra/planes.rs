@@ -103,7 +103,11 @@ impl Planes {
                     for (cell, lanes) in spectrum.iter_mut().zip(cells.as_flattened()) {
                         *cell = f64::from(lanes[j % LANES] as i32);
                     }
-                    sums.add(pair, 3, &spectrum, spectrum[5] + spectrum[7]);
+                    let mut squares = spectrum[5] + spectrum[7];
+                    if sums.unpolarised {
+                        squares = (squares + spectrum[1] + spectrum[3]) / 4.0;
+                    }
+                    sums.add(pair, 3, &spectrum, squares);
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::shape::Shape;
 use super::stripe::Stripe;
 use crate::control::Control;
 use crate::error::Result;
@@ -12,12 +13,13 @@ pub const TILE_COLUMNS: usize = 512;
 
 /// Writes each pair's `side`² cells and its Σd² to `out`.
 pub fn product(
-    side: usize,
+    shape: Shape,
     stripe: &Stripe,
     sites: &[&[Count]],
     out: &mut [f64],
     control: &Control,
 ) -> Result<()> {
+    let side = shape.side();
     let own = Projected::new(side, stripe.rows.clone(), sites);
     let step = TILE_COLUMNS.div_ceil(side);
     for start in (stripe.rows.start + 1..stripe.populations).step_by(step) {
@@ -32,7 +34,11 @@ pub fn product(
                     let from = (row * side + a) * others.width + (j - start) * side;
                     pair[a * side..][..side].copy_from_slice(&cells[from..][..side]);
                 }
-                let d = |(x, y): (&Shared, &Shared)| x.mean * y.present - x.present * y.mean;
+                let term = |x: Presence, y: Presence| x.mean * y.present - x.present * y.mean;
+                let d = |(x, y): (&[Presence; 2], &[Presence; 2])| match shape.unpolarised {
+                    true => (term(x[0], y[0]) + term(x[1], y[1])) / 2.0,
+                    false => term(x[0], y[0]),
+                };
                 let both = own.shared(row).iter().zip(others.shared(j - start));
                 pair[side * side] = both.map(d).map(|d| d * d).sum();
             }
@@ -41,9 +47,9 @@ pub fn product(
     Ok(())
 }
 
-/// E[k] and P(k ≥ 1).
+/// E[k] and P(k ≥ 1), for the k copies of one allele.
 #[derive(Clone, Copy, Default)]
-struct Shared {
+struct Presence {
     mean: f64,
     present: f64,
 }
@@ -53,23 +59,27 @@ struct Projected {
     width: usize,
     /// A row for each site, with each population's probabilities side by side.
     matrix: Vec<f64>,
-    /// A row for each population.
-    shared: Vec<Shared>,
+    /// A row for each population: the derived allele, and the ancestral one.
+    shared: Vec<[Presence; 2]>,
 }
 
 impl Projected {
     fn new(side: usize, populations: Range<usize>, sites: &[&[Count]]) -> Self {
         let width = populations.len() * side;
         let mut matrix = vec![0.0; sites.len() * width];
-        let mut shared = vec![Shared::default(); populations.len() * sites.len()];
+        let mut shared = vec![[Presence::default(); 2]; populations.len() * sites.len()];
         for (site, row) in matrix.chunks_exact_mut(width).enumerate() {
             let counts = &sites[site][populations.clone()];
             for (p, (q, &count)) in row.chunks_exact_mut(side).zip(counts).enumerate() {
                 hypergeometric(count, q);
-                shared[p * sites.len() + site] = Shared {
-                    mean: q.iter().enumerate().map(|(k, q)| k as f64 * q).sum(),
-                    present: q[1..].iter().sum(),
+                let mean: f64 = q.iter().enumerate().map(|(k, q)| k as f64 * q).sum();
+                let present: f64 = q[1..].iter().sum();
+                let total = present + q[0];
+                let ancestral = Presence {
+                    mean: total * (side - 1) as f64 - mean,
+                    present: total - q[side - 1],
                 };
+                shared[p * sites.len() + site] = [Presence { mean, present }, ancestral];
             }
         }
         Self {
@@ -80,7 +90,7 @@ impl Projected {
         }
     }
 
-    fn shared(&self, population: usize) -> &[Shared] {
+    fn shared(&self, population: usize) -> &[[Presence; 2]] {
         &self.shared[population * self.sites..][..self.sites]
     }
 

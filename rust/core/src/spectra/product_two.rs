@@ -6,12 +6,13 @@
 use super::batch::COUNT_SITES;
 use super::stripe::Stripe;
 use crate::simd::{LANES, Vector, VectorJob};
-use crate::sites::Count;
+use crate::two_copies::TwoCopies;
 
 /// Writes each pair's nine cells and its Σd² to `out`.
-pub struct ProductTwo<'a> {
+pub struct ProductTwo<'a, T> {
     pub stripe: &'a Stripe,
-    pub sites: &'a [&'a [Count]],
+    pub sites: &'a [&'a [T]],
+    pub unpolarised: bool,
     pub out: &'a mut [f64],
 }
 
@@ -30,7 +31,7 @@ const EMPTY: Projected = Projected {
     complete: true,
 };
 
-impl VectorJob for ProductTwo<'_> {
+impl<T: TwoCopies> VectorJob for ProductTwo<'_, T> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let (rows, length) = (self.stripe.rows.clone(), self.sites.len().div_ceil(LANES));
@@ -43,9 +44,12 @@ impl VectorJob for ProductTwo<'_> {
             let Some((other, own)) = slots.split_last_mut() else {
                 return;
             };
-            other.project::<V>(self.sites, j);
+            other.project::<V, T>(self.sites, j);
             for (i, own) in rows.clone().zip(own) {
-                let cells = own.times::<V>(other, length);
+                let cells = match self.unpolarised {
+                    true => own.times::<V, true>(other, length),
+                    false => own.times::<V, false>(other, length),
+                };
                 self.out[self.stripe.pair(i, j) * 10..][..10].copy_from_slice(&cells);
             }
         }
@@ -54,24 +58,17 @@ impl VectorJob for ProductTwo<'_> {
 
 impl Projected {
     #[inline(always)]
-    fn project<V: Vector>(&mut self, sites: &[&[Count]], population: usize) {
-        let mut counts = [Count::default(); COUNT_SITES];
+    fn project<V: Vector, T: TwoCopies>(&mut self, sites: &[&[T]], population: usize) {
+        let mut counts = [T::default(); COUNT_SITES];
         for (count, site) in counts.iter_mut().zip(sites) {
             *count = site[population];
         }
         let counts = &counts[..sites.len()];
         let [none, one, two] = &mut self.chances;
         for (((count, none), one), two) in counts.iter().zip(none).zip(one).zip(two) {
-            let derived = f64::from(count.derived as i32);
-            let called = f64::from(count.called as i32);
-            let (ancestral, draws) = (called - derived, called * (called - 1.0));
-            // With fewer than two copies every numerator is zero, which leaves the site out.
-            let scale = 1.0 / if draws > 2.0 { draws } else { 2.0 };
-            *none = ancestral * (ancestral - 1.0) * scale;
-            *one = 2.0 * ancestral * derived * scale;
-            *two = derived * (derived - 1.0) * scale;
+            [*none, *one, *two] = count.chances();
         }
-        self.complete = counts.iter().fold(true, |all, c| all & (c.called >= 2));
+        self.complete = counts.iter().fold(true, |all, c| all & c.is_called());
         let mut sums = [V::splat(0); 3];
         for at in 0..sites.len().div_ceil(LANES) {
             for (k, sum) in sums.iter_mut().enumerate() {
@@ -87,7 +84,7 @@ impl Projected {
     }
 
     #[inline(always)]
-    fn times<V: Vector>(&self, other: &Self, length: usize) -> [f64; 10] {
+    fn times<V: Vector, const UNPOLARISED: bool>(&self, other: &Self, length: usize) -> [f64; 10] {
         let mut sums = [V::splat(0); 5];
         for at in 0..length {
             let (p1, p2, q1, q2): (V, V, V, V) = (
@@ -97,7 +94,12 @@ impl Projected {
                 other.at(2, at),
             );
             let (below, above) = (p1.multiply(q2), p2.multiply(q1));
-            let d = above.subtract(below);
+            let mut d = above.subtract(below);
+            if UNPOLARISED {
+                // Twice the mean of d over the two polarisations.
+                let (p0, q0): (V, V) = (self.at(0, at), other.at(0, at));
+                d = d.add_product(p0, q1).subtract(p1.multiply(q0));
+            }
             sums = [
                 sums[0].add_product(p1, q1),
                 sums[1].plus(below),
@@ -130,6 +132,7 @@ impl Projected {
             }
             totals(sums)
         };
+        let squares = if UNPOLARISED { squares / 4.0 } else { squares };
         [f00, f01, f02, f10, f11, f12, f20, f21, f22, squares]
     }
 }

@@ -7,13 +7,17 @@ use super::stripe::Stripe;
 /// Memory for the batches' sums that wait to be added in order.
 const WAITING_BYTES: usize = 2 << 20;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Shape {
     pub populations: usize,
     /// The copies that each population is projected to.
     pub project: usize,
     /// Whether sites are expected as [`crate::sites::Row::Diploids`].
     pub diploids: bool,
+    /// Whether ψ counts every site in both polarisations.
+    pub unpolarised: bool,
+    /// Whether the terms of F_ST are kept for each block.
+    pub diversity_blocks: bool,
 }
 
 impl Shape {

@@ -44,7 +44,12 @@ pub struct Sums<'a> {
     /// Σd² of each pair.
     pub squares: &'a mut [f64],
     /// ψ's numerator of each pair, then its denominator of each pair, in the current block.
+    /// If unpolarised, both are summed over the two polarisations, which keeps whole numbers whole.
     pub block: &'a mut [f64],
+    /// Empty, or for each pair in the current block: both heterozygosities, the divergence and the
+    /// number of sites.
+    pub diversity: &'a mut [[f64; 4]],
+    pub unpolarised: bool,
 }
 
 impl Sums<'_> {
@@ -69,17 +74,61 @@ impl Sums<'_> {
         {
             *sum += cell;
         }
-        let (mut numerator, mut denominator) = (0.0, 0.0);
-        for a in 2..side {
-            denominator += spectrum[(a - 1) * (side + 1)];
-            for b in 1..a {
-                let (above, below) = (spectrum[a * side + b], spectrum[b * side + a]);
-                numerator += (a - b) as f64 * (above - below);
-                denominator += above + below;
-            }
+        let [mut numerator, mut denominator] = psi_terms(side, |cell| spectrum[cell]);
+        if self.unpolarised {
+            let reversed = psi_terms(side, |cell| spectrum[cells - 1 - cell]);
+            numerator += reversed[0];
+            denominator += reversed[1];
         }
         self.squares[pair] += squares;
         self.block[pair] += numerator;
         self.block[self.squares.len() + pair] += denominator;
+        if let Some(sums) = self.diversity.get_mut(pair) {
+            let terms = diversity_terms(side, spectrum);
+            *sums = std::array::from_fn(|k| sums[k] + terms[k]);
+        }
     }
+}
+
+/// ψ's numerator and denominator, from the cells of a row-major spectrum.
+#[inline(always)]
+fn psi_terms(side: usize, cell: impl Fn(usize) -> f64) -> [f64; 2] {
+    let (mut numerator, mut denominator) = (0.0, 0.0);
+    for a in 2..side {
+        denominator += cell((a - 1) * (side + 1));
+        for b in 1..a {
+            let (above, below) = (cell(a * side + b), cell(b * side + a));
+            numerator += (a - b) as f64 * (above - below);
+            denominator += above + below;
+        }
+    }
+    [numerator, denominator]
+}
+
+/// The sums over sites of the chance that two copies differ: within the first population, within
+/// the second, and between them. Then the number of sites.
+#[inline(always)]
+fn diversity_terms(side: usize, spectrum: &[f64]) -> [f64; 4] {
+    let n = (side - 1) as f64;
+    let mut terms = [0.0; 4];
+    for (a, row) in spectrum.chunks_exact(side).enumerate() {
+        let (mut sites, mut copies, mut differing) = (0.0, 0.0, 0.0);
+        for (b, cell) in row.iter().enumerate() {
+            sites += cell;
+            copies += cell * b as f64;
+            differing += cell * (b as f64 * (n - b as f64));
+        }
+        let a = a as f64;
+        terms[0] += a * (n - a) * sites;
+        terms[1] += differing;
+        terms[2] += a * (n * sites - copies) + (n - a) * copies;
+        terms[3] += sites;
+    }
+    let within = 2.0 / (n * (n - 1.0));
+    [
+        terms[0] * within,
+        terms[1] * within,
+        terms[2] / (n * n),
+        terms[3],
+    ]
 }

@@ -20,8 +20,9 @@ fn projected(count: Count, n: u32) -> Vec<f64> {
         .collect()
 }
 
-/// The spectra, Σd², and the numerators followed by the denominators.
-fn scalar(sites: &[Vec<Count>], n: usize) -> [Vec<f64>; 3] {
+/// The spectra, Σd², the numerators followed by the denominators, and F_ST's terms.
+fn scalar(sites: &[Vec<Count>], n: usize, unpolarised: bool) -> [Vec<f64>; 4] {
+    let mut diversity = vec![];
     let (mut cells, mut squares, mut numerators, mut denominators) =
         (vec![], vec![], vec![], vec![]);
     let project = |site: &Vec<Count>| site.iter().map(|&c| projected(c, n as u32)).collect();
@@ -30,28 +31,42 @@ fn scalar(sites: &[Vec<Count>], n: usize) -> [Vec<f64>; 3] {
     for (i, j) in (0..populations).flat_map(|i| (i + 1..populations).map(move |j| (i, j))) {
         let mut spectrum = vec![0.0; (n + 1) * (n + 1)];
         let (mut square, mut numerator, mut denominator) = (0.0, 0.0, 0.0);
+        let (polarisations, mut terms) = (1 + usize::from(unpolarised), [0.0; 4]);
         for q in &chances {
             let mut d = 0.0;
             for (index, cell) in spectrum.iter_mut().enumerate() {
                 let (a, b) = (index / (n + 1), index % (n + 1));
                 *cell += q[i][a] * q[j][b];
-                if a > 0 && b > 0 && (a, b) != (n, n) {
-                    d += (a as f64 - b as f64) * q[i][a] * q[j][b];
-                    denominator += q[i][a] * q[j][b];
+                let chance = q[i][a] * q[j][b];
+                for (a, b) in [(a, b), (n - a, n - b)].into_iter().take(polarisations) {
+                    if a > 0 && b > 0 && (a, b) != (n, n) {
+                        d += (a as f64 - b as f64) * chance;
+                        denominator += chance;
+                    }
                 }
+                let within = |k: usize| (2 * k * (n - k)) as f64 / (n * (n - 1)) as f64;
+                let between = (a * (n - b) + b * (n - a)) as f64 / (n * n) as f64;
+                let own = [within(a), within(b), between, 1.0];
+                terms = std::array::from_fn(|k| terms[k] + chance * own[k]);
             }
             numerator += d;
-            square += d * d;
+            square += (d / polarisations as f64).powi(2);
         }
         cells.extend(spectrum);
         squares.push(square);
+        diversity.extend(terms);
         numerators.push(numerator);
         denominators.push(denominator);
     }
-    [cells, squares, [numerators, denominators].concat()]
+    [
+        cells,
+        squares,
+        [numerators, denominators].concat(),
+        diversity,
+    ]
 }
 
-fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<f64>; 3] {
+fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<f64>; 4] {
     let mut table = SiteTable::new(shape.populations);
     for (index, counts) in sites.iter().enumerate() {
         let position = 1 + 1500 * index as u64;
@@ -69,8 +84,8 @@ fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<
             table.counts_mut(handle).copy_from_slice(counts);
         }
     }
-    let shelf = Shelf::new(4000, std::env::temp_dir());
-    let mut spectra = Spectra::new(shape, Layout::new(None, 3), None, shelf);
+    let storage = Storage::new(4000, std::env::temp_dir());
+    let mut spectra = Spectra::new(shape, Layout::new(None, 3), None, storage);
     spectra.simd = simd;
     let all: Vec<_> = (0..table.len()).map(|index| table.site(index)).collect();
     for part in all.chunks(350) {
@@ -83,7 +98,11 @@ fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<
         spectra.read_block(block, Width::F64, bytes).unwrap();
         totals.iter_mut().zip(values).for_each(|(t, v)| *t += v);
     }
-    [spectra.cells, spectra.squares, totals]
+    let mut diversity = vec![0.0; 4 * shape.pairs()];
+    for (index, value) in spectra.diversity().unwrap().into_iter().enumerate() {
+        diversity[index % (4 * shape.pairs())] += f64::from(value);
+    }
+    [spectra.cells, spectra.squares, totals, diversity]
 }
 
 proptest! {
@@ -95,6 +114,7 @@ proptest! {
         length in 1..600u64,
         (project, diploids) in prop_oneof![Just((2, true)), Just((2, false)), (3..6usize, Just(false))],
         complete: bool,
+        unpolarised: bool,
         seed: u64,
     ) {
         let most = if diploids { 2 } else { 9 };
@@ -104,13 +124,16 @@ proptest! {
         };
         let site = |s| (0..populations as u64).map(|p| count(mix(seed ^ mix(s << 16 | p)))).collect();
         let sites: Vec<Vec<Count>> = (0..length).map(site).collect();
-        let expected = scalar(&sites, project);
-        let shape = Shape { populations, project, diploids };
+        let expected = scalar(&sites, project, unpolarised);
+        let shape = Shape { populations, project, diploids, unpolarised, diversity_blocks: true };
         for simd in Simd::available() {
             let got = fast(&sites, shape, simd, 1);
             prop_assert_eq!(got.concat().len(), expected.concat().len());
-            for (got, expected) in got.concat().iter().zip(expected.concat()) {
-                prop_assert!((got - expected).abs() < 1e-9, "{simd:?}: {got} != {expected}");
+            // F_ST's terms are kept in single precision.
+            for (part, within) in [1e-9, 1e-9, 1e-9, 1e-4].into_iter().enumerate() {
+                for (got, expected) in got[part].iter().zip(&expected[part]) {
+                    prop_assert!((got - expected).abs() < within, "{simd:?}: {got} != {expected}");
+                }
             }
             prop_assert_eq!(got, fast(&sites, shape, simd, 3));
         }

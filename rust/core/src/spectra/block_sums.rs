@@ -64,9 +64,9 @@ impl Width {
     }
 }
 
-/// The memory allowance and the scratch file that all [`Sheets`] of a scan share.
+/// The memory allowance and the scratch file that all [`BlockSums`] of a scan share.
 #[derive(Debug)]
-pub struct Shelf {
+pub struct Storage {
     free_memory: AtomicU64,
     directory: PathBuf,
     /// The file has no name, so it vanishes however the process ends.
@@ -74,7 +74,7 @@ pub struct Shelf {
     file_end: AtomicU64,
 }
 
-impl Shelf {
+impl Storage {
     pub fn new(memory: u64, directory: PathBuf) -> Self {
         Self {
             free_memory: memory.into(),
@@ -104,21 +104,21 @@ impl Shelf {
 }
 
 #[derive(Debug)]
-enum Sheet {
+enum Stored {
     Memory(Width, Vec<u8>),
     Disk(Width, u64),
 }
 
 /// A vector of sums for each block.
 #[derive(Debug)]
-pub struct Sheets {
+pub struct BlockSums {
     length: usize,
-    blocks: Vec<Option<Sheet>>,
+    blocks: Vec<Option<Stored>>,
     /// Places in the scratch file that are free again. Each has room for doubles.
     vacant: Vec<u64>,
 }
 
-impl Sheets {
+impl BlockSums {
     pub fn new(length: usize) -> Self {
         Self {
             length,
@@ -128,53 +128,53 @@ impl Sheets {
     }
 
     /// Moves block `b` to `numbers[b]`, adding up those that meet, to make `count` blocks.
-    pub fn regroup(&mut self, numbers: &[usize], count: usize, shelf: &Shelf) -> Result<()> {
+    pub fn regroup(&mut self, numbers: &[usize], count: usize, storage: &Storage) -> Result<()> {
         let fresh = (0..count).map(|_| None).collect();
         let old = std::mem::replace(&mut self.blocks, fresh);
-        for (sheet, &number) in old.into_iter().zip(numbers) {
+        for (stored, &number) in old.into_iter().zip(numbers) {
             if self.blocks[number].is_none() {
-                self.blocks[number] = sheet;
+                self.blocks[number] = stored;
             } else {
                 let mut sums = vec![0.0; self.length];
-                self.drain(sheet, &mut sums, shelf)?;
-                self.add(number, &mut sums, shelf)?;
+                self.drain(stored, &mut sums, storage)?;
+                self.add(number, &mut sums, storage)?;
             }
         }
         Ok(())
     }
 
     /// Adds `sums` to a block and leaves `sums` zero.
-    pub fn add(&mut self, block: usize, sums: &mut [f64], shelf: &Shelf) -> Result<()> {
+    pub fn add(&mut self, block: usize, sums: &mut [f64], storage: &Storage) -> Result<()> {
         let old = self.blocks[block].take();
-        self.drain(old, sums, shelf)?;
+        self.drain(old, sums, storage)?;
         let width = Width::of(sums);
         let bytes = width.encode(sums);
         sums.fill(0.0);
         let take = |free: u64| free.checked_sub(bytes.len() as u64);
-        let sheet = if (shelf.free_memory.fetch_update(Relaxed, Relaxed, take)).is_ok() {
-            Sheet::Memory(width, bytes)
+        let stored = if (storage.free_memory.fetch_update(Relaxed, Relaxed, take)).is_ok() {
+            Stored::Memory(width, bytes)
         } else {
-            let grow = || shelf.file_end.fetch_add(8 * self.length as u64, Relaxed);
+            let grow = || storage.file_end.fetch_add(8 * self.length as u64, Relaxed);
             let offset = self.vacant.pop().unwrap_or_else(grow);
-            shelf.at(offset, |file| file.write_all(&bytes))?;
-            Sheet::Disk(width, offset)
+            storage.at(offset, |file| file.write_all(&bytes))?;
+            Stored::Disk(width, offset)
         };
-        self.blocks[block] = Some(sheet);
+        self.blocks[block] = Some(stored);
         Ok(())
     }
 
     /// The narrowest width that holds every block.
     pub fn width(&self) -> Width {
-        let width = |(Sheet::Memory(width, _) | Sheet::Disk(width, _)): &Sheet| *width;
+        let width = |(Stored::Memory(width, _) | Stored::Disk(width, _)): &Stored| *width;
         let widest = self.blocks.iter().flatten().map(width).max();
         widest.unwrap_or(Width::I16)
     }
 
     /// A block's sums in a width that is at least [`Self::width`].
-    pub fn read(&self, block: usize, wanted: Width, shelf: &Shelf) -> Result<Vec<u8>> {
+    pub fn read(&self, block: usize, wanted: Width, storage: &Storage) -> Result<Vec<u8>> {
         let (width, bytes) = match &self.blocks[block] {
-            Some(Sheet::Memory(width, bytes)) => (*width, bytes.clone()),
-            Some(Sheet::Disk(width, offset)) => (*width, self.fetch(*width, *offset, shelf)?),
+            Some(Stored::Memory(width, bytes)) => (*width, bytes.clone()),
+            Some(Stored::Disk(width, offset)) => (*width, self.fetch(*width, *offset, storage)?),
             None => (wanted, vec![0; self.length * wanted as usize]),
         };
         if width == wanted {
@@ -185,20 +185,26 @@ impl Sheets {
         Ok(wanted.encode(&values))
     }
 
-    fn fetch(&self, width: Width, offset: u64, shelf: &Shelf) -> Result<Vec<u8>> {
+    pub fn values(&self, block: usize, storage: &Storage) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; self.length];
+        Width::F64.add_to(&self.read(block, Width::F64, storage)?, &mut values);
+        Ok(values)
+    }
+
+    fn fetch(&self, width: Width, offset: u64, storage: &Storage) -> Result<Vec<u8>> {
         let mut bytes = vec![0; self.length * width as usize];
-        shelf.at(offset, |file| file.read_exact(&mut bytes))?;
+        storage.at(offset, |file| file.read_exact(&mut bytes))?;
         Ok(bytes)
     }
 
-    fn drain(&mut self, sheet: Option<Sheet>, sums: &mut [f64], shelf: &Shelf) -> Result<()> {
-        match sheet {
-            Some(Sheet::Memory(width, bytes)) => {
+    fn drain(&mut self, stored: Option<Stored>, sums: &mut [f64], storage: &Storage) -> Result<()> {
+        match stored {
+            Some(Stored::Memory(width, bytes)) => {
                 width.add_to(&bytes, sums);
-                shelf.free_memory.fetch_add(bytes.len() as u64, Relaxed);
+                storage.free_memory.fetch_add(bytes.len() as u64, Relaxed);
             }
-            Some(Sheet::Disk(width, offset)) => {
-                width.add_to(&self.fetch(width, offset, shelf)?, sums);
+            Some(Stored::Disk(width, offset)) => {
+                width.add_to(&self.fetch(width, offset, storage)?, sums);
                 self.vacant.push(offset);
             }
             None => {}
@@ -214,19 +220,19 @@ mod tests {
     #[test]
     fn sums_widen_and_merge_alike_in_memory_and_on_disk() -> Result<()> {
         for memory in [0, 6, 1000] {
-            let shelf = Shelf::new(memory, std::env::temp_dir());
-            let mut sheets = Sheets::new(2);
-            sheets.regroup(&[], 3, &shelf)?;
-            sheets.add(0, &mut [-5.0, 30_000.0], &shelf)?;
-            sheets.add(1, &mut [1.0, 2.0], &shelf)?;
-            sheets.add(2, &mut [1.0, 30_000.0], &shelf)?;
-            assert_eq!(sheets.width(), Width::I16);
-            sheets.regroup(&[1, 0, 1], 2, &shelf)?;
-            assert_eq!(sheets.width(), Width::I32);
-            sheets.add(0, &mut [0.1, 0.0], &shelf)?;
-            assert_eq!(sheets.width(), Width::F64);
+            let storage = Storage::new(memory, std::env::temp_dir());
+            let mut blocks = BlockSums::new(2);
+            blocks.regroup(&[], 3, &storage)?;
+            blocks.add(0, &mut [-5.0, 30_000.0], &storage)?;
+            blocks.add(1, &mut [1.0, 2.0], &storage)?;
+            blocks.add(2, &mut [1.0, 30_000.0], &storage)?;
+            assert_eq!(blocks.width(), Width::I16);
+            blocks.regroup(&[1, 0, 1], 2, &storage)?;
+            assert_eq!(blocks.width(), Width::I32);
+            blocks.add(0, &mut [0.1, 0.0], &storage)?;
+            assert_eq!(blocks.width(), Width::F64);
             for (block, expected) in [[1.1, 2.0], [-4.0, 60_000.0]].iter().enumerate() {
-                let bytes = sheets.read(block, Width::F64, &shelf)?;
+                let bytes = blocks.read(block, Width::F64, &storage)?;
                 assert_eq!(bytes, Width::F64.encode(expected));
             }
         }

@@ -1,0 +1,196 @@
+"""Which samples and populations are flagged as unsound, and the warnings that name them."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._quality.population_checks import PopulationChecks
+from rangeexp_fast._quality.sample_checks import SampleChecks
+from rangeexp_fast._stats.diversity import inbreeding_coefficient, mean_heterozygosity
+from rangeexp_fast._stats.significance import ratio
+from rangeexp_fast._sums.contents import ScanContents
+
+#: Each flag of ``populations.tsv`` and ``samples.tsv``, and what it says of a population.
+FLAGS = {
+    "calls-without-reads": "it has 0/0 calls without a read",
+    "uneven-reads": "its reads are those of pools or mixtures",
+    "no-heterozygotes": "it has samples without heterozygotes",
+    "mixed-sample": "it has a contaminated or hybrid sample",
+    "inflated-diversity": "its diversity is inflated",
+    "few-calls": "it has few calls",
+}
+#: Unsound samples flag their population once they could move its heterozygosity by this share.
+_MATERIAL_BIAS = 0.015
+#: Above this F_IS, the two copies of one individual are far from a random pair.
+_HIGH_FIS = 0.3
+_NAMED = 12
+
+
+class Quality:
+    """The checks of one scan. Those of samples need its sums by sample."""
+
+    def __init__(self, contents: ScanContents) -> None:
+        self._names, self._settings = contents.populations, contents.provenance.settings
+        self._heterozygosity = mean_heterozygosity(contents.sums.heterozygosity)
+        self._populations = PopulationChecks.of(contents.sums)
+        self.samples = contents.sums.samples and SampleChecks(
+            contents.sums.samples,
+            contents.provenance.sites_used,
+            self._heterozygosity,
+            self._populations.divergence,
+            self._settings.between_individuals,
+        )
+
+    @cached_property
+    def call_rate(self) -> Floats:
+        """By population: the mean of its samples' call rates."""
+        if not (samples := self.samples):
+            return np.full(len(self._names), np.nan)
+        return ratio(samples.total(samples.call_rate), samples.total(samples.call_rate >= 0))
+
+    @cached_property
+    def fis(self) -> Floats:
+        """By population: F_IS, which takes two or more samples."""
+        if not (samples := self.samples):
+            return np.full(len(self._names), np.nan)
+        fis = inbreeding_coefficient(samples.observed, self._heterozygosity)
+        return np.where(samples.members >= 2, fis, np.nan)
+
+    @cached_property
+    def sample_flags(self) -> dict[str, Flags]:
+        if not (samples := self.samples):
+            return {}
+        return {
+            "calls-without-reads": samples.calls_without_reads,
+            "uneven-reads": samples.uneven_reads,
+            "no-heterozygotes": samples.without_heterozygotes,
+            "mixed-sample": samples.excess > 0,
+        }
+
+    @cached_property
+    def population_flags(self) -> dict[str, Flags]:
+        flags = {}
+        if samples := self.samples:
+            own, sizes = self.sample_flags, samples.total(samples.call_rate >= 0)
+            unsupported, inspected = np.zeros((2, len(sizes)))
+            if samples.sums.reads is not None:
+                inspected, unsupported = map(samples.total, samples.sums.reads[:2].astype(float))
+            biases = {
+                "calls-without-reads": ratio(unsupported, inspected),
+                "uneven-reads": ratio(samples.total(own["uneven-reads"]), 2 * sizes),
+                # One draw in 2N − 1 takes both copies from the same individual.
+                "no-heterozygotes": ratio(
+                    samples.total(own["no-heterozygotes"]), sizes * (2 * sizes - 1)
+                )
+                * (not self._settings.between_individuals),
+                "mixed-sample": ratio(samples.total(np.maximum(samples.excess - 1, 0)), sizes),
+            }
+            flags = {flag: bias > _MATERIAL_BIAS for flag, bias in biases.items()}
+        return flags | {
+            "inflated-diversity": self._populations.inflated,
+            "few-calls": self._populations.few_calls,
+        }
+
+    def reasons(self) -> dict[str, str]:
+        """The flagged populations, each with its first flag in words."""
+        cells = flag_cells(self.population_flags, len(self._names))
+        return {
+            name: FLAGS[cell.split(",")[0]]
+            for name, cell in zip(self._names, cells.tolist(), strict=True)
+            if cell
+        }
+
+    def warnings(self) -> Iterator[str]:
+        """What is wrong with whom, and the remedy."""
+        if self.samples:
+            yield from self._on_reads(self.samples)
+            yield from self._on_heterozygotes(self.samples)
+        if (inflated := self._populations.inflated).any():
+            yield (
+                f"Inflated diversity in {self._named(inflated, self._populations.inflation)}: two"
+                " copies from the population differ more often than one from it and one from"
+                " another, by the factor in brackets. Poor genotype calls, contamination or hybrids"
+                " cause that, and such a population passes for the source. Call its genotypes"
+                " again or with --min-gq, or leave it out with `select --drop`."
+            )
+        if self._populations.few_calls.any():
+            yield (
+                f"Few calls in {self._named(self._populations.few_calls)}: under half as many sites"
+                " as in the median population. Pool its samples with their neighbours"
+                " (--group-within), or leave it out with `select --drop`."
+            )
+
+    def _on_reads(self, samples: SampleChecks) -> Iterator[str]:
+        reads = samples.sums.reads
+        if reads is not None and 1000 * reads[1].sum() > reads[0].sum():
+            share = reads[1].sum() / reads[0].sum()
+            calls = float(f"{share * samples.sums.calls[0].sum():.2g}")
+            yield (
+                f"About {calls:,.0f} calls ({share:.1%}) are 0/0 with no reads (DP = 0), as some"
+                " versions of GATK write missing calls. They make poorly covered populations look"
+                " like the source. Scan again with --min-dp 1."
+            )
+        if samples.uneven_reads.any():
+            yield (
+                f"{self._named_samples(samples.uneven_reads)}: the reads of the two alleles (AD)"
+                " are too uneven for one diploid, as in a pool, a polyploid or a contaminated"
+                " sample, so the genotypes misstate the allele frequencies. For pools, scan with"
+                " --use-reads and give their sizes; otherwise use --exclude-samples."
+            )
+
+    def _on_heterozygotes(self, samples: SampleChecks) -> Iterator[str]:
+        if (mixed := samples.excess > 0).any():
+            yield (
+                f"{self._named_samples(mixed, samples.excess)}: heterozygosity is far above the"
+                " population's median, by the factor in brackets, as in a contaminated or hybrid"
+                " sample. That makes a population look like the source. Scan again with"
+                " --exclude-samples."
+            )
+        if self._settings.between_individuals:
+            return
+        remedy = "Scan again with --between-individuals, which never pairs an individual's copies."
+        if (lacking := samples.without_heterozygotes).any():
+            yield (
+                f"{self._named_samples(lacking)}: almost no heterozygous calls, as in inbred lines"
+                " or pseudo-haploid calls. Counted as diploids, they make small populations look"
+                f" drifted. {remedy}"
+            )
+            if (alone := (samples.members == 1) & (samples.total(lacking) == 1)).any():
+                yield (
+                    f"{self._named(alone)}: the population is one sample without heterozygotes, so"
+                    " its diversity cannot be measured. Pool such populations with their"
+                    " neighbours (--group-within), or leave them out."
+                )
+        elif (inbred := self.fis > _HIGH_FIS).any():
+            yield (
+                f"F_IS is high in {self._named(inbred, self.fis)}, as after selfing, allele dropout"
+                f" or the pooling of separate demes. This lowers the diversity measured. {remedy}"
+            )
+
+    def _named(self, which: Flags, values: Floats | None = None) -> str:
+        return _listed(self._names, which, values)
+
+    def _named_samples(self, which: Flags, values: Floats | None = None) -> str:
+        assert self.samples
+        names = _listed(self.samples.sums.name_list(), which, values)
+        return f"{counted(int(which.sum()), 'sample')}, {names}"
+
+
+def flag_cells(flags: Mapping[str, Flags], rows: int) -> NDArray[np.object_]:
+    """Each row's flags joined by commas, or None."""
+    cells = np.full(rows, None, object)
+    for flag, raised in flags.items():
+        cells[raised] = [f"{cell},{flag}" if cell else flag for cell in cells[raised]]
+    return cells
+
+
+def _listed(names: tuple[str, ...] | list[str], which: Flags, values: Floats | None) -> str:
+    rows = np.flatnonzero(which).tolist()
+    if values is None:
+        return name_some([names[row] for row in rows], _NAMED)
+    rows.sort(key=lambda row: -values[row])
+    return name_some([f"{names[row]} ({values[row]:.2f})" for row in rows], _NAMED)

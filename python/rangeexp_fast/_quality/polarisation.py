@@ -1,0 +1,113 @@
+"""Checks ancestral alleles, by comparing ψ with the ψ that needs none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rangeexp_fast._base.errors import counted
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._stats.psi import psi_sums, two_copy_psi
+from rangeexp_fast._stats.two_copies import TwoCopyPairs
+from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.sums import pair_numbers
+
+#: With fewer polymorphic sites, the shape of the pooled spectrum says little.
+ENOUGH_SITES = 200
+_STANDARD_ERRORS = 3
+#: Two candidates for the source may swap places; this share of the whole range of ψ is more.
+_MATERIAL_SHARE = 0.25
+_REMEDY = (
+    "Scan with --ancestral none, or give ancestral alleles with --outgroup, --ancestral-fasta or"
+    " INFO/AA."
+)
+
+
+@dataclass(frozen=True)
+class SourceDisagreement:
+    """The population with the lowest ψ sum, with ancestral alleles and without."""
+
+    polarised: str
+    unpolarised: str
+
+    @property
+    def words(self) -> str:
+        return (
+            f"With the ancestral alleles, ψ points to {self.polarised} as the source; without them,"
+            f" it points to {self.unpolarised}. Wrong ancestral alleles cause such a difference,"
+            " and so can an old expansion."
+        )
+
+
+def source_disagreement(contents: ScanContents, pairs: Table) -> SourceDisagreement | None:
+    """The two sources, if ψ between them depends on polarisation by much, and beyond noise."""
+    sums, count = contents.sums, len(contents.populations)
+    if sums.unpolarised:
+        return None
+    both = [two_copy_psi(sums.spectra, unpolarised) for unpolarised in (False, True)]
+    totals = [psi_sums(psi, count) for psi in both]
+    if any(np.isnan(total).all() for total in totals):
+        return None
+    # The scan's own ψ names the source, as it does in the tables.
+    own = psi_sums(pairs["psi"], count)
+    source, other = int(np.nanargmin(own)), int(np.nanargmin(totals[1]))
+    if source == other:
+        return None
+    pair = [pair_numbers(min(source, other), max(source, other), count)]
+    row = Table({column: pairs[column][pair] for column in ("shared", "fst", "se")})
+    two = TwoCopyPairs.of_spectra(sums.spectra[pair], row)
+    error = np.where(np.isnan(row["se"]), two.site_error, row["se"] * two.shrinkage)[0]
+    gap = np.sign(source - other) * (both[0][pair] - both[1][pair])[0]
+    spread = (np.nanmax(totals[0]) - np.nanmin(totals[0])) / count
+    # The unpolarised ψ rests on more sites, so its error is no larger than the polarised one's.
+    if gap > _STANDARD_ERRORS * np.sqrt(2) * error and gap > _MATERIAL_SHARE * spread:
+        return SourceDisagreement(contents.populations[source], contents.populations[other])
+    return None
+
+
+def polarisation_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
+    """What the ancestral alleles, or the lack of them, mean for the result."""
+    provenance = contents.provenance
+    mode = provenance.settings.ancestral
+    if mode == "none":
+        yield (
+            "No ancestral alleles were used, so ψ is unpolarised: it compares heterozygosities, and"
+            " fades sooner after an old or slow expansion. If you have ancestral alleles, give them"
+            " with --outgroup, --ancestral-fasta or INFO/AA."
+        )
+        return
+    if mode == "ref":
+        yield (
+            "REF was taken as the ancestral allele. Where it is not, ψ is biased towards the place"
+            f" that the reference genome came from, and can change sign. {_REMEDY}"
+        )
+    elif symptom := _symptom_of_wrong_alleles(contents.sums.frequencies):
+        yield f"The data look unpolarised: {symptom}. This biases ψ. {_REMEDY}"
+    elif disagreement := source_disagreement(contents, pairs):
+        yield f"{disagreement.words} Check them, or scan with --ancestral none."
+    unknown = provenance.skipped.get("ancestral_unknown", 0)
+    if unknown > provenance.sites_used:
+        source, cure = {
+            "outgroup": ("The outgroup has no call", "Add outgroup samples or pick a closer one."),
+            "fasta": ("The ancestral FASTA has no base", "Check that it is of the same assembly."),
+        }.get(mode, ("INFO/AA is missing", "Annotate more sites, or use --outgroup."))
+        yield f"{source} at {counted(unknown, 'SNP')}, more than were used. {cure}"
+
+
+def _symptom_of_wrong_alleles(bins: np.ndarray) -> str | None:
+    """From the polymorphic sites by pooled derived frequency."""
+    sites, fifth = bins.sum(), len(bins) // 5
+    rare, common = bins[:fifth].sum(), bins[-fifth:].sum()
+    if sites < ENOUGH_SITES or not rare:
+        return None
+    if bins[3 * fifth :].sum() < 0.002 * sites and bins[2 * fifth :].sum() > 0.02 * sites:
+        return (
+            "the derived allele is almost never the commoner one, as when the major allele is"
+            " called ancestral"
+        )
+    if common > 0.8 * rare:
+        return (
+            "derived alleles are about as often common as rare, as when the ancestral allele is"
+            " arbitrary or reversed"
+        )
+    return None

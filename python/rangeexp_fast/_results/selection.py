@@ -1,0 +1,25 @@
+"""Scans of some of a scan's populations, for the steps that leave some out."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rangeexp_fast._results.scan import Scan, contents_of, quality_of
+from rangeexp_fast._sums.selection import contents_of_populations
+
+
+def selected(scan: Scan, populations: ArrayLike) -> Scan:
+    """A scan of two or more populations, given by their numbers. They keep the scan's order."""
+    kept = np.unique(np.asarray(populations, np.int64))
+    if len(kept) == len(scan.populations):
+        return scan
+    return Scan(contents_of_populations(contents_of(scan), kept))
+
+
+def without_flagged(scan: Scan) -> tuple[Scan | None, dict[str, str]]:
+    """The scan without its flagged populations, and the reason for each of those in words.
+
+    The scan is None if fewer than two populations are left.
+    """
+    left_out = quality_of(scan).reasons()
+    kept = [number for number, name in enumerate(scan.populations) if name not in left_out]
+    return selected(scan, kept) if len(kept) >= 2 else None, left_out
