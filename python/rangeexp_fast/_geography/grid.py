@@ -22,6 +22,9 @@ class Bounds(NamedTuple):
     east: float
     north: float
 
+    def __str__(self) -> str:
+        return f"x {self.west:g} to {self.east:g} and y {self.south:g} to {self.north:g}"
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -90,6 +93,12 @@ class Grid:
         inside = (places >= self.bounds[:2]) & (places <= self.bounds[2:])
         return np.asarray(inside.all(axis=-1))
 
+    def nearest_cells(self, xy: Floats) -> Integers:
+        """The number of the cell that holds each place, or of the nearest row and column."""
+        steps = (self.unwrapped(xy) - self.bounds[:2]) / self.step
+        inside = np.clip(steps, 0, [self.columns - 1, self.rows - 1]).astype(np.int64)
+        return np.asarray(inside[..., 1] * self.columns + inside[..., 0])
+
     def at_edge(self, xy: Floats, limits: Bounds | None = None) -> Flags:
         """Whether each place is within a cell of the limits, or else of the bounds.
 
@@ -105,6 +114,20 @@ class Grid:
         return np.asarray(sides | below | above)
 
 
+def longitude_span(longitudes: Floats) -> tuple[float, float]:
+    """The west and east of the shortest arc that holds them all. East may be above 180."""
+    ordered = np.sort((longitudes + 180) % 360 - 180)
+    gaps = np.diff(ordered, prepend=ordered[-1] - 360)
+    west = float(ordered[gaps.argmax()])
+    return west, west + float(360 - gaps.max())
+
+
+def could_be_degrees(bounds: Bounds, slack: float) -> bool:
+    """Whether a map of this extent fits on the globe, give or take ``slack`` degrees."""
+    furthest = max(-bounds.south, bounds.north, (bounds.east - bounds.west) / 4)
+    return furthest <= 90 + slack and abs(bounds.west) <= 361
+
+
 def bounds_around(places: Places) -> Bounds:
     """The known places, and half their greatest distance further on every side."""
     xy = places.xy[np.isfinite(places.xy).all(axis=1)]
@@ -115,14 +138,13 @@ def bounds_around(places: Places) -> Bounds:
     south, north = float(xy[:, 1].min() - margin), float(xy[:, 1].max() + margin)
     if south <= -90 or north >= 90:
         return Bounds(-180.0, max(south, -90.0), 180.0, min(north, 90.0))
-    longitudes = np.sort((xy[:, 0] + 180) % 360 - 180)
-    gaps = np.diff(longitudes, prepend=longitudes[-1] - 360)
+    west, east = longitude_span(xy[:, 0])
     reach = np.sin(np.radians(margin)) / np.cos(np.radians(np.abs(xy[:, 1]).max()))
     sideways = float(np.degrees(np.arcsin(min(reach, 1))))
-    width = float(360 - gaps.max() + 2 * sideways)
+    width = east - west + 2 * sideways
     if width >= 360:
         return Bounds(-180.0, south, 180.0, north)
-    west = float((longitudes[gaps.argmax()] - sideways + 180) % 360 - 180)
+    west = (west - sideways + 180) % 360 - 180
     return Bounds(west, south, west + width, north)
 
 

@@ -1,90 +1,119 @@
-"""Where the species can live: a mask on a grid, from the land-sea map or the user's raster."""
+"""The habitat and the range that a user names: the land, the sea, or a map file."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, UsageError
-from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
+from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._geography.geometry import distance, embed
+from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
+from rangeexp_fast._geography.habitat_map import Habitat as Habitat
+from rangeexp_fast._geography.map_files import FORMATS, read_map
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._geography.raster import read_ascii_grid
 
-
-@dataclass(frozen=True, eq=False)
-class Habitat:
-    """``mask[row, column]`` says whether the cell at ``grid.x[column], grid.y[row]`` is habitat."""
-
-    grid: Grid
-    mask: Flags
-    warnings: tuple[str, ...] = ()
-
-    def snap(self, xy: Floats) -> tuple[Integers, Floats]:
-        """The number of the habitat cell nearest each place, and the distance to its centre."""
-        geographic = self.grid.geographic
-        cells = np.flatnonzero(self.mask)
-        centres = self.grid.centres(cells)
-        tree = KDTree(embed(centres, geographic), balanced_tree=False)
-        _, nearest = tree.query(embed(xy, geographic))
-        return cells[nearest], distance(xy, centres[nearest], geographic)
-
-    def resampled(self, rows: int, columns: int) -> "Habitat":
-        """The same area in other cells, each habitat if at least half of it is."""
-        share = _shares(_shares(self.mask, rows).T, columns).T
-        return replace(self, grid=replace(self.grid, rows=rows, columns=columns), mask=share >= 0.5)
+# Samples count as near a map within this share of the greatest distance between them.
+_NEAR = 0.1
+_FOR_X_AND_Y = (
+    "If x and y are degrees, scan with --longitude-column x --latitude-column y; if they are "
+    "projected, with --crs. Otherwise give a map in the same coordinates"
+)
 
 
 def habitat_option(habitat: PathLike | None) -> str | None:
-    """The habitat as an argument that means the same from any working directory."""
+    """A habitat or range as an argument that means the same from any working directory."""
     if habitat is None:
         return None
     return os.fspath(habitat if habitat in ("land", "sea") else as_path(habitat).resolve())
 
 
 def load_habitat(
-    habitat: PathLike, places: Places, *, bounds: Bounds | None = None, cells: int = 250_000
+    habitat: PathLike,
+    places: Places,
+    *,
+    bounds: Bounds | None = None,
+    cells: int = 250_000,
+    as_cost: bool = False,
 ) -> Habitat:
-    """The habitat ``"land"`` or ``"sea"``, or the positive cells of an ESRI ASCII grid.
+    """The habitat ``"land"`` or ``"sea"``, or the polygons or positive cells of a map file.
 
-    A raster comes whole and as it is. Land and sea cover ``bounds``, by default the area around
-    the places, in at most ``cells`` cells.
+    Land and sea cover ``bounds``, by default the area around the places, in at most ``cells``
+    cells. A file comes whole, unless it is a huge raster, which is cut to that area. A raster's
+    values are kept as the suitability only ``as_cost``.
     """
     if not isinstance(habitat, str | os.PathLike):
-        raise UsageError("habitat must be 'land', 'sea' or the path of an ESRI ASCII grid")
-    if habitat in ("land", "sea"):
-        if not places.geographic:
-            raise UsageError(
-                f"habitat {habitat!r} needs latitude and longitude, but the scan has x and y; "
-                "give a raster in the same coordinates instead"
-            )
-        kind = coastlines.LAND if habitat == "land" else coastlines.SEA
-        loaded = _from_map(kind, Grid.over(bounds or bounds_around(places), cells, True))
-        remedy = "there is none around the samples; check their coordinates"
-    elif not as_path(habitat).exists():
-        raise DataError(f"habitat {habitat}: no such file; give land, sea or an ESRI ASCII grid")
+        raise UsageError(f"habitat must be 'land', 'sea' or the path of {FORMATS}")
+    bounds = bounds or bounds_around(places)
+    if habitat not in ("land", "sea"):
+        loaded = _from_file("habitat", habitat, places, bounds)
+    elif not places.geographic:
+        raise UsageError(
+            f"habitat {habitat!r} needs latitude and longitude, but the scan has x and y. "
+            + _FOR_X_AND_Y
+        )
     else:
-        loaded = _from_raster(habitat, places.geographic)
-        remedy = "no cell is above 0; mark habitat with 1 and the rest with 0"
-    if not loaded.mask.any():
-        raise DataError(f"habitat {habitat}: {remedy}")
+        kind = coastlines.LAND if habitat == "land" else coastlines.SEA
+        loaded = _from_map(kind, Grid.over(bounds, cells, True))
+        if not loaded.mask.any():
+            raise DataError(
+                f"habitat {habitat}: there is none around the samples; check their coordinates"
+            )
+    if not as_cost:
+        return _without_suitability(loaded, f"habitat raster {habitat}")
+    if loaded.suitability is None:
+        raise UsageError(
+            f"--suitability-cost needs a raster of graded values, but all of habitat {habitat} "
+            "is alike; give a niche model as --habitat, or leave the option out"
+        )
     return loaded
 
 
-def _from_raster(path: PathLike, geographic: bool) -> Habitat:
-    grid, values = read_ascii_grid(path, geographic)
-    mask = values > 0
-    if mask.any() and np.ptp(values[mask]) > 0:
-        graded = (
-            f"the habitat raster {path} has graded values, but every cell above 0 counts alike as "
-            "habitat; set unsuitable cells to 0"
+def load_range(path: PathLike, places: Places) -> Habitat:
+    """The species' whole range: the polygons or positive cells of a map file."""
+    if not isinstance(path, str | os.PathLike) or path in ("land", "sea"):
+        raise UsageError(f"range must be the path of {FORMATS}; land and sea are for --habitat")
+    return _without_suitability(_from_file("range", path, places, None), f"range raster {path}")
+
+
+def _from_file(role: str, path: PathLike, places: Places, around: Bounds | None) -> Habitat:
+    """Without ``around``, the file is a whole range."""
+    if not as_path(path).exists():
+        built_in = "land, sea, " if role == "habitat" else ""
+        raise DataError(f"{role} {path}: no such file; give {built_in}{FORMATS}")
+    loaded = read_map(as_path(path), places, around)
+    if not loaded.mask.any():
+        raise DataError(
+            f"{role} {path}: no cell is above 0; mark the {role} with 1 and the rest with 0"
         )
-        return Habitat(grid, mask, (graded,))
-    return Habitat(grid, mask)
+    if around is None or loaded.whole:
+        _require_near(loaded, places, f"{role} {path}")
+        return replace(loaded, whole=True)
+    return loaded
+
+
+def _require_near(loaded: Habitat, places: Places, name: str) -> None:
+    """Refuse a map that most samples are far from: it is of another place, or in other units."""
+    xy = places.xy[np.isfinite(places.xy).all(axis=1)]
+    extent = distance(xy[:, None], xy, places.geographic).max()
+    far = loaded.snap(xy)[1] > max(2 * loaded.grid.cell_height, _NEAR * extent)
+    if far.mean() > 0.5:
+        remedy = "Check that it is the right map, and that neither has latitude before longitude"
+        raise DataError(
+            f"{name} spans {loaded.grid.bounds}, and {far.sum()} of the {len(xy)} populations lie "
+            f"far outside it. {remedy if places.geographic else _FOR_X_AND_Y}"
+        )
+
+
+def _without_suitability(loaded: Habitat, name: str) -> Habitat:
+    if loaded.suitability is None:
+        return loaded
+    return replace(loaded, suitability=None).with_warnings(
+        f"the {name} has graded values, but every cell above 0 counts alike as habitat; set "
+        "unsuitable cells to 0"
+    )
 
 
 def _from_map(kind: int, grid: Grid) -> Habitat:
@@ -99,12 +128,3 @@ def _from_map(kind: int, grid: Grid) -> Habitat:
     rows, columns = mask.shape
     fine = Habitat(Grid(Bounds(*bounds.tolist()), rows, columns, True), mask)
     return fine.resampled(min(rows, grid.rows), min(columns, grid.columns))
-
-
-def _shares(values: Flags | Floats, rows: int) -> Floats:
-    """The mean of the old rows in each new row; where the new are finer, the one beneath it."""
-    if rows >= len(values):
-        beneath = ((np.arange(rows) + 0.5) * len(values) / rows).astype(int)
-        return np.asarray(values[beneath], np.float64)
-    edges = np.round(np.linspace(0, len(values), rows + 1)).astype(int)
-    return np.array([part.mean(axis=0) for part in np.split(values, edges[1:-1])])

@@ -1,9 +1,12 @@
-"""Least-cost distances: the shortest ways through a habitat.
+"""Least-cost distances: the shortest paths through a habitat.
 
-Moves go to 16 neighbours, which overstates a straight way over square cells by at most 2.8%.
+Moves go to 16 neighbours, which overstates a straight path over square cells by at most 2.8%.
 Separate patches are joined by the narrowest gaps that make one tree of them. A tree has no
 loops, so a gap never offers a short cut around a barrier, while islands and the Americas stay
 in the fit.
+
+Where the habitat has a suitability, a move costs its length times the mean cost of the cells that
+it passes, and a cell's cost is the highest suitability over its own.
 """
 
 from dataclasses import dataclass
@@ -16,8 +19,10 @@ from scipy.spatial import Delaunay
 
 from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._geography.geometry import distance, embed
-from rangeexp_fast._geography.habitat import Habitat
+from rangeexp_fast._geography.habitat_map import Habitat
 
+# Niche models give values just above 0, whose cost would otherwise drown every other distance.
+_HIGHEST_COST = 100
 # Half of the moves as (north, east), each with the cells it passes, which must be habitat too.
 _MOVES = {
     (0, 1): (),
@@ -43,10 +48,12 @@ class Network:
     @classmethod
     def of(cls, habitat: Habitat) -> "Network":
         cells = np.flatnonzero(habitat.mask)
-        moves, on_shore = _moves(habitat)
+        cost = _costs(habitat)
+        moves, on_shore = _moves(habitat, cost)
         _, patch = csgraph.connected_components(moves, directed=False)
         start, end, width = _gaps(habitat, cells, patch, np.flatnonzero(on_shore))
-        moves = moves + csr_matrix((width, (start, end)), shape=moves.shape)
+        crossing = width * (cost[start] + cost[end]) / 2
+        moves = moves + csr_matrix((crossing, (start, end)), shape=moves.shape)
         gaps = csr_matrix((width, (patch[start], patch[end])), shape=(patch.max() + 1,) * 2)
         return cls(cells, (moves + moves.T).tocsr(), patch, gaps + gaps.T)
 
@@ -58,7 +65,7 @@ class Network:
         return found.T
 
     def widest_gaps(self, nodes: Integers) -> Floats:
-        """For each node, the widest gap on the way from the patch that holds most of them."""
+        """For each node, the widest gap on the path from the patch that holds most of them."""
         main = np.bincount(self.patch[nodes]).argmax()
         order, before = csgraph.breadth_first_order(self.gaps, main)
         widest = np.zeros(len(order))
@@ -67,8 +74,16 @@ class Network:
         return widest[self.patch[nodes]]
 
 
-def _moves(habitat: Habitat) -> tuple[csr_matrix, Flags]:
-    """The length of each move within the habitat, and which nodes have a move barred."""
+def _costs(habitat: Habitat) -> Floats:
+    """What a unit of distance costs at each node."""
+    if habitat.suitability is None:
+        return np.ones(int(habitat.mask.sum()))
+    suitability = habitat.suitability[habitat.mask]
+    return np.asarray(1 / np.maximum(suitability / suitability.max(), 1 / _HIGHEST_COST))
+
+
+def _moves(habitat: Habitat, cost: Floats) -> tuple[csr_matrix, Flags]:
+    """The cost of each move within the habitat, and which nodes have a move barred."""
     grid, mask = habitat.grid, habitat.mask
     count = int(mask.sum())
     nodes = np.full(grid.shape, -1, np.int32)
@@ -84,9 +99,11 @@ def _moves(habitat: Habitat) -> tuple[csr_matrix, Flags]:
     meridian = np.stack([np.zeros(grid.rows), grid.y], -1)
     edges = []
     for (north, east), passed in _MOVES.items():
-        clear = np.all([neighbour(*cell) >= 0 for cell in ((north, east), *passed)], axis=0)
+        visited = np.array([neighbour(*cell) for cell in ((0, 0), (north, east), *passed)])
+        clear = (visited >= 0).all(axis=0)
         length = distance(meridian, meridian + grid.step * (east, north), grid.geographic)
-        edges.append((np.flatnonzero(clear), neighbour(north, east)[clear], length[row[clear]]))
+        visited = visited[:, clear]
+        edges.append((visited[0], visited[1], length[row[clear]] * cost[visited].mean(axis=0)))
     start, end, length = map(np.concatenate, zip(*edges, strict=True))
     on_shore = np.any([neighbour(*cell) < 0 for cell in ((0, 1), (0, -1), (1, 0), (-1, 0))], axis=0)
     # Cells at a pole coincide, and a sparse matrix would drop their moves of no length.

@@ -4,8 +4,8 @@ import numpy as np
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError
-from rangeexp_fast._base.types import Floats, PathLike
-from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._base.types import Flags, Floats, PathLike
+from rangeexp_fast._geography.grid import Bounds, Grid, could_be_degrees
 
 _KEYS = (
     *("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter"),
@@ -42,8 +42,13 @@ def read_ascii_grid(path: PathLike, geographic: bool = False) -> tuple[Grid, Flo
             f"but {found:,} values follow; export the raster again"
         )
     values = np.concatenate(rows).reshape(grid.shape)[::-1]
-    values[values == header.get("nodata_value", -9999)] = np.nan
+    values[is_no_data(values, header.get("nodata_value", -9999))] = np.nan
     return grid, values
+
+
+def is_no_data(values: Floats, mark: float) -> Flags:
+    """Writers round the mark to float32 in the cells and not in the header, or the reverse."""
+    return np.isclose(values, mark, rtol=1e-6, atol=0)
 
 
 def _number(word: str) -> float:
@@ -62,11 +67,9 @@ def _grid_of(header: dict[str, float], path: PathLike, geographic: bool) -> Grid
     west = entry("xllcorner", "xllcenter") - ("xllcorner" not in header) * width / 2
     south = entry("yllcorner", "yllcenter") - ("yllcorner" not in header) * height / 2
     bounds = Bounds(west, south, west + columns * width, south + rows * height)
-    furthest = max(-bounds.south, bounds.north, (bounds.east - west) / 4)
-    if geographic and (furthest > 90 + max(width, height) * 0.51 or abs(west) > 361):
+    if geographic and not could_be_degrees(bounds, slack=max(width, height) * 0.51):
         raise DataError(
-            f"{path}: the raster spans x {west:g} to {bounds.east:g} and y {south:g} to "
-            f"{bounds.north:g}, which are not degrees as the samples' coordinates are; "
-            "reproject it to longitude and latitude"
+            f"{path}: the raster spans {bounds}, which are not degrees as the samples' coordinates "
+            "are; put its .prj file beside it, or reproject it to longitude and latitude"
         )
     return Grid(bounds, rows, columns, geographic)

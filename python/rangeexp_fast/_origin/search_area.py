@@ -11,7 +11,8 @@ from rangeexp_fast._base.errors import DataError, UsageError, name_some
 from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
-from rangeexp_fast._geography.habitat import load_habitat
+from rangeexp_fast._geography.habitat import load_habitat, load_range
+from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.least_cost import Network
 from rangeexp_fast._geography.places import Places
 
@@ -54,87 +55,133 @@ class OpenArea:
 
 @dataclass(frozen=True, eq=False)
 class HabitatArea:
-    """Habitat cells are the candidates, and paths keep to the habitat."""
+    """Habitat cells are the candidates, and paths keep to the habitat.
+
+    ``nodes`` holds each population's node in ``network``. ``limits`` are the user's bounds, and
+    ``whole_range`` the species' range, if they were given.
+    """
 
     grid: Grid
     xy: Floats
     cells: Integers
     path_lengths: NDArray[np.float32]
-    limits: Bounds
+    network: Network
+    nodes: Integers
+    habitat: Habitat
+    limits: Bounds | None
+    whole_range: Habitat | None
 
     def distances(self, candidates: Integers) -> Floats:
         """From these positions in ``cells`` (rows) to each population (columns)."""
         return self.path_lengths[candidates].astype(np.float64)
 
     def at_edge(self, places: Floats) -> Flags:
-        return self.grid.at_edge(places, self.limits)
+        """Whether the search ends at each place, though the species' range may go on."""
+        if self.limits is not None:
+            return self.grid.at_edge(places, self.limits)
+        return (self.whole_range or self.habitat).at_edge(places)
 
     def of_populations(self, members: Integers) -> "HabitatArea":
         if len(members) == len(self.xy):
             return self
-        return replace(self, xy=self.xy[members], path_lengths=self.path_lengths[:, members])
+        lengths = self.path_lengths[:, members]
+        return replace(self, xy=self.xy[members], path_lengths=lengths, nodes=self.nodes[members])
 
 
 SearchArea = OpenArea | HabitatArea
 
 
 def habitat_area(
-    habitat: PathLike, places: Places, names: Sequence[str], bounds: Bounds | None
+    habitat: PathLike | None,
+    places: Places,
+    names: Sequence[str],
+    bounds: Bounds | None,
+    *,
+    range: PathLike | None = None,
+    suitability_cost: bool = False,
 ) -> tuple[HabitatArea, list[str]]:
-    """The area of a habitat, and warnings about populations that are off it or cut off."""
-    most = min(_MOST_HABITAT_CELLS, max(_MOST_DISTANCES // len(names), _FEWEST_HABITAT_CELLS))
-    loaded = load_habitat(habitat, places, bounds=_covering(places, bounds), cells=most)
-    warnings = list(loaded.warnings)
-    step = loaded.grid.step
-    reach = np.reshape(loaded.grid.bounds, (2, 2)) + np.array([-step, step])
-    beyond = ~replace(loaded.grid, bounds=Bounds(*reach.ravel())).covers(places.xy)
-    if beyond.any():
-        west, south, east, north = loaded.grid.bounds
-        raise DataError(
-            f"habitat {habitat} spans {west:g} to {east:g} by {south:g} to {north:g}, which does "
-            f"not reach {name_some(list(compress(names, beyond)))}; give a raster "
-            "that covers every population, in the same coordinates"
-        )
+    """The area of a habitat or a range, and warnings about populations off it or cut off.
 
-    unit = " km" if places.geographic else ""
+    The origin lies within all that is given. Paths keep to the habitat, or else to the range.
+    """
+    most = min(_MOST_HABITAT_CELLS, max(_MOST_DISTANCES // len(names), _FEWEST_HABITAT_CELLS))
+    whole_range = None if range is None else load_range(range, places)
+    warnings = list(whole_range.warnings) if whole_range else []
+    if habitat is not None:
+        covered = _covering(places, bounds or (whole_range.grid.bounds if whole_range else None))
+        loaded = load_habitat(habitat, places, bounds=covered, cells=most, as_cost=suitability_cost)
+        warnings += loaded.warnings
+        role, label = "habitat", f"habitat {habitat}"
+    elif whole_range is None or suitability_cost:
+        raise UsageError("--suitability-cost needs a raster of suitability as --habitat")
+    else:
+        loaded, role, label = whole_range, "range", f"range {range}"
+    if not loaded.whole:
+        _require_covered(loaded.grid, places, names, label)
     far = _FAR_SNAP_CELLS * loaded.grid.cell_height
-    rows, columns = loaded.grid.shape
-    if (excess := np.sqrt(loaded.mask.sum() / most)) > 1:
-        loaded = loaded.resampled(max(int(rows / excess), 1), max(int(columns / excess), 1))
-        far = _FAR_SNAP_CELLS * loaded.grid.cell_height
-        warnings.append(
-            f"the habitat was coarsened to cells of {loaded.grid.cell_height:.3g}{unit}, which "
-            "loses narrower barriers and corridors; crop the raster or widen those that matter"
-        )
-        if not loaded.mask.any():
-            raise DataError(f"habitat {habitat} is too scattered to coarsen; give a smaller raster")
-    elif (split := int(np.sqrt(_FEWEST_HABITAT_CELLS / (rows * columns)))) > 1:
-        loaded = loaded.resampled(rows * (split | 1), columns * (split | 1))
+    loaded = _at_working_size(loaded, most, label, warnings)
+    far = max(far, _FAR_SNAP_CELLS * loaded.grid.cell_height)
 
     network = Network.of(loaded)
     snapped, moved = loaded.snap(places.xy)
     nodes = np.searchsorted(network.cells, snapped)
+    unit = " km" if places.geographic else ""
     if (moved > far).any():
         warnings.append(
-            f"far from the habitat, and joined to its nearest cell in a straight line: "
-            f"{_named(names, moved, far, unit)}; check the coordinates and the habitat"
+            f"far from the {role}, and joined to its nearest cell in a straight line: "
+            f"{_named(names, moved, far, unit)}; check the coordinates and the {role}"
         )
     if (gaps := network.widest_gaps(nodes)).any():
         warnings.append(
-            "unreachable within the habitat, and reached across the narrowest gaps instead "
+            f"unreachable within the {role}, and reached across the narrowest gaps instead "
             f"(widest gap in brackets): {_named(names, gaps, 0, unit)}; to choose the crossings "
             "yourself, draw them in a habitat raster"
         )
     path_lengths = network.distances(nodes)
     path_lengths += np.where(moved > loaded.grid.cell_height, moved, 0).astype(np.float32)
     cells = network.cells
+    if whole_range is not None and habitat is not None:
+        within = whole_range.holds(loaded.grid.centres(cells))
+        if not within.any():
+            raise DataError(f"range {range} holds no cell of {label}; check both maps")
+        cells, path_lengths = cells[within], path_lengths[within]
     if bounds is not None:
         within = replace(loaded.grid, bounds=bounds).covers(loaded.grid.centres(cells))
         if not within.any():
-            raise UsageError(f"the bounds hold no cell of habitat {habitat}; widen them")
+            raise UsageError(f"the bounds hold no cell of {label}; widen them")
         cells, path_lengths = cells[within], path_lengths[within]
-    limits = bounds or loaded.grid.bounds
-    return HabitatArea(loaded.grid, places.xy, cells, path_lengths, limits), warnings
+    area = HabitatArea(
+        loaded.grid, places.xy, cells, path_lengths, network, nodes, loaded, bounds, whole_range
+    )
+    return area, warnings
+
+
+def _require_covered(grid: Grid, places: Places, names: Sequence[str], label: str) -> None:
+    reach = np.reshape(grid.bounds, (2, 2)) + np.array([-grid.step, grid.step])
+    beyond = ~replace(grid, bounds=Bounds(*reach.ravel())).covers(places.xy)
+    if beyond.any():
+        raise DataError(
+            f"{label} spans {grid.bounds}, which does not reach "
+            f"{name_some(list(compress(names, beyond)))}; give a raster that covers every "
+            "population, in the same coordinates"
+        )
+
+
+def _at_working_size(loaded: Habitat, most: int, label: str, warnings: list[str]) -> Habitat:
+    """With few enough cells to search, and enough to place an origin within a large one."""
+    coarse = loaded.coarsened(most)
+    if coarse is loaded:
+        rows, columns = loaded.grid.shape
+        split = int(np.sqrt(_FEWEST_HABITAT_CELLS / (rows * columns)))
+        return loaded.resampled(rows * (split | 1), columns * (split | 1)) if split > 1 else loaded
+    if not coarse.mask.any():
+        raise DataError(f"{label} is too scattered to coarsen; give a smaller raster")
+    unit = " km" if loaded.grid.geographic else ""
+    warnings.append(
+        f"the habitat was coarsened to cells of {coarse.grid.cell_height:.3g}{unit}, which "
+        "loses narrower barriers and corridors; crop the raster or widen those that matter"
+    )
+    return coarse
 
 
 def _covering(places: Places, bounds: Bounds | None) -> Bounds:

@@ -15,8 +15,8 @@ from scipy.ndimage import map_coordinates
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags, Floats
-from rangeexp_fast._geography.coastlines import MapsMissingError
 from rangeexp_fast._geography.grid import Bounds
+from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._graph.result import Graphs
 from rangeexp_fast._origin import verdict_caveats
 from rangeexp_fast._origin.result import FitSurface, OriginFit, OriginResult

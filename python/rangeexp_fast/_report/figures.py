@@ -8,7 +8,8 @@ import numpy as np
 
 from rangeexp_fast import plot
 from rangeexp_fast._base.errors import name_some
-from rangeexp_fast._geography.coastlines import MapsMissingError, coastlines
+from rangeexp_fast._geography.coastlines import coastlines
+from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._plot.map import located
 from rangeexp_fast._report.analysis import Analysis
 

@@ -1,0 +1,45 @@
+"""Whether straight lines between samples of a land species run over the sea."""
+
+import numpy as np
+
+from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._geography import coastlines
+from rangeexp_fast._geography.geometry import distance
+from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._geography.maps_extra import MapsMissingError
+from rangeexp_fast._geography.places import Places, to_degrees, to_unit_vectors
+
+_MOST_PLACES = 60
+_POINTS_ON_A_LINE = 40
+_WIDE_SEA_KM = 300
+
+
+def land_samples_across_sea(places: Places) -> bool:
+    """Whether paths over land are worth a fit of their own. False without the ``maps`` extra.
+
+    The samples count as terrestrial if 90% are within a cell (18 km) of land and a third have no
+    sea so near, which samples of a shore species do. A line crosses the sea if a quarter of it
+    and 300 km lie there, and a tenth of the lines must.
+    """
+    xy = np.unique(places.xy[np.isfinite(places.xy).all(axis=1)], axis=0)
+    if not places.geographic or len(xy) < 2:
+        return False
+    try:
+        world = coastlines.land_sea_mask(cell_degrees=1)
+    except MapsMissingError:
+        return False
+    grid = Grid(Bounds(-180, -90, 180, 90), len(world), world.shape[1], True)
+
+    def at_sea(points: Floats) -> Flags:
+        return np.asarray(world.ravel()[grid.nearest_cells(points)] == coastlines.SEA)
+
+    around = at_sea(xy[:, None] + grid.step * (np.array(list(np.ndindex(3, 3))) - 1))
+    if around.all(axis=1).mean() > 0.1 or around.any(axis=1).mean() > 2 / 3:
+        return False
+    xy = xy[:: 1 + (len(xy) - 1) // _MOST_PLACES]
+    start, end = (xy[ends] for ends in np.triu_indices(len(xy), 1))
+    along = np.linspace(0, 1, _POINTS_ON_A_LINE)[:, None, None]
+    lines = to_degrees((1 - along) * to_unit_vectors(start) + along * to_unit_vectors(end))
+    share = at_sea(lines).mean(axis=0)
+    crosses = (share >= 0.25) & (share * distance(start, end, True) >= _WIDE_SEA_KM)
+    return bool(crosses.mean() >= 0.1)
