@@ -5,10 +5,11 @@ use std::sync::LazyLock;
 
 use rangeexp_core::control::Control;
 use rangeexp_core::error::Result;
+use rangeexp_core::pipeline::input::Input;
 use rangeexp_core::pipeline::{self, Ancestral, Options};
-use rangeexp_core::read::input::{Input, OpenOptions};
+use rangeexp_core::read::start::OpenOptions;
 use rangeexp_core::spectra::layout::Layout;
-use rangeexp_core::spectra::{Shape, Shelf, Spectra};
+use rangeexp_core::spectra::{Shape, Spectra, Storage};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1);
@@ -51,9 +52,10 @@ pub fn scan(path: PathBuf, choice: u8) -> Result<Vec<f64>> {
         populations: 2,
         project: 2,
         diploids: bit(1),
+        ..Shape::default()
     };
-    let shelf = Shelf::new(1 << 20, FOLDER.path().into());
-    let mut spectra = Spectra::new(shape, Layout::new(None, 3), None, shelf);
+    let storage = Storage::new(1 << 20, FOLDER.path().into());
+    let mut spectra = Spectra::new(shape, Layout::new(None, 3), None, storage);
     pipeline::scan(input, groups, &options, &mut spectra, &control)?;
     let is_count = |&cell: &f64| (0.0..1e9).contains(&cell);
     assert!(spectra.cells.iter().all(is_count));

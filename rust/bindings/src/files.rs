@@ -9,16 +9,13 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use rangeexp_core::error::Error;
 use rangeexp_core::pipeline::ledger::Skip;
-use rangeexp_core::pipeline::{self, Ancestral, Options};
-use rangeexp_core::read::index::Index;
-use rangeexp_core::read::input::{self, Format, OpenOptions};
+use rangeexp_core::pipeline::{self, Ancestral, Options, input};
+use rangeexp_core::read::source::Landmarks;
+use rangeexp_core::read::start::OpenOptions;
 use rangeexp_core::read::{fasta, header, regions};
 
 use crate::job;
 use crate::spectra::Accumulator;
-
-/// A contig's name, and positions on it with roughly where in the file their records are.
-type Landmarks = (Vec<u8>, Vec<(u64, u64)>);
 
 /// An input whose header has been read. It can be scanned once.
 #[pyclass(module = "rangeexp_fast._core", frozen)]
@@ -59,14 +56,9 @@ impl Input {
         let input = job::run(py, None, move |control| {
             input::Input::open(path.as_deref(), options, control)
         })?;
-        let header = &input.header;
-        let per_sample = match input.format {
-            Format::Plink => 1,
-            Format::Bcf | Format::Vcf => 4 + 6 * header.formats.clamp(1, 8).saturating_sub(1),
-        };
         Ok(Self {
-            has_aa: header.has_aa,
-            record_bytes: per_sample * header.samples + (1 << 20),
+            has_aa: input.header.has_aa,
+            record_bytes: input.record_bytes(),
             input: Mutex::new(Some(input)),
         })
     }
@@ -78,9 +70,8 @@ impl Input {
 
     /// None unless the file has a usable index.
     fn landmarks(&self) -> PyResult<Option<Vec<Landmarks>>> {
-        let index = self.with(|input| Some(Index::find(input.as_ref()?).ok().flatten()))?;
-        let listed = |index: Index| index.contigs.into_iter().map(|c| (c.name, c.landmarks));
-        Ok(index.map(|index| listed(index).collect()))
+        let found = self.with(|input| Some(input.as_mut()?.landmarks()))?;
+        found.map_err(job::to_python)
     }
 }
 

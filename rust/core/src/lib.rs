@@ -4,6 +4,7 @@ mod bits;
 pub mod control;
 mod count;
 pub mod error;
+pub mod formats;
 pub mod from_counts;
 pub mod jackknife;
 pub mod pipeline;

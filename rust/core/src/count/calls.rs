@@ -1,12 +1,10 @@
 //! One record's genotypes, in a form that no longer depends on the file's format.
 
-use super::kernel::{Cells, Kernel, with_kernel};
-use super::{binary, text};
+use super::kernel::Cells;
 use crate::bail;
 use crate::bits::CELLS;
 use crate::error::{Error, Result};
 use crate::read::header::Header;
-use crate::read::record::{Genotypes, Record};
 use crate::read::shown;
 use crate::simd::Simd;
 
@@ -28,24 +26,16 @@ pub struct Calls {
     pub missing: Vec<u64>,
     pub extra: Vec<Extra>,
     /// Calls that fail a threshold, as two bits each.
-    pub(super) failed: Vec<u64>,
+    pub(crate) failed: Vec<u64>,
 }
 
-/// Reads records' genotypes into [`Calls`].
-pub struct Decoder<'a> {
-    header: &'a Header,
-    thresholds: Thresholds,
-    simd: Simd,
-    columns: text::Columns,
-    pub calls: Calls,
-}
-
-/// What the readers of each format need to know.
+/// What a format needs to know to read a record's genotypes.
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
+pub struct Context<'a> {
     pub header: &'a Header,
     pub alleles: usize,
     pub thresholds: Thresholds,
+    pub simd: Simd,
 }
 
 impl Context<'_> {
@@ -57,62 +47,27 @@ impl Context<'_> {
     }
 }
 
-impl<'a> Decoder<'a> {
-    pub fn new(header: &'a Header, thresholds: Thresholds, simd: Simd) -> Self {
-        // Whole quads, with at least one cell to spare.
-        let plane = vec![0; (header.samples + 1).div_ceil(4 * CELLS) * 4];
-        Self {
-            header,
-            thresholds,
-            simd,
-            columns: text::Columns::default(),
-            calls: Calls {
-                alt: plane.clone(),
-                missing: plane.clone(),
-                extra: Vec::new(),
-                failed: plane,
-            },
-        }
-    }
-
-    /// Reads a record that has a GT field.
-    pub fn decode(&mut self, record: &Record) -> Result<()> {
-        with_kernel!(self.simd, kernel => self.decode_with(kernel, record))
-    }
-
-    #[inline(always)]
-    fn decode_with(&mut self, kernel: impl Kernel, record: &Record) -> Result<()> {
-        let context = Context {
-            header: self.header,
-            alleles: record.alleles.count,
-            thresholds: self.thresholds,
-        };
-        let calls = &mut self.calls;
-        calls.extra.clear();
-        match &record.genotypes {
-            Genotypes::Text { columns, fields } => {
-                text::decode(kernel, columns, fields, context, &mut self.columns, calls)?;
-            }
-            Genotypes::Binary(fields) => binary::decode(kernel, fields, context, calls)?,
-            Genotypes::Packed(row) => binary::decode_plink(row, context, calls),
-        }
-        if self.thresholds != [None; 2] {
-            calls.drop_failed();
-        }
-        Ok(())
-    }
-}
-
 impl Calls {
+    pub fn of(samples: usize) -> Self {
+        // Whole quads, with at least one cell to spare.
+        let plane = vec![0; (samples + 1).div_ceil(4 * CELLS) * 4];
+        Self {
+            alt: plane.clone(),
+            missing: plane.clone(),
+            extra: Vec::new(),
+            failed: plane,
+        }
+    }
+
     #[inline(always)]
-    pub(super) fn store(&mut self, word: usize, cells: Cells) {
+    pub(crate) fn store(&mut self, word: usize, cells: Cells) {
         (self.alt[word], self.missing[word]) = (cells.alt, cells.missing);
     }
 
     /// Sets a sample's call from its copies' allele numbers. Of the record's `alleles`, any after
     /// the first ALT can only be `<NON_REF>`, which counts as missing.
     #[inline(always)]
-    pub(super) fn set(
+    pub(crate) fn set(
         &mut self,
         sample: usize,
         alleles: usize,
@@ -149,8 +104,12 @@ impl Calls {
         Ok(())
     }
 
+    /// Makes the calls that failed a threshold missing.
     #[inline(always)]
-    fn drop_failed(&mut self) {
+    pub(crate) fn drop_failed(&mut self, thresholds: Thresholds) {
+        if thresholds == [None; 2] {
+            return;
+        }
         let failed = &mut self.failed;
         (self.extra).retain(|extra| crate::bits::cell(failed, extra.sample) == 0);
         for ((alt, missing), failed) in self.alt.iter_mut().zip(&mut self.missing).zip(failed) {

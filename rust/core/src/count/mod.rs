@@ -4,13 +4,12 @@
 //! counts many sites' planes at once, at a cost that does not depend on the order of the samples.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
-mod binary;
+pub(crate) mod avx2;
 pub mod calls;
 pub mod counter;
-mod kernel;
+pub mod decoded;
+pub(crate) mod kernel;
 pub mod rules;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod text;

@@ -57,7 +57,7 @@ impl Snp {
             Err(Skip::NotSnp)
         } else if !(record.passes || keep_filtered) {
             Err(Skip::Filtered)
-        } else if !record.genotypes.present().0 {
+        } else if !record.has_genotypes {
             Err(Skip::NoGenotypes)
         } else {
             Ok(Self(bases))

@@ -51,7 +51,7 @@ impl Ledger {
 
     pub(super) fn use_site(&mut self, record: &Record, locus: Locus, region: usize, snp: Snp) {
         self.used += 1;
-        for (lacking, present) in self.lacking.iter_mut().zip(record.genotypes.present().1) {
+        for (lacking, present) in self.lacking.iter_mut().zip(record.has_quality) {
             *lacking += u64::from(!present);
         }
         let key = (locus.contig, region);

@@ -4,6 +4,7 @@
 //! threads add those sites to the spectra. Sites are put back in file order and handed over in
 //! portions of a fixed size, so the sums depend neither on the threads nor on the file's format.
 
+pub mod input;
 pub mod ledger;
 mod relay;
 mod worker;
@@ -19,15 +20,15 @@ use crate::control::{Control, Serial};
 use crate::count::calls::Thresholds;
 use crate::count::counter::Groups;
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::read::fasta::Fasta;
 use crate::read::framing::Carry;
 use crate::read::header::Header;
-use crate::read::index::Index;
-use crate::read::input::{Format, Input};
 use crate::read::regions::Regions;
-use crate::read::source::chunk_bytes;
+use crate::read::source::{Source, chunk_bytes};
 use crate::sites::{Site, SiteTable};
 use crate::spectra::Spectra;
+use input::Input;
 use ledger::Ledger;
 use relay::Relay;
 use worker::{Failure, Outcome, Worker};
@@ -53,10 +54,11 @@ pub struct Options {
 
 /// What the threads share.
 struct Job<'a> {
-    format: Format,
     header: &'a Header,
     groups: Groups,
     regions: Option<Regions>,
+    /// Whether parts of the file are passed over, so that records cannot be numbered.
+    seeking: bool,
     options: &'a Options,
     control: &'a Control,
 }
@@ -80,37 +82,45 @@ pub fn scan(
     if groups.len() != input.header.samples {
         bail!("the file's samples changed while it was being read");
     }
-    let mut ledger = Ledger::default();
+    let mut warnings = Vec::new();
     if input.header.has_len {
         let warning = "it declares FORMAT/LEN, and calls that only a reference block implies \
             count as missing, which inflates derived frequencies. Scan a file with every call";
-        ledger.warnings.push(warning.into());
+        warnings.push(warning.into());
     }
     let (regions, seeking) = match &options.regions {
-        Some(asked) => select(&mut input, asked, &mut ledger.warnings)?,
+        Some(asked) => select(&mut input, asked, &mut warnings)?,
         None => (None, false),
     };
     let job = Job {
-        format: input.format,
         header: &input.header,
         groups: Groups::new(groups, spectra.shape.populations, spectra.takes_diploids()),
         regions,
+        seeking,
         options,
         control,
     };
-    let carry = Carry::new(job.format.framing(), options.record_bytes);
-    let relay = Relay::new(input.source, carry);
+    let mut ledger = input.format.read(&job, input.source, spectra)?;
+    ledger.warnings.splice(..0, warnings);
+    Ok(ledger)
+}
+
+fn read_records<F: Format>(
+    format: &F,
+    job: &Job,
+    source: Source,
+    spectra: &mut Spectra,
+) -> Result<Ledger> {
+    let relay = Relay::new(source, Carry::new(F::FRAMING, job.options.record_bytes));
     let threads = 0..rayon::current_num_threads();
-    let mut workers: Vec<_> = threads.map(|_| Worker::new(&job)).collect();
-    rounds(&job, &relay, &mut workers, spectra).map_err(|(error, record)| {
-        match record.filter(|_| !seeking) {
-            Some(n) if job.format == Format::Vcf => {
-                error.at(format_args!("line {}", job.header.lines + n))
-            }
-            Some(n) => error.at(format_args!("record {n}")),
+    let mut workers: Vec<_> = threads.map(|_| Worker::new(format, job)).collect();
+    rounds(job, &relay, &mut workers, spectra).map_err(|(error, record)| {
+        match record.filter(|_| !job.seeking) {
+            Some(number) => error.at(format.place(job.header, number)),
             None => error,
         }
     })?;
+    let mut ledger = Ledger::default();
     workers.into_iter().for_each(|w| ledger.absorb(w.ledger));
     if relay.missing_eof() {
         let warning = "it has no BGZF end marker, so records may be missing from its end";
@@ -125,7 +135,7 @@ fn select(
     asked: &[(Vec<u8>, u64, u64)],
     warnings: &mut Vec<String>,
 ) -> Result<(Option<Regions>, bool)> {
-    let index = Index::find(input).unwrap_or_else(|error| {
+    let index = input.index().unwrap_or_else(|error| {
         let remedy = "so all of the file was read. Make a new index with `bcftools index -f`";
         warnings.push(format!("its index was not used ({error}), {remedy}"));
         None
@@ -135,14 +145,22 @@ fn select(
     let declared: HashSet<&[u8]> = in_header.chain(indexed).collect();
     let regions = Regions::new(asked, |name| declared.contains(name));
     let ranges = index.as_ref().map(|i| i.ranges(&regions)).transpose()?;
-    let seeking = ranges.is_some_and(|ranges| input.source.restrict(ranges));
+    let seeking = match input.source.assembler() {
+        Some(assembler) => assembler.restrict(&regions)?,
+        None => ranges.is_some_and(|ranges| input.source.restrict(ranges)),
+    };
     Ok((Some(regions), seeking))
 }
 
 /// An error, with the number of the record at fault if one is.
 type Placed<T> = std::result::Result<T, (Error, Option<u64>)>;
 
-fn rounds(job: &Job, relay: &Relay, workers: &mut [Worker], spectra: &mut Spectra) -> Placed<()> {
+fn rounds<F: Format>(
+    job: &Job,
+    relay: &Relay,
+    workers: &mut [Worker<F>],
+    spectra: &mut Spectra,
+) -> Placed<()> {
     let (populations, portion) = (spectra.shape.populations, job.options.site_bytes);
     let (mut left_over, mut records) = (SiteTable::new(populations), 0);
     while !relay.is_finished() {
@@ -164,9 +182,9 @@ fn rounds(job: &Job, relay: &Relay, workers: &mut [Worker], spectra: &mut Spectr
 }
 
 /// The sites of a round after those left over, or the round's first error.
-fn in_file_order<'a>(
+fn in_file_order<'a, F: Format>(
     left_over: &'a SiteTable,
-    workers: &'a [Worker],
+    workers: &'a [Worker<F>],
     outcomes: Vec<Vec<Outcome>>,
     records: &mut u64,
 ) -> Placed<Vec<Site<'a>>> {

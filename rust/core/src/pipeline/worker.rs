@@ -7,15 +7,16 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::ledger::{Ledger, Order};
 use super::relay::{Claim, Relay};
 use super::{Ancestral, Job};
-use crate::count::calls::Decoder;
+use crate::count::calls::{Calls, Context};
 use crate::count::counter::Counter;
+use crate::count::decoded::Decoded;
 use crate::count::rules::{Derived, Skip, Snp, polarise_by_outgroup};
 use crate::error::{Error, Result};
+use crate::formats::Format;
 use crate::read::fasta::Page;
-use crate::read::input::Format;
-use crate::read::record::{Genotypes, Record};
+use crate::read::record::Record;
+use crate::read::shown;
 use crate::read::source::Packet;
-use crate::read::{bcf, plink, shown, vcf};
 use crate::simd::Simd;
 use crate::sites::{Locus, contig_key};
 
@@ -36,13 +37,16 @@ pub enum Failure {
     Record(Error),
 }
 
-pub struct Worker<'a> {
+pub struct Worker<'a, F: Format> {
+    format: &'a F,
     job: &'a Job<'a>,
     packet: Packet,
     /// More than one only while other threads hold pieces of them.
     buffers: Vec<Arc<Vec<u8>>>,
     straddler: Vec<u8>,
-    decoder: Decoder<'a>,
+    simd: Simd,
+    scratch: F::Scratch,
+    decoded: F::Decoded,
     page: Page,
     pub counter: Counter<'a>,
     pub ledger: Ledger,
@@ -59,17 +63,19 @@ impl Drop for Guard<'_> {
     }
 }
 
-impl<'a> Worker<'a> {
-    pub fn new(job: &'a Job<'a>) -> Self {
-        let simd = Simd::detect();
-        let decoder = Decoder::new(job.header, job.options.thresholds, simd);
+impl<'a, F: Format> Worker<'a, F> {
+    pub fn new(format: &'a F, job: &'a Job<'a>) -> Self {
+        let (simd, samples) = (Simd::detect(), job.header.samples);
         Self {
+            format,
             job,
             packet: Packet::default(),
             buffers: Vec::new(),
             straddler: Vec::new(),
-            counter: Counter::new(&job.groups, &decoder.calls, simd),
-            decoder,
+            counter: Counter::new(&job.groups, &Calls::of(samples), simd),
+            simd,
+            scratch: F::Scratch::default(),
+            decoded: F::Decoded::new(samples),
             page: Page::default(),
             ledger: Ledger::default(),
         }
@@ -121,8 +127,8 @@ impl<'a> Worker<'a> {
         let mut straddler = std::mem::take(&mut self.straddler);
         straddler.clear();
         (cut.straddler.into_iter()).for_each(|piece| straddler.extend(piece.bytes()));
-        let (framing, mut rest) = (self.job.format.framing(), &buffer[cut.whole]);
-        let whole = std::iter::from_fn(|| rest.split_off(..framing.first_length(rest)?));
+        let mut rest = &buffer[cut.whole];
+        let whole = std::iter::from_fn(|| rest.split_off(..F::FRAMING.first_length(rest)?));
         let first = (!straddler.is_empty()).then_some(&straddler[..]);
         for bytes in first.into_iter().chain(whole) {
             self.record(bytes, *order).map_err(Failure::Record)?;
@@ -147,12 +153,10 @@ impl<'a> Worker<'a> {
     fn record(&mut self, bytes: &[u8], order: Order) -> Result<()> {
         let header = self.job.header;
         let want_aa = matches!(self.job.options.ancestral, Ancestral::Aa);
-        let record = match self.job.format {
-            Format::Vcf => vcf::parse(bytes, header, want_aa)?,
-            Format::Bcf => Some(bcf::parse(bytes, header, want_aa)?),
-            Format::Plink => Some(plink::parse(bytes)?),
+        let parsed = (self.format).parse(bytes, header, want_aa, &mut self.scratch)?;
+        let Some((record, genotypes)) = parsed else {
+            return Ok(());
         };
-        let Some(record) = record else { return Ok(()) };
         let region = match &self.job.regions {
             Some(regions) => regions.find(record.contig, record.position),
             None => Some(0),
@@ -160,19 +164,17 @@ impl<'a> Worker<'a> {
         let Some(region) = region else { return Ok(()) };
         self.ledger.saw_aa |= record.aa.is_some();
         let place = |e: Error| e.at(format_args!("{}:{}", shown(record.contig), record.position));
-        match self.polarised_calls(&record).map_err(place)? {
+        match self.polarised_calls(&record, &genotypes).map_err(place)? {
             Ok((snp, derived)) => {
                 let locus = Locus {
                     contig: contig_key(record.contig),
                     position: record.position,
                 };
-                self.counter.add(locus, &self.decoder.calls, derived);
+                self.decoded.add_to(&mut self.counter, locus, derived);
                 self.ledger.use_site(&record, locus, region, snp);
             }
             Err(reason) => {
-                if let Genotypes::Text { columns, .. } = record.genotypes {
-                    vcf::check_columns(columns, header.samples).map_err(place)?;
-                }
+                (self.format.check_skipped(&genotypes, header)).map_err(place)?;
                 self.ledger.skip(reason, &record, order);
             }
         }
@@ -183,6 +185,7 @@ impl<'a> Worker<'a> {
     fn polarised_calls(
         &mut self,
         record: &Record,
+        genotypes: &F::Genotypes<'_>,
     ) -> Result<std::result::Result<(Snp, Derived), Skip>> {
         let snp = match Snp::of(record, self.job.options.keep_filtered) {
             Ok(snp) => snp,
@@ -196,14 +199,24 @@ impl<'a> Worker<'a> {
                 snp.polarise(base.as_slice())
             }
             Ancestral::Outgroup => {
-                self.decoder.decode(record)?;
-                let (alt, called) = self.job.groups.outgroup_copies(&self.decoder.calls);
+                self.decode(record, genotypes)?;
+                let (alt, called) = self.decoded.outgroup_copies(&self.job.groups);
                 return Ok(polarise_by_outgroup(alt, called).map(|derived| (snp, derived)));
             }
         };
         if derived.is_ok() {
-            self.decoder.decode(record)?;
+            self.decode(record, genotypes)?;
         }
         Ok(derived.map(|derived| (snp, derived)))
+    }
+
+    fn decode(&mut self, record: &Record, genotypes: &F::Genotypes<'_>) -> Result<()> {
+        let context = Context {
+            header: self.job.header,
+            alleles: record.alleles.count,
+            thresholds: self.job.options.thresholds,
+            simd: self.simd,
+        };
+        (self.format).decode(genotypes, context, &mut self.scratch, &mut self.decoded)
     }
 }

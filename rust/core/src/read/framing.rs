@@ -38,6 +38,22 @@ impl Framing {
     }
 }
 
+/// Appends a record of two parts, framed by [`Framing::Lengths`].
+#[inline]
+pub fn join_parts(site: &[u8], genotypes: &[u8], out: &mut Vec<u8>) {
+    out.extend((site.len() as u32).to_le_bytes());
+    out.extend((genotypes.len() as u32).to_le_bytes());
+    out.extend(site);
+    out.extend(genotypes);
+}
+
+/// The two parts of a whole record that is framed by [`Framing::Lengths`].
+#[inline]
+pub fn parts(record: &[u8]) -> (&[u8], &[u8]) {
+    let site = u32::from_le_bytes(record.as_chunks().0[0]);
+    record[8..].split_at(site as usize)
+}
+
 /// Part of a chunk.
 pub struct Piece {
     buffer: Arc<Vec<u8>>,

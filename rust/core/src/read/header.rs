@@ -27,6 +27,8 @@ pub struct Header {
     pub samples: usize,
     /// Contig names by their numbers in BCF records.
     pub contigs: BTreeMap<i32, Vec<u8>>,
+    /// Whether an index knows contigs by those numbers, and not by names of its own.
+    pub indexed_by_number: bool,
     pub keys: Keys,
     pub has_aa: bool,
     /// Whether FORMAT/LEN is declared, by which samples have reference blocks of their own (§5.5).
@@ -89,6 +91,11 @@ impl Header {
             bail!("its lines end in carriage returns alone; convert it with `tr '\\r' '\\n'`");
         }
         bail!("the header has no #CHROM line, which names the samples")
+    }
+
+    /// The length of a record's genotypes in VCF or BCF, going by the fields that are declared.
+    pub fn declared_record_bytes(&self) -> usize {
+        (4 + 6 * (self.formats.clamp(1, 8) - 1)) * self.samples
     }
 
     /// Checks a `#CHROM` line among the records, as concatenated files have.

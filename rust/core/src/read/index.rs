@@ -7,7 +7,7 @@ use noodles_core::Position;
 use noodles_csi::binning_index::{self, BinningIndex, index::reference_sequence};
 
 use super::bgzf::{END_MARKER, MAX_BLOCK};
-use super::input::{Format, Input};
+use super::header::Header;
 use super::regions::{Regions, join};
 use crate::bail;
 use crate::error::{Error, Result};
@@ -29,10 +29,7 @@ pub struct Index {
 
 impl Index {
     /// The index beside a file, if it has one. An error means that it has one that cannot be used.
-    pub fn find(input: &Input) -> Result<Option<Self>> {
-        let Some(data) = input.path.as_deref().filter(|_| input.indexable) else {
-            return Ok(None);
-        };
+    pub fn find(data: &Path, header: &Header) -> Result<Option<Self>> {
         let beside = |ending: &str| {
             let mut name = data.as_os_str().to_owned();
             name.push(ending);
@@ -41,12 +38,12 @@ impl Index {
         let named = |path: PathBuf, found: Result<Self>| found.map_err(|e| e.at(path.display()));
         let csi = beside(".csi").map(|path| {
             let read = noodles_csi::fs::read(&path);
-            named(path.clone(), Self::checked(read, &path, data, input))
+            named(path.clone(), Self::checked(read, &path, data, header))
         });
         let tabix = || {
             beside(".tbi").map(|path| {
                 let read = noodles_tabix::fs::read(&path);
-                named(path.clone(), Self::checked(read, &path, data, input))
+                named(path.clone(), Self::checked(read, &path, data, header))
             })
         };
         csi.or_else(tabix).transpose()
@@ -56,7 +53,7 @@ impl Index {
         read: std::io::Result<binning_index::Index<I>>,
         path: &Path,
         data: &Path,
-        input: &Input,
+        header: &Header,
     ) -> Result<Self> {
         let index = read.map_err(|error| Error::Data(format!("it is damaged ({error})")))?;
         let (shift, depth) = (u32::from(index.min_shift()), u32::from(index.depth()));
@@ -76,13 +73,11 @@ impl Index {
                 continue;
             }
             landmarks.sort_unstable();
-            let name = match (input.format, index.header()) {
-                (Format::Vcf, Some(header)) => {
-                    let names = header.reference_sequence_names();
-                    names.get_index(number).map(|name| name.to_vec())
-                }
-                (Format::Bcf, _) => input.header.contigs.get(&(number as i32)).cloned(),
-                _ => None,
+            let name = if header.indexed_by_number {
+                header.contigs.get(&(number as i32)).cloned()
+            } else {
+                let names = index.header().map(|own| own.reference_sequence_names());
+                names.and_then(|names| Some(names.get_index(number)?.to_vec()))
             };
             let Some(name) = name else {
                 bail!("it does not name the contigs of this file");

@@ -1,17 +1,14 @@
 //! From bytes to records. Section numbers refer to the VCF 4.5 and SAM (for BGZF) specifications.
 
-pub mod bcf;
 mod bgzf;
 pub mod fasta;
 pub mod framing;
 pub mod header;
 pub mod index;
-pub mod input;
-pub mod plink;
 pub mod record;
 pub mod regions;
 pub mod source;
-pub mod vcf;
+pub mod start;
 
 use std::fs::File;
 use std::io;
@@ -22,7 +19,7 @@ pub const MAX_HEADER_BYTES: usize = 256 << 20;
 pub const MAX_RECORD_BYTES: usize = 1 << 30;
 
 /// Fills `buffer` from `offset`. Threads can do so at the same time.
-fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     #[cfg(unix)]
     return std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset);
     #[cfg(windows)]
@@ -44,4 +41,25 @@ pub fn shown(text: &[u8]) -> String {
     let start = String::from_utf8_lossy(&text[..text.len().min(60)]);
     let printable = start.replace(char::is_control, "\u{fffd}");
     printable + if text.len() > 60 { "..." } else { "" }
+}
+
+/// A whole number of at most 18 digits.
+#[inline]
+pub fn number(digits: &[u8]) -> Option<u64> {
+    let add = |sum: u64, &byte: &u8| Some(10 * sum + u64::from(char::from(byte).to_digit(10)?));
+    let fits = (1..=18).contains(&digits.len());
+    fits.then(|| digits.iter().try_fold(0, add)).flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_are_plain_digits() {
+        assert_eq!(number(b"0120"), Some(120));
+        for bad in ["", "-1", "1e5", "1 ", "9999999999999999999"] {
+            assert_eq!(number(bad.as_bytes()), None);
+        }
+    }
 }

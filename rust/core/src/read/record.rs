@@ -1,6 +1,4 @@
-//! What a scan needs of a record, whatever the format. Genotypes are located but not yet read.
-
-use super::bcf::Vector;
+//! What a scan needs of a record, whatever the format.
 
 pub struct Record<'a> {
     pub contig: &'a [u8],
@@ -9,7 +7,9 @@ pub struct Record<'a> {
     pub passes: bool,
     /// The value of INFO/AA, if it was asked for and is there.
     pub aa: Option<&'a [u8]>,
-    pub genotypes: Genotypes<'a>,
+    pub has_genotypes: bool,
+    /// Whether its calls have a DP, and whether they have a GQ.
+    pub has_quality: [bool; 2],
 }
 
 #[derive(Default)]
@@ -44,30 +44,8 @@ impl<T> Fields<T> {
         gt: None,
         quality: [None, None],
     };
-}
 
-pub enum Genotypes<'a> {
-    Text {
-        /// The samples' columns, without the line's ending.
-        columns: &'a [u8],
-        fields: Fields<usize>,
-    },
-    Binary(Fields<Vector<'a>>),
-    /// A row of a PLINK `.bed` file.
-    Packed(&'a [u8]),
-}
-
-impl Genotypes<'_> {
-    /// Whether there is a GT, and whether there are a DP and a GQ.
-    pub fn present(&self) -> (bool, [bool; 2]) {
-        fn of<T>(fields: &Fields<T>) -> (bool, [bool; 2]) {
-            let quality = fields.quality.each_ref().map(Option::is_some);
-            (fields.gt.is_some(), quality)
-        }
-        match self {
-            Self::Text { fields, .. } => of(fields),
-            Self::Binary(fields) => of(fields),
-            Self::Packed(_) => (true, [false; 2]),
-        }
+    pub fn has_quality(&self) -> [bool; 2] {
+        self.quality.each_ref().map(Option::is_some)
     }
 }

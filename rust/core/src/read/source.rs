@@ -14,8 +14,8 @@ use flate2::bufread::MultiGzDecoder;
 use libdeflater::Decompressor;
 
 use super::bgzf::{self, Block, Member};
-use super::plink::{Bed, BedRows};
 use super::read_at;
+use super::regions::Regions;
 use crate::bail;
 use crate::error::{Error, Result};
 
@@ -43,13 +43,42 @@ impl Seek for Counted {
     }
 }
 
+/// A contig's name, and positions on it with roughly where in the file their records are.
+pub type Landmarks = (Vec<u8>, Vec<(u64, u64)>);
+
+/// Makes the chunks of a format whose records do not simply follow one another in one file.
+pub trait Assembler: Send {
+    /// Chooses the next chunk's records, and may leave in `raw` what it had to read for that.
+    /// None at the end. Threads take turns here, so the work belongs in [`Assembly::unpack`].
+    fn next(&mut self, chunk_bytes: usize, raw: &mut Vec<u8>) -> Result<Option<Box<dyn Assembly>>>;
+
+    /// Leaves out records that are outside the regions, if it can; then it returns true.
+    fn restrict(&mut self, _regions: &Regions) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Where shards may be cut, if [`Self::restrict`] spares reading the rest.
+    fn landmarks(&mut self) -> Result<Option<Vec<Landmarks>>> {
+        Ok(None)
+    }
+}
+
+/// A chunk that has been chosen but not yet read.
+pub trait Assembly: Send + Sync {
+    /// How much of the file it stands for, to show progress by.
+    fn file_bytes(&self) -> u64;
+
+    /// Replaces `out` by its framed records.
+    fn unpack(&self, raw: &[u8], out: &mut Vec<u8>) -> Result<()>;
+}
+
 enum Container {
     Bgzf(Blocks),
     /// Plain gzip, or uncompressed data from a pipe: only one thread can read on.
     Serial(Box<dyn Read + Send>),
     /// The unread part of an uncompressed file.
     Plain(Arc<File>, Range<u64>),
-    Plink(Bed),
+    Assembled(Box<dyn Assembler>),
     Finished,
 }
 
@@ -87,7 +116,7 @@ enum Content {
     Raw,
     Blocks(Vec<Block>),
     Stretch(Arc<File>, Range<u64>),
-    Rows(BedRows),
+    Assembly(Box<dyn Assembly>),
 }
 
 impl Source {
@@ -110,8 +139,15 @@ impl Source {
         Ok(source)
     }
 
-    pub fn of_plink(bed: Bed) -> Self {
-        Self::of(Container::Plink(bed), false)
+    pub fn assembled_by(assembler: Box<dyn Assembler>) -> Self {
+        Self::of(Container::Assembled(assembler), false)
+    }
+
+    pub fn assembler(&mut self) -> Option<&mut (dyn Assembler + 'static)> {
+        match &mut self.container {
+            Container::Assembled(assembler) => Some(assembler.as_mut()),
+            _ => None,
+        }
     }
 
     fn of(container: Container, allow_missing_eof: bool) -> Self {
@@ -164,12 +200,12 @@ impl Source {
                 packet.content = Content::Stretch(Arc::clone(file), part.clone());
                 return Ok(!part.is_empty());
             }
-            Container::Plink(bed) => {
-                let Some(rows) = bed.next(self.chunk_bytes, &mut packet.raw)? else {
+            Container::Assembled(assembler) => {
+                let Some(assembly) = assembler.next(self.chunk_bytes, &mut packet.raw)? else {
                     return Ok(false);
                 };
-                self.consumed.fetch_add(rows.bytes() as u64, Relaxed);
-                packet.content = Content::Rows(rows);
+                self.consumed.fetch_add(assembly.file_bytes(), Relaxed);
+                packet.content = Content::Assembly(assembly);
             }
         }
         Ok(true)
@@ -279,7 +315,7 @@ impl Packet {
                 read_at(file, out, part.start)?;
                 Ok(out.len())
             }
-            Content::Rows(rows) => rows.unpack(&self.raw, out).map(|()| out.len()),
+            Content::Assembly(assembly) => assembly.unpack(&self.raw, out).map(|()| out.len()),
             Content::Blocks(blocks) => {
                 let out = room(out, blocks.iter().map(|block| block.size).sum());
                 blocks.iter().try_fold(0, |length, block| {

@@ -1,11 +1,11 @@
-//! Genotypes of BCF records and PLINK rows.
+//! Genotypes of BCF records (§6.3.3).
 
-use super::calls::{Calls, Context};
-use super::kernel::{Cells, Kernel};
+use super::{Kind, Vector};
 use crate::bail;
 use crate::bits::{CELLS, LOW, ones};
+use crate::count::calls::{Calls, Context};
+use crate::count::kernel::{Cells, Kernel};
 use crate::error::Result;
-use crate::read::bcf::{Kind, Vector};
 use crate::read::record::Fields;
 
 /// A REF call, to fill a last word with.
@@ -128,28 +128,4 @@ fn mark_failed(values: &Vector, least: u32, failed: &mut [u64]) -> Result<()> {
         Kind::Text => bail!("DP or GQ is stored as text; declare it as a number in the header"),
     }
     Ok(())
-}
-
-/// The codes are 00 for two copies of the first allele (ALT), 01 missing, 10 one copy, 11 none.
-#[inline(always)]
-pub fn decode_plink(row: &[u8], context: Context, calls: &mut Calls) {
-    let cells = |bytes: [u8; 8]| {
-        let codes = u64::from_le_bytes(bytes);
-        let (low, high) = (codes & LOW, (codes >> 1) & LOW);
-        Cells {
-            alt: (!low & LOW) | (!(low | high) & LOW) << 1,
-            missing: 3 * (low & !high),
-            odd: 0,
-        }
-    };
-    let (whole, rest) = row.as_chunks();
-    for ((&bytes, alt), missing) in whole.iter().zip(&mut calls.alt).zip(&mut calls.missing) {
-        let cells = cells(bytes);
-        (*alt, *missing) = (cells.alt, cells.missing);
-    }
-    if context.header.samples > whole.len() * CELLS {
-        let mut last = [0xff; 8];
-        last[..rest.len()].copy_from_slice(rest);
-        calls.store(whole.len(), cells(last));
-    }
 }

@@ -1,12 +1,12 @@
 //! Genotypes of VCF lines (§1.6.2).
 
-use super::calls::{Calls, Context};
-use super::kernel::Kernel;
+use super::{Genotypes, check_columns};
 use crate::bail;
 use crate::bits::{CELLS, LOW, ones};
+use crate::count::calls::{Calls, Context};
+use crate::count::kernel::Kernel;
 use crate::error::Result;
-use crate::read::record::Fields;
-use crate::read::{shown, vcf};
+use crate::read::{number, shown};
 
 const FILLER: [u8; 4] = *b"0/0\t";
 
@@ -20,12 +20,12 @@ pub struct Columns {
 #[inline(always)]
 pub fn decode(
     kernel: impl Kernel,
-    text: &[u8],
-    fields: &Fields<usize>,
+    genotypes: &Genotypes,
     context: Context,
     columns: &mut Columns,
     calls: &mut Calls,
 ) -> Result<()> {
+    let (text, fields) = (genotypes.columns, &genotypes.fields);
     let samples = context.header.samples;
     let gt = fields.gt.unwrap_or(0);
     let filters = [0, 1].map(|which| fields.quality[which].zip(context.thresholds[which]));
@@ -40,7 +40,7 @@ pub fn decode(
     }
     let text = text.strip_suffix(b"\t").unwrap_or(text);
     if !columns.find(kernel, text, samples, filtered) {
-        vcf::check_columns(text, samples)?;
+        check_columns(text, samples)?;
         bail!("the line ends in empty columns");
     }
     let starts = &columns.starts[..=samples];
@@ -188,7 +188,7 @@ fn subfield(column: &[u8], index: usize) -> &[u8] {
 fn one(call: &[u8], sample: usize, alleles: usize, calls: &mut Calls) -> Result<()> {
     let is_mark = |byte: &u8| matches!(byte, b'/' | b'|');
     let copies = call[usize::from(call.first().is_some_and(is_mark))..].split(is_mark);
-    let allele = |copy: &[u8]| match vcf::number(copy) {
+    let allele = |copy: &[u8]| match number(copy) {
         None if copy != b"." => bail!("'{}' is not a genotype", shown(call)),
         allele => Ok(allele),
     };
