@@ -188,7 +188,8 @@ def test_extreme_fst_gives_a_verdict(drift, tmp_path):
 
 def test_negative_fst_cannot_be_matched():
     derived = np.tile([[1, 1, 1], [2, 1, 1], [1, 1, 1]], (100, 1))
-    result = rx.detect(rx.scan_counts(derived, 2, list("abc"), places=rx.Places(np.eye(3, 2))))
+    scan = rx.scan_counts(derived, 2, list("abc"), places=rx.Places(np.eye(3, 2)))
+    result = rx.detect(scan, keep_flagged=True)
     assert (result.verdict, result.psi_over_fst) == ("edge-effects-possible", None)
     assert "F_ST is not above 0" in result.explanation
 
@@ -215,7 +216,7 @@ def test_a_habitat_map_explains_what_rectangles_cannot(tmp_path):
     assert (result.verdict, result.null_habitat) == ("edge-effects-possible", "habitat map")
     assert result.habitats["largest_ratio"][0] == pytest.approx(result.source_ratio, abs=0.1)
     assert result.habitats["p_value"][1] < 0.05
-    assert result.options == {"habitat": str((tmp_path / "habitat.asc").resolve()), "seed": 0}
+    assert result.options["habitat"] == str((tmp_path / "habitat.asc").resolve())
 
 
 def test_a_map_that_does_not_fit_the_samples(expanded, tmp_path):

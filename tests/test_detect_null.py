@@ -11,7 +11,7 @@ from rangeexp_fast._detect.map_habitat import demes_of_map
 from rangeexp_fast._detect.rectangles import flattened, is_narrow, rectangles
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid
-from rangeexp_fast._geography.habitat import Habitat
+from rangeexp_fast._geography.habitat_map import Habitat
 
 
 def grid(width, height):
@@ -33,17 +33,19 @@ def on_map(mask, xy):
 
 
 @pytest.mark.parametrize("migration", [0.01, 1, 100])
-def test_coalescence_times_solve_the_full_markov_chain(migration):
+@pytest.mark.parametrize("crowded", [False, True])
+def test_coalescence_times_solve_the_full_markov_chain(migration, crowded):
     random = np.random.default_rng(1)
     sizes, links = random.uniform(0.5, 9, 6), np.triu(random.uniform(0, 1, (6, 6)) ** 4, 1)
     links += links.T
+    crowding = random.uniform(0.2, 1, 6) if crowded else 1.0
     leave = sparse.csr_array(migration * (np.diag(links.sum(axis=1)) - links) / sizes[:, None])
-    meet, two = np.diag(1 / sizes), sparse.kronsum(leave, leave)
+    meet, two = np.diag(crowding / sizes), sparse.kronsum(leave, leave)
     any_meet = meet[:, :, None] + meet[:, None] + meet
     pair = spsolve((two + sparse.diags(meet.ravel())).tocsc(), np.ones(36))
     three = (sparse.kronsum(two, leave) + sparse.diags(any_meet.ravel())).tocsc()
     triple = np.einsum("iij->ij", spsolve(three, np.ones(216)).reshape(6, 6, 6))
-    lattice, demes = Lattice(sizes, links), np.arange(6)
+    lattice, demes = Lattice(sizes, links, crowding), np.arange(6)
     assert lattice.pair_times(migration, demes).ravel() == pytest.approx(pair, rel=0.01)
     assert lattice.triple_times(migration, demes) == pytest.approx(triple, rel=0.01)
 

@@ -11,12 +11,24 @@ import rangeexp_fast as rx
 @click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
 @click.option(
     "--habitat",
-    metavar="land|sea|RASTER",
-    help="Try this habitat too: land, sea, or the positive cells of an ESRI ASCII grid.",
+    metavar="land|sea|MAP",
+    help="Try this habitat too: land, sea, or a map file (shapefile, GeoJSON, GeoPackage, GeoTIFF, "
+    "ESRI ASCII grid). It can only make the verdict more cautious.",
+)
+@click.option(
+    "--range",
+    "whole_range",
+    metavar="MAP",
+    help="A map file of the species' whole range. It replaces guesses at where that ends.",
+)
+@click.option(
+    "--keep-flagged", is_flag=True, help="Also use the populations flagged for poor data."
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Seeds the resampling.")
-def command(directory: Path, habitat: str | None, seed: int) -> None:
-    """Decide whether ψ shows an expansion or only habitat edges.
+def command(
+    directory: Path, habitat: str | None, whole_range: str | None, keep_flagged: bool, seed: int
+) -> None:
+    """Decide whether ψ shows an expansion, or no more than a stable range would.
 
     Reads the scan in DIR and writes detect.json there. The verdict is expansion,
     edge-effects-possible or no-signal; the first needs coordinates.
@@ -25,23 +37,25 @@ def command(directory: Path, habitat: str | None, seed: int) -> None:
     Example:
       rangeexp-fast detect rangeexp-out --habitat land
     """
-    result = rx.detect(rx.load(directory), habitat=habitat, seed=seed)
+    result = rx.detect(
+        rx.load(directory), habitat=habitat, range=whole_range, keep_flagged=keep_flagged, seed=seed
+    )
     result.save(directory)
     lines = [
         f"Verdict: {result.verdict} ({result._p_in_words()})",
         f"{result._headline()}.",
         result.explanation,
-        f"  ψ = 0 for all pairs:    {result._p_in_words('global')}",
+        f"  test of ψ = 0 for all pairs: {result._p_in_words('global')}",
     ]
     if result.p_equilibrium is not None:
         lines += [
-            f"  equilibrium:            {result._p_in_words('equilibrium')} "
-            f"({result.null_habitat})",
-            f"  source ratio less 2 SE: {result.statistic:.3f} at {result.source}; "
-            f"equilibrium allows {result.critical_value:.3f}",
+            f"  test of a stable range:      {result._p_in_words('equilibrium')}",
+            f"  ψ / F_ST where it is clearest, less two standard errors: {result.statistic:.2f} "
+            f"(a stable range allows {result.critical_value:.2f}; a wave gives up to about 1)",
         ]
     if result.psi_over_fst is not None:
-        lines.append(f"  mean |ψ| / mean F_ST:   {result.psi_over_fst:.3f}")
+        lines.append(f"  mean |ψ| / mean F_ST:        {result.psi_over_fst:.3f}")
+    lines += [f"Left out {name}: {reason}." for name, reason in result.left_out.items()]
     if result.verdict != "no-signal":
         lines.append(f"Not ruled out: {', '.join(result.cannot_rule_out)}.")
     click.echo("\n".join([*lines, f"Wrote {directory / 'detect.json'}"]))

@@ -22,10 +22,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._base.types import Flags, Floats, Integers
 
 _LOG_TIME_STEP = 1.25
 _FST_TOLERANCE = 0.02
+_MIGRATION_STEP = 1.03
 
 
 class Lattice:
@@ -34,10 +35,13 @@ class Lattice:
     Args:
         sizes: Each deme's relative size. Two lineages in a deme coalesce at rate 1 / size.
         links: Symmetric. A lineage moves from i to j at rate migration × links[i, j] / sizes[i].
+        crowding: A factor on each deme's rate of coalescence. It is for migration that is not
+            balanced, where ``sizes`` is instead the share of its time that a lineage spends there.
     """
 
-    def __init__(self, sizes: Floats, links: Floats) -> None:
-        self.sizes, self.neighbours = sizes, np.count_nonzero(links, axis=1)
+    def __init__(self, sizes: Floats, links: Floats, crowding: Floats | float = 1.0) -> None:
+        self._coalescing = sizes * crowding
+        self.sizes, self.links, self.neighbours = sizes, links, np.count_nonzero(links, axis=1)
         root = np.sqrt(sizes)
         rates, modes = np.linalg.eigh((np.diag(links.sum(axis=1)) - links) / np.outer(root, root))
         rates[0] = 0
@@ -51,20 +55,35 @@ class Lattice:
         # [time, i, j]: the chance of having walked from i to j, over j's size.
         self._density = (modes * np.exp(-times[:, None, None] * rates)) @ modes.T
         self._meeting = np.tensordot(self._weights, self._density**2, 1)
+        # Mirrored habitats share a lattice, and a habitat serves several tests.
+        self._pair_fluxes: dict[float, Floats] = {}
+        self._pair_times: dict[tuple[float, bytes], Floats] = {}
+        self._triple_times: dict[float, Floats] = {}
 
     def pair_times(self, migration: float, sampled: Integers) -> Floats:
         """T between every two of these demes."""
-        system = np.diag(1 / self.sizes) + self._meeting / migration
-        flux = np.linalg.solve(system, np.ones(len(system)))
         demes, order = np.unique(sampled, return_inverse=True)
-        density = self._density[:, demes]
-        lost = np.tensordot(self._weights, (density * flux) @ density.transpose(0, 2, 1), 1)
-        times = (1 - lost / migration) * self.sizes.sum() ** 2 / flux.sum()
-        return np.asarray(times[np.ix_(order, order)])
+        key = (migration, demes.tobytes())
+        if key not in self._pair_times:
+            if migration not in self._pair_fluxes:
+                self._pair_fluxes[migration] = self._solve_pairs(migration)
+            flux, density = self._pair_fluxes[migration], self._density[:, demes]
+            lost = np.tensordot(self._weights, (density * flux) @ density.transpose(0, 2, 1), 1)
+            self._pair_times[key] = (1 - lost / migration) * self.sizes.sum() ** 2 / flux.sum()
+        return np.asarray(self._pair_times[key][np.ix_(order, order)])
 
     def triple_times(self, migration: float, sampled: Integers) -> Floats:
         """S, for two lineages from the row's deme and one from the column's."""
-        sizes = np.outer(self.sizes, self.sizes)
+        if migration not in self._triple_times:
+            self._triple_times[migration] = self._solve_triples(migration)
+        return np.asarray(self._triple_times[migration][np.ix_(sampled, sampled)])
+
+    def _solve_pairs(self, migration: float) -> Floats:
+        system = np.diag(1 / self._coalescing) + self._meeting / migration
+        return np.asarray(np.linalg.solve(system, np.ones(len(system))))
+
+    def _solve_triples(self, migration: float) -> Floats:
+        sizes = np.outer(self._coalescing, self.sizes)
         weights = self._weights / migration
 
         def apply(vector: Floats) -> Floats:
@@ -87,8 +106,8 @@ class Lattice:
         )
         if unconverged:
             raise ArithmeticError("the coalescence times of the null did not converge")
-        times = flux.reshape(sizes.shape) / sizes * self.sizes.sum() ** 3 / (3 * flux.sum())
-        return np.asarray(times[np.ix_(sampled, sampled)])
+        scale = self.sizes.sum() ** 3 / (3 * flux.sum())
+        return np.asarray(flux.reshape(sizes.shape) / sizes * scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +121,8 @@ class Demes:
         subdivision: K, where each deme stands for K × K smaller ones.
         confinement: For each population, 1 over the share of its surroundings that is habitat:
             2 on an edge and 4 in a corner. It matters only with subdivision.
+        middles: Where its demes are on a plane, if it comes from a map.
+        centred: Whether it stands only for habitats whose centre is where its own is.
     """
 
     name: str
@@ -109,12 +130,19 @@ class Demes:
     sampled: Integers
     subdivision: float = 1.0
     confinement: Floats | float = 1.0
+    middles: Floats | None = None
+    centred: bool = False
+
+    def separates(self, pairs: tuple[Integers, Integers]) -> Flags:
+        """Whether each pair of populations is in two demes."""
+        return np.asarray(self.sampled[pairs[0]] != self.sampled[pairs[1]])
 
     def expected(self, migration: float, *, rough: bool = False) -> tuple[Floats, Floats]:
         """Hudson's F_ST and ψ between every two populations.
 
-        The `rough` ψ takes A to be proportional to T(i, i). It is far cheaper, right as F_ST
-        goes to 0, and otherwise too low, most of all in narrow habitats.
+        The `rough` ψ takes A to be proportional to T(i, i), and is exactly unpolarised ψ. As an
+        estimate of ψ it is far cheaper, right as F_ST goes to 0, and otherwise too low, most of
+        all in narrow habitats.
         """
         lingering = np.log(self.subdivision) / (4 * np.pi)
         # The chance that two lineages leave their small deme without coalescing.
@@ -137,7 +165,8 @@ class Demes:
             # The odds of F_ST are nearly inversely proportional to migration.
             found = float(self.expected(migration, rough=True)[0][pairs].mean())
             excess = found / (1 - found) / (fst / (1 - fst))
-            migration *= excess
             if abs(excess - 1) < _FST_TOLERANCE:
                 break
+            # In whole steps, so that habitats on one lattice often share a solution.
+            migration *= _MIGRATION_STEP ** round(np.log(excess) / np.log(_MIGRATION_STEP))
         return migration

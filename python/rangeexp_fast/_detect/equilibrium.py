@@ -5,69 +5,115 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._detect.asymmetry import DRAWS, LEVEL
 from rangeexp_fast._detect.coalescence import Demes
-from rangeexp_fast._detect.source_ratios import SourceRatios
+from rangeexp_fast._detect.ratios import Ratios
 
 # Below this range ψ / F_ST no longer changes, and the null is scaled down to the data.
 _FST_RANGE = (0.002, 0.98)
-_SOLVED_IN_FULL = 2
 # Snapping the samples to so few demes can understate a true rectangle's ratios by about this much.
 _SNAPPING_ALLOWANCE = 1.05
+# Around an abundant centre many contrasts are at their limits at once. Adding this share of their
+# allowance for noise to those limits keeps their number from raising the threshold for the rest.
+_CENTRED_MARGIN = 0.25
+
+
+class Equilibrium:
+    """A habitat whose migration gives the observed mean F_ST over `members`, pairs of its samples.
+
+    Some pair must be in two demes.
+    """
+
+    def __init__(self, demes: Demes, fst: Floats, members: tuple[Integers, Integers]) -> None:
+        self.demes, self._members = demes, members
+        apart = demes.separates(members)
+        target = max(float(fst[apart].mean()), 1e-6)
+        solvable = float(np.clip(target, *_FST_RANGE))
+        self._migration = demes.migration_for(solvable, (members[0][apart], members[1][apart]))
+        self._scale = min(target / solvable, 1)
+
+    def expected(self, *, unpolarised: bool) -> tuple[Floats, Floats]:
+        """Each pair's ψ and F_ST."""
+        fst, psi = self.demes.expected(self._migration, rough=unpolarised)
+        return self._scale * psi[self._members], self._scale * fst[self._members]
 
 
 @dataclass(frozen=True, eq=False)
 class Null:
-    """Equilibrium in one habitat. `fst` and `psi` are expectations, for the pairs tested."""
+    """The data against one equilibrium, on the scale of the contrast that does best.
 
-    habitat: str
-    fst: Floats
-    psi: Floats
+    Attributes:
+        largest_ratio: The largest source ratio expected there.
+        statistic: That contrast's ratio, less two standard errors.
+        statistics: Draws of the statistic.
+        limits: For each contrast, the most that it is expected to reach in any habitat tried.
+    """
+
+    equilibrium: Equilibrium
     largest_ratio: float
+    statistic: float
     statistics: Floats
-    p_value: float
+    limits: Floats
+
+    @property
+    def habitat(self) -> str:
+        return self.equilibrium.demes.name
+
+    @property
+    def p_value(self) -> float:
+        return (1 + int((self.statistics >= self.statistic).sum())) / (1 + DRAWS)
 
     @property
     def critical_value(self) -> float:
         return float(np.quantile(self.statistics, 1 - LEVEL))
 
 
-class Equilibrium:
-    """Fits habitats to the observed F_ST of `pairs`, which index the placed populations."""
+def against(
+    equilibria: Sequence[Equilibrium], ratios: Ratios, kept: Flags, *, unpolarised: bool, seed: int
+) -> list[Null]:
+    """Test the ratios, which are over the `kept` pairs, in the least favourable of these habitats.
 
-    def __init__(
-        self, ratios: SourceRatios, fst: Floats, pairs: tuple[Integers, Integers], seed: int
-    ) -> None:
-        self._ratios, self._fst, self._pairs, self._seed = ratios, fst, pairs, seed
+    A habitat stands for others of its kind, in which the edges lie elsewhere. So the most that it
+    gives any source is the limit for every source, and likewise for clines. Only a habitat that is
+    `centred` sets each contrast's own limit.
+    """
 
-    def separates(self, demes: Demes) -> bool:
-        """Whether any pair is in two demes."""
-        return bool((demes.sampled[self._pairs[0]] != demes.sampled[self._pairs[1]]).any())
+    def expected(equilibrium: Equilibrium, unpolarised: bool) -> Floats:
+        psi, fst = equilibrium.expected(unpolarised=unpolarised)
+        return ratios.of(psi[kept], fst[kept])
 
-    def least_favourable(self, habitats: Sequence[Demes]) -> list[Demes]:
-        """The few habitats that are worth solving in full, going by the rough ψ."""
+    is_source = ratios.contrasts.is_source
+    solved = [equilibrium for equilibrium in equilibria if equilibrium.demes.centred]
+    # Unpolarised ψ is cheap, and ranks the habitats well enough for ψ too.
+    ranks = {
+        equilibrium: expected(equilibrium, True) - ratios.allowance
+        for equilibrium in equilibria
+        if not equilibrium.demes.centred
+    }
+    worst = sorted(ranks, key=lambda equilibrium: ranks[equilibrium][is_source].max())[-2:]
+    worst += sorted(ranks, key=lambda equilibrium: ranks[equilibrium][~is_source].max())[-1:]
+    solved += dict.fromkeys(worst)
 
-        def statistic(demes: Demes) -> float:
-            fst, psi = self._expected(demes, rough=True)
-            return float(self._ratios.bounds(self._ratios.of(psi, fst)).max())
-
-        return sorted(filter(self.separates, habitats), key=statistic)[-_SOLVED_IN_FULL:]
-
-    def null(self, demes: Demes) -> Null:
-        fst, psi = self._expected(demes, rough=False)
-        expected = self._ratios.of(psi, fst)
-        statistics = self._ratios.null_statistics(_SNAPPING_ALLOWANCE * expected, DRAWS, self._seed)
-        observed = self._ratios.bounds(self._ratios.observed).max()
-        p_value = (1 + int((statistics >= observed).sum())) / (1 + DRAWS)
-        return Null(demes.name, fst, psi, float(expected.max()), statistics, p_value)
-
-    def _expected(self, demes: Demes, *, rough: bool) -> tuple[Floats, Floats]:
-        first, second = self._pairs
-        apart = demes.sampled[first] != demes.sampled[second]
-        target = max(float(self._fst[apart].mean()), 1e-6)
-        solvable = float(np.clip(target, *_FST_RANGE))
-        migration = demes.migration_for(solvable, (first[apart], second[apart]))
-        fst, psi = demes.expected(migration, rough=rough)
-        scale = min(target / solvable, 1)
-        return scale * fst[self._pairs], scale * psi[self._pairs]
+    expectations = [expected(equilibrium, unpolarised) for equilibrium in solved]
+    limits = np.zeros(len(is_source))
+    for equilibrium, values in zip(solved, expectations, strict=True):
+        if equilibrium.demes.centred:
+            own = _SNAPPING_ALLOWANCE * values + _CENTRED_MARGIN * ratios.allowance
+        else:
+            most = np.where(is_source, values[is_source].max(), values[~is_source].max())
+            own = _SNAPPING_ALLOWANCE * most
+        limits = np.maximum(limits, own)
+    bounds = ratios.observed - ratios.allowance
+    best = (bounds - limits).argmax()
+    excesses = ratios.null_excesses([_SNAPPING_ALLOWANCE * e for e in expectations], limits, seed)
+    return [
+        Null(
+            equilibrium,
+            float(values[is_source].max()),
+            float(bounds[best]),
+            limits[best] + excess,
+            limits,
+        )
+        for equilibrium, values, excess in zip(solved, expectations, excesses, strict=True)
+    ]

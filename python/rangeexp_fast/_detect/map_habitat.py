@@ -9,7 +9,7 @@ from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._detect.coalescence import Demes, Lattice
 from rangeexp_fast._detect.rectangles import flattened
 from rangeexp_fast._geography.geometry import distance
-from rangeexp_fast._geography.habitat import Habitat
+from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.places import Places
 
 _MOST_DEMES = 300
@@ -17,7 +17,7 @@ _MOST_CELLS = 250_000
 _FINEST_ACROSS_SAMPLES = 24
 
 
-def demes_of_map(habitat: Habitat, places: Places) -> Demes | None:
+def demes_of_map(habitat: Habitat, places: Places, name: str = "habitat map") -> Demes | None:
     """The pieces of the habitat that hold a sample, joined where they come closest.
 
     None if one deme would hold all samples.
@@ -70,7 +70,7 @@ def demes_of_map(habitat: Habitat, places: Places) -> Demes | None:
     links = np.maximum(links, links.T) * np.sqrt(np.outer(filled, filled))
     subdivision = side / np.sqrt(area[homes].max())
     confinement = _confinement(points, area, homes, side / subdivision, side)
-    return Demes("habitat map", Lattice(sizes, links), deme[homes], subdivision, confinement)
+    return Demes(name, Lattice(sizes, links), deme[homes], subdivision, confinement, middles)
 
 
 def _confinement(points: Floats, area: Floats, homes: Integers, cell: float, deme: float) -> Floats:

@@ -12,6 +12,7 @@ from itertools import product
 import numpy as np
 
 from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._detect.abundant_centre import shrinking
 from rangeexp_fast._detect.coalescence import Demes, Lattice
 from rangeexp_fast._geography.places import EARTH_RADIUS_KM, Places, to_degrees, to_unit_vectors
 
@@ -22,6 +23,8 @@ _SUBDIVISION = 32
 # exceed it; a corner, open on two sides, changes little beyond this.
 _STRIP_MARGIN, _CORNER_MARGIN, _LINE_MARGIN = 4, 20, 100
 _NARROW = 0.2
+# Where an abundant centre is tried, from the middle of the samples, in their length and width.
+_CENTRES = ((0, 0), (-1 / 8, 0), (1 / 8, 0), (0, -1 / 8), (0, 1 / 8))
 _COMPASS = ("east", "northeast", "north", "northwest", "west", "southwest", "south", "southeast")
 
 
@@ -38,23 +41,35 @@ def flattened(xy: Floats, around: Places) -> Floats:
 
 def is_narrow(places: Places) -> bool:
     """Whether the places could be strung along a coast, a river or a ridge."""
-    length, width = np.ptp(_aligned(flattened(places.xy, places)), axis=0)
+    length, width = np.ptp(aligned(flattened(places.xy, places)), axis=0)
     return bool(width <= _NARROW * length)
 
 
 def rectangles(places: Places) -> Iterator[Demes]:
     """The habitats to try for at least two distinct places."""
     points = flattened(places.xy, places)
-    aligned = _aligned(points)
-    upright, tight = _snapped(_long_side_first(points)), _snapped(aligned)
+    turned = aligned(points)
+    upright, tight = _snapped(_long_side_first(points)), _snapped(turned)
     frames = {"rectangle": upright}
     if not np.array_equal(upright, tight):
         frames["turned rectangle"] = tight
     if is_narrow(places):
-        frames["diagonal rectangle"] = _snapped(_long_side_first(aligned @ [[1, 1], [-1, 1]]))
-        yield from _with_margins("line", points, _snapped(aligned * [1, 0]))
+        frames["diagonal rectangle"] = _snapped(_long_side_first(turned @ [[1, 1], [-1, 1]]))
+        yield from _with_margins("line", points, _snapped(turned * [1, 0]))
     for shape, cells in frames.items():
         yield from _with_margins(shape, points, cells)
+
+
+def abundant_centres(places: Places) -> Iterator[Demes]:
+    """The smallest rectangle around the places, with demes that shrink from near its middle."""
+    cells = _snapped(aligned(flattened(places.xy, places)))
+    last = cells.max(axis=0)
+    length, width = (last + 1).tolist()
+    even = Demes("", _lattice(np.ones(length), np.ones(width)), cells @ [width, 1])
+    from_middle = np.array(list(np.ndindex(length, width))) - last / 2
+    for offset in np.unique(_CENTRES * last + 0.0, axis=0):
+        distance = np.linalg.norm(from_middle - offset, axis=1) / np.linalg.norm(last / 2)
+        yield shrinking(even, "rectangle with an abundant centre", distance, centred=True)
 
 
 def _long_side_first(points: Floats) -> Floats:
@@ -62,7 +77,7 @@ def _long_side_first(points: Floats) -> Floats:
     return points if length >= width else points[:, ::-1]
 
 
-def _aligned(points: Floats) -> Floats:
+def aligned(points: Floats) -> Floats:
     """The points along and across the smallest rectangle that holds them, to half a degree."""
     turned = (points @ [1, 1j])[:, None] * np.exp(1j * np.radians(np.arange(0, 90, 0.5)))
     best = turned[:, np.argmin(np.ptp(turned.real, axis=0) * np.ptp(turned.imag, axis=0))]
@@ -89,8 +104,7 @@ def _with_margins(shape: str, points: Floats, cells: Integers) -> Iterator[Demes
     axes = np.linalg.lstsq(points - points.mean(axis=0), cells, rcond=1e-6)[0]
     for end, side in margins:
         along, across = _widths(length, end * length), _widths(width, side * length)
-        links = np.kron(_chain(along), np.diag(across)) + np.kron(np.diag(along), _chain(across))
-        lattice = Lattice(np.outer(along, across).ravel(), links)
+        lattice = _lattice(along, across)
         # A margin on the opposite side is the same lattice with the samples mirrored.
         for way in product((1, -1) if end else (0,), (1, -1)[:width] if side else (0,)):
             sampled = np.where(np.less(way, 0), last - cells, cells) @ [len(across), 1]
@@ -102,6 +116,12 @@ def _with_margins(shape: str, points: Floats, cells: Integers) -> Iterator[Demes
             if shape != "line":
                 confinement = np.exp2(4 - lattice.neighbours[sampled])
                 yield Demes(f"fine-grained {name}", lattice, sampled, _SUBDIVISION, confinement)
+
+
+def _lattice(along: Floats, across: Floats) -> Lattice:
+    """A rectangle of demes with these lengths and widths."""
+    links = np.kron(_chain(along), np.diag(across)) + np.kron(np.diag(along), _chain(across))
+    return Lattice(np.outer(along, across).ravel(), links)
 
 
 def _widths(demes: int, margin: int) -> Floats:

@@ -24,21 +24,28 @@ class Detection:
 
     Attributes:
         verdict: ``"no-signal"`` if the global test of ψ = 0 does not reject at 5%;
-            ``"expansion"`` if it does and so does the test against equilibrium; otherwise
-            ``"edge-effects-possible"``, also where the second test could not be run.
+            ``"expansion"`` if it does and so does every test against equilibrium; otherwise
+            ``"edge-effects-possible"``, also where those could not be run.
         explanation: The verdict in plain words.
         withheld: Why the verdict is not ``"expansion"``, as a short code. None if it is, or if the
             data were enough to test and show no signal.
         withheld_reason: The same in words.
-        p_value: The larger of ``p_global`` and ``p_equilibrium``; ``p_global`` without the latter.
+        p_value: The largest of ``p_global``, ``p_equilibrium`` and ``p_unpolarised``.
         p_global: The p-value of ψ = 0 for all pairs.
         global_method: ``"block-sign-flips"``, ``"block-t-tests"`` (under 10 blocks) or
             ``"independent-sites"`` (under 2).
-        p_equilibrium: The p-value of equilibrium in the least favourable habitat.
-        statistic: The largest source ratio, after taking two standard errors off each. The source
-            ratio of population s is Σ ψ(j, s) / Σ F_ST(j, s) over the other populations j.
-        source: The population that gives ``statistic``. It is not an estimate of the origin.
+        p_equilibrium: The p-value of equilibrium in the least favourable habitat. If that rejects,
+            the test is repeated without single populations, and this is its largest p-value.
+            ``statistic``, ``critical_value``, ``habitats`` and the nulls are of the same run.
+        p_unpolarised: The same for unpolarised ψ. It is needed, and so computed, only where
+            equilibrium is rejected with ancestral alleles that are in doubt.
+        statistic: The ratio of ψ to F_ST, less two standard errors, over the pairs of one source
+            or along one cline: whichever exceeds what equilibrium allows by most.
+        source: The population s with the largest source ratio, Σ ψ(j, s) / Σ F_ST(j, s) over the
+            others j, less two standard errors. It is not an estimate of the origin.
         source_ratio: Its ratio, with nothing taken off.
+        unpolarised_source: The population that unpolarised ψ ranks first, if the scan's ψ points
+            to another by more than noise.
         critical_value: What ``statistic`` must exceed to reject equilibrium.
         null_habitat: The least favourable habitat, in words.
         null_statistics: Draws of the statistic at equilibrium in that habitat; empty without one.
@@ -50,6 +57,7 @@ class Detection:
         mean_abs_psi: The mean of |ψ| over pairs.
         mean_fst: The mean of F_ST over the same pairs.
         psi_over_fst: Their ratio. The verdict does not rest on it.
+        left_out: The populations left out for poor data, each with its reason.
         cannot_rule_out: Other causes of asymmetry, which the null does not cover.
         options: The arguments of :func:`detect` that repeat this run.
         warnings: Every caveat, those of the scan included.
@@ -63,9 +71,11 @@ class Detection:
     p_global: float
     global_method: str = field(repr=False)
     p_equilibrium: float | None
+    p_unpolarised: float | None = field(repr=False)
     statistic: float | None
     source: str | None
     source_ratio: float | None = field(repr=False)
+    unpolarised_source: str | None = field(repr=False)
     critical_value: float | None
     null_habitat: str | None = field(repr=False)
     null_statistics: Floats = field(repr=False)
@@ -74,6 +84,7 @@ class Detection:
     mean_abs_psi: float = field(repr=False)
     mean_fst: float = field(repr=False)
     psi_over_fst: float | None = field(repr=False)
+    left_out: dict[str, str] = field(repr=False)
     cannot_rule_out: tuple[str, ...] = field(repr=False)
     options: dict[str, Any] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
@@ -95,10 +106,14 @@ class Detection:
     def _headline(self) -> str:
         """The finding in one sentence without a full stop, for the terminal and the report."""
         if self.withheld is not None:
-            return TESTED.get(self.withheld, "These data could not be tested for an expansion")
-        if self.verdict == "no-signal":
-            return "No sign of an expansion"
-        return "The data support a range expansion"
+            finding = TESTED.get(self.withheld, "These data could not be tested for an expansion")
+        elif self.verdict == "no-signal":
+            finding = "No sign of an expansion"
+        else:
+            finding = "The data support a range expansion"
+        if self.unpolarised_source is None:
+            return finding
+        return f"{finding}; ψ points to different sources with and without the ancestral alleles"
 
     def _p_in_words(self, test: Literal["global", "equilibrium"] | None = None) -> str:
         """One test's p-value, as in ``p ≤ 0.0001``; by default ``p_value``, with its hypothesis."""
@@ -109,8 +124,12 @@ class Detection:
             return untested if test else f"{self._p_in_words('global')} against ψ = 0; {untested}"
         if test == "equilibrium":
             return _p_equals(self.p_equilibrium, resampled=True)
-        if self.p_equilibrium >= self.p_global:
-            return f"{self._p_in_words('equilibrium')} against equilibrium"
+        if self.p_unpolarised is not None and self.withheld == "ancestral-alleles":
+            return (
+                f"{_p_equals(self.p_unpolarised, resampled=True)} against equilibrium, unpolarised"
+            )
+        if self.p_value > self.p_global or self.p_value == self.p_equilibrium:
+            return f"{_p_equals(self.p_value, resampled=True)} against equilibrium"
         return f"{self._p_in_words('global')} against ψ = 0"
 
 
