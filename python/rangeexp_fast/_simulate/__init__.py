@@ -1,1 +1,1 @@
-"""The stepping-stone simulator: its scenarios, its result and the files it writes."""
+"""The simulator: its scenarios and flaws, its result and the files it writes."""

@@ -1,8 +1,8 @@
-"""Writes simulated genotypes as a bgzipped VCF, and a habitat as an ESRI ASCII grid."""
+"""Writes simulated genotypes as a VCF, and a habitat as an ESRI ASCII grid."""
 
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +10,23 @@ from numpy.typing import NDArray
 
 from rangeexp_fast import __version__
 from rangeexp_fast._base.types import Flags, Integers
+from rangeexp_fast._simulate.flaws import MISSING
 
 # SAM specification, section 4.1: a gzip header whose extra field gives the block's size.
 _BGZF_HEADER = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0"
 _BGZF_TEXT = 0xFF00
-_CALLS = np.array([b"\t0/0", b"\t0/1", b"\t1/1"])
+_CALLS = np.array([b"\t0/0", b"\t0/1", b"\t1/1", b"\t./."])
+# By derived copies, where REF is the derived allele.
+_ALT_COPIES = np.array([2, 1, 0, MISSING], np.uint8)
+_GENOTYPES_A_PIECE = 1 << 18
 
 
-def write_vcf(
-    sites: Integers, genotypes: NDArray[np.uint8], samples: Sequence[str], path: Path
-) -> None:
-    """``sites`` has a row per SNP, in order: its contig's number, its position and its tree."""
+def write_bgzf(pieces: Iterable[bytes], path: Path) -> None:
+    """Compress as ``bgzip`` does."""
     pending = bytearray()
     with path.open("wb") as file:
-        for line in _vcf_lines(sites, genotypes, samples):
-            pending += line
+        for piece in pieces:
+            pending += piece
             while len(pending) >= _BGZF_TEXT:
                 file.write(_bgzf_block(pending[:_BGZF_TEXT]))
                 del pending[:_BGZF_TEXT]
@@ -41,23 +43,45 @@ def write_habitat(habitat: Flags, path: Path) -> None:
     np.savetxt(path, habitat[::-1], fmt="%d", header=header, comments="")
 
 
-def _vcf_lines(
-    sites: Integers, genotypes: NDArray[np.uint8], samples: Sequence[str]
+def vcf_text(
+    sites: Integers,
+    genotypes: NDArray[np.uint8],
+    samples: Sequence[str],
+    ref_is_derived: Flags | None,
 ) -> Iterator[bytes]:
+    """A VCF, piece by piece.
+
+    ``sites`` has a row per SNP, in order: its contig's number, its position and its tree. The
+    ancestral allele is A. INFO/AA says so only if it is always REF (``ref_is_derived`` is None).
+    """
+    polarised = ref_is_derived is None
+    aa_header = '##INFO=<ID=AA,Number=1,Type=String,Description="Ancestral allele">'
     lengths = np.bincount(sites[:, 0])[1:]
     header = [
         "##fileformat=VCFv4.2",
         f"##source=rangeexp-fast {__version__} simulate",
         *(f"##contig=<ID=sim{n},length={length}>" for n, length in enumerate(lengths, 1)),
-        '##INFO=<ID=AA,Number=1,Type=String,Description="Ancestral allele">',
+        *([aa_header] if polarised else []),
         '##INFO=<ID=TREE,Number=1,Type=Integer,Description="Gene tree">',
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         "\t".join(["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", *samples]),
     ]
     yield "\n".join(header).encode() + b"\n"
-    for site, row in zip(sites, genotypes, strict=True):
-        calls = _CALLS.take(row).tobytes()
-        yield b"sim%d\t%d\t.\tA\tG\t.\tPASS\tAA=A;TREE=%d\tGT%b\n" % (*site.tolist(), calls)
+    aa = b"AA=A;" if polarised else b""
+    templates = [
+        b"sim%d\t%d\t.\t" + alleles + b"\t.\tPASS\t" + aa + b"TREE=%d\tGT%b\n"
+        for alleles in (b"A\tG", b"G\tA")
+    ]
+    swapped = np.zeros(len(sites), bool) if ref_is_derived is None else ref_is_derived
+    step = max(_GENOTYPES_A_PIECE // len(samples), 1)
+    for start in range(0, len(sites), step):
+        part = slice(start, start + step)
+        alt = genotypes[part].copy()
+        alt[swapped[part]] = _ALT_COPIES[alt[swapped[part]]]
+        calls = _CALLS.take(alt).view(f"S{_CALLS.itemsize * len(samples)}").ravel().tolist()
+        rows = zip(*sites[part].T.tolist(), calls, strict=True)
+        lines = zip(swapped[part].tolist(), rows, strict=True)
+        yield b"".join([templates[swap] % row for swap, row in lines])
 
 
 def _bgzf_block(text: bytearray) -> bytes:

@@ -1,21 +1,26 @@
 """Simulated genotypes and the truth behind them."""
 
 import math
-from dataclasses import asdict, dataclass
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast import __version__
+from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.output import publish, write_json
 from rangeexp_fast._base.result_table import Table, write_tsv
 from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._results.scan import Scan
-from rangeexp_fast._scan.from_counts import scan_counts
-from rangeexp_fast._simulate.files import write_habitat, write_vcf
+from rangeexp_fast._results.scan import Scan, contents_of
+from rangeexp_fast._scan.from_genotypes import scan
+from rangeexp_fast._simulate.files import vcf_text, write_bgzf, write_habitat
+from rangeexp_fast._simulate.flaws import MISSING, FlawTruth, flawed
 from rangeexp_fast._simulate.landscape import Landscape
 from rangeexp_fast._simulate.scenario import Scenario
 
@@ -32,6 +37,7 @@ class Simulation:
 
     Attributes:
         genotypes: The derived copies (0, 1 or 2) by SNP and diploid, population by population.
+            A missing call is 3.
         tree: The gene tree of each SNP. SNPs on one tree are linked.
         warnings: Caveats.
     """
@@ -39,9 +45,9 @@ class Simulation:
     genotypes: NDArray[np.uint8]
     tree: Integers
     warnings: tuple[str, ...]
-    _preset: str
     _scenario: Scenario
     _landscape: Landscape
+    _flaws: FlawTruth
 
     def __repr__(self) -> str:
         return f"<Simulation of {len(self.tree):,} SNPs in {len(self.populations):,} populations>"
@@ -63,9 +69,10 @@ class Simulation:
 
     @cached_property
     def derived(self) -> NDArray[np.uint16]:
-        """The derived copies by SNP and population, each among ``2 * diploids``."""
+        """The derived copies by SNP and population, among at most ``2 * diploids`` called."""
         by_population = self.genotypes.reshape(len(self.tree), len(self.populations), -1)
-        return np.asarray(by_population.sum(axis=2, dtype=np.uint16))
+        called = by_population != MISSING
+        return np.asarray(by_population.sum(axis=2, dtype=np.uint16, where=called))
 
     @property
     def contigs(self) -> Integers:
@@ -113,24 +120,27 @@ class Simulation:
     @property
     def settings(self) -> dict[str, Any]:
         """Arguments for ``simulate`` that, with ``habitat``, repeat this simulation."""
-        settings = {"preset": self._preset, **asdict(self._scenario)}
-        del settings["habitat"]
-        return settings
+        return self._scenario.arguments()
 
     def scan(self, *, project: int = 2, full_sfs: bool = False, threads: int | None = None) -> Scan:
-        """Scan the counts directly. The arguments are those of ``rangeexp_fast.scan``."""
-        return scan_counts(
-            self.derived,
-            2 * self._scenario.diploids,
-            self.populations,
-            contigs=self.contigs,
-            positions=self._positions(),
-            places=self.places,
-            samples=[self._scenario.diploids] * len(self.populations),
-            project=project,
-            full_sfs=full_sfs,
-            threads=threads,
-        )
+        """What a scan of the saved files gives. The arguments are those of ``rangeexp_fast.scan``.
+
+        The genotypes pass through a temporary file, which takes four bytes for each.
+        """
+        try:
+            with tempfile.TemporaryDirectory(prefix="rangeexp-fast-") as folder:
+                vcf, pops = Path(folder, "simulated.vcf"), Path(folder, "pops.tsv")
+                with vcf.open("wb") as file:
+                    file.writelines(self._vcf_text())
+                write_tsv(self._sample_table(), pops)
+                scanned = scan(vcf, pops, project=project, full_sfs=full_sfs, threads=threads)
+        except OSError as error:
+            raise DataError(
+                f"cannot write the genotypes to a temporary file: {error.strerror or error}; set "
+                "TMPDIR to a folder with room"
+            ) from error
+        contents = contents_of(scanned)
+        return Scan(replace(contents, provenance=replace(contents.provenance, inputs=[])))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row per population: its name, place, ``arrival`` and ``source``. Needs pandas."""
@@ -141,20 +151,27 @@ class Simulation:
     def save(self, directory: PathLike) -> None:
         """Write ``simulated.vcf.gz``, ``pops.tsv``, ``truth.json`` and, with barriers,
         ``habitat.asc``."""
-        diploids = self._scenario.diploids
-        samples = [f"{name}_{n + 1}" for name in self.populations for n in range(diploids)]
-        located = {name: np.repeat(column, diploids) for name, column in self._located().items()}
         with publish(directory, "simulate") as folder:
-            sites = np.stack([self.contigs, self._positions(), self.tree], axis=1)
-            write_vcf(sites, self.genotypes, samples, folder / "simulated.vcf.gz")
-            write_tsv(Table({"sample": samples, **located}), folder / "pops.tsv")
+            write_bgzf(self._vcf_text(), folder / "simulated.vcf.gz")
+            write_tsv(self._sample_table(), folder / "pops.tsv")
             write_json(self._truth(), folder / "truth.json")
             if not self.habitat.all():
                 write_habitat(self.habitat, folder / "habitat.asc")
 
-    def _positions(self) -> Integers:
+    def _samples(self) -> list[str]:
+        numbers = range(1, self._scenario.diploids + 1)
+        return [f"{name}_{number}" for name in self.populations for number in numbers]
+
+    def _sample_table(self) -> Table:
+        diploids = self._scenario.diploids
+        located = {name: np.repeat(column, diploids) for name, column in self._located().items()}
+        return Table({"sample": self._samples(), **located})
+
+    def _vcf_text(self) -> Iterator[bytes]:
         contigs = self.contigs
-        return np.arange(len(contigs)) - np.searchsorted(contigs, contigs) + 1
+        positions = np.arange(len(contigs)) - np.searchsorted(contigs, contigs) + 1
+        sites = np.stack([contigs, positions, self.tree], axis=1)
+        return vcf_text(sites, self.genotypes, self._samples(), self._flaws.ref_is_derived)
 
     def _located(self) -> dict[str, NDArray[Any]]:
         places = self.places
@@ -176,5 +193,23 @@ class Simulation:
                 name: {"arrival": arrival, "source": source} if source >= 0 else {}
                 for name, arrival, source in histories
             },
+            "flaws": self._flaw_truth(),
             "warnings": self.warnings,
         }
+
+    def _flaw_truth(self) -> dict[str, Any]:
+        samples, flaws = self._samples(), self._flaws
+        truth: dict[str, Any] = {}
+        if self._scenario.ref == "genome":
+            truth["ref_genome"] = samples[0]
+        if flaws.contaminants:
+            truth["contaminants"] = {samples[a]: samples[b] for a, b in flaws.contaminants.items()}
+        if flaws.dropout is not None:
+            truth["dropout"] = dict(zip(self.populations, flaws.dropout.tolist(), strict=True))
+        return truth
+
+
+def with_flaws(flawless: Simulation, scenario: Scenario) -> Simulation:
+    """The true genotypes as reported with the flaws of ``scenario``, which is otherwise theirs."""
+    genotypes, tree, truth = flawed(flawless.genotypes, flawless.tree, scenario)
+    return replace(flawless, genotypes=genotypes, tree=tree, _scenario=scenario, _flaws=truth)

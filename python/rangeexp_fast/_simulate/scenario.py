@@ -1,46 +1,29 @@
 """A simulation's settings: the presets, and the checks on what users change."""
 
-from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any, TypeAlias
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags
+from rangeexp_fast._simulate.setting_checks import MOST_DIPLOIDS, Deme, checked
 
-Deme: TypeAlias = tuple[int, int]
+_FORWARD_PRESETS = ("recent-wave", "older-wave", "stable")
+PRESETS = ("baseline", "equilibrium", "line", "barriers", "two-origins", *_FORWARD_PRESETS)
 
-PRESETS = ("baseline", "equilibrium", "line", "barriers", "two-origins")
-FRONTS = ("diamond", "round")
-
-# The core packs a coordinate, and a count of lineages, into 16 bits.
-_MOST_ACROSS = 30_000
-_MOST_DIPLOIDS = 30_000
+_STEPPING_STONE_ONLY = ("migration", "front", "founders", "step_time", "age", "refuge_migration")
+_FORWARD_ONLY = ("deme_size", "emigration", "growth", "generations", "jumps", "anisotropy")
 _MOST_DEMES = 4_000_000
-_WHOLE_RANGES = {
-    "seed": (0, LARGEST_SEED),
-    "snps": (1, 2**31),
-    "trees": (1, 2**31),
-    "width": (1, _MOST_ACROSS),
-    "height": (1, _MOST_ACROSS),
-    "diploids": (1, _MOST_DIPLOIDS),
-}
-_REAL_RANGES = {
-    "migration": (0, 1e4),
-    "founders": (1, np.inf),
-    "step_time": (0, 1e6),
-    "age": (0, 1e9),
-    "refuge_migration": (1e-6, np.inf),
-    "size_variance": (0, 100),
-}
+_TYPICAL_PLACES = 12
+_TYPICAL_SNPS_A_TREE = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """The arguments of ``simulate``, at the paper's baseline. None is worked out from the rest."""
 
+    preset: str = "baseline"
     seed: int = 0
     snps: int = 100_000
     trees: int | None = None
@@ -59,32 +42,79 @@ class Scenario:
     diploids: int = 1
     shared: bool = True
     ascertain: tuple[Deme, ...] = ()
+    patchiness: float = 0.0
+    abundant_centre: float = 1.0
+    deme_size: int = 400
+    emigration: float = 0.2
+    growth: float = 0.5
+    generations: int = 140
+    jumps: float = 0.0
+    anisotropy: float = 1.0
+    ref: str = "ancestral"
+    maf: float = 0.0
+    missing: float = 0.0
+    dropout: float = 0.0
+    contaminated: int = 0
+    contamination: float = 1.0
+
+    @property
+    def is_forward(self) -> bool:
+        """Whether the model is the forward one, and not the paper's stepping stones."""
+        return self.preset in _FORWARD_PRESETS
+
+    @property
+    def has_flaws(self) -> bool:
+        amounts = (self.maf, self.missing, self.dropout, self.contaminated)
+        return self.ref != "ancestral" or any(amounts)
+
+    @property
+    def unused(self) -> tuple[str, ...]:
+        """The settings that belong to the other model."""
+        return _STEPPING_STONE_ONLY if self.is_forward else _FORWARD_ONLY
+
+    def arguments(self) -> dict[str, Any]:
+        """Those of ``simulate`` that, with the habitat, give this scenario."""
+        return {k: v for k, v in asdict(self).items() if k not in ("habitat", *self.unused)}
 
 
 def build_scenario(preset: str, changes: dict[str, Any]) -> Scenario:
     """The preset with the user's changes, all checked, and with its sampled demes chosen."""
-    changes = {name: _checked(name, value) for name, value in changes.items() if value is not None}
-    scenario = replace(_preset(preset), **changes)
+    changes = {name: checked(name, value) for name, value in changes.items() if value is not None}
+    random_demes = changes.pop("random_demes", None)
+    if random_demes and "demes" in changes:
+        raise UsageError("demes and random_demes both choose the sampled demes; give only one")
+    scenario = replace(_preset(preset), preset=preset, **changes)
+    _check_model(scenario, changes)
     if scenario.habitat is not None:
         height, width = scenario.habitat.shape
         if (changes.get("width", width), changes.get("height", height)) != (width, height):
             raise UsageError(
                 f"the habitat is {width} by {height} demes; leave out width and height"
             )
-        scenario = replace(scenario, width=_checked("width", width))
-        scenario = replace(scenario, height=_checked("height", height))
+        scenario = replace(scenario, width=checked("width", width))
+        scenario = replace(scenario, height=checked("height", height))
     if scenario.width * scenario.height > _MOST_DEMES:
         raise UsageError(
             f"a grid of {scenario.width:,} by {scenario.height:,} has over {_MOST_DEMES:,} demes; "
             "use a coarser one"
         )
-    if "demes" not in changes and not scenario.demes:
+    if scenario.is_forward:
+        if "origins" not in changes and scenario.origins:
+            scenario = replace(scenario, origins=_random_demes(scenario, 1, stream=5))
+        if "demes" not in changes:
+            random_demes = random_demes or _TYPICAL_PLACES
+        if not scenario.trees:
+            scenario = replace(scenario, trees=max(scenario.snps // _TYPICAL_SNPS_A_TREE, 1))
+    if random_demes:
+        scenario = replace(scenario, demes=_random_demes(scenario, random_demes, stream=6))
+    elif "demes" not in changes and not scenario.demes:
         scenario = replace(scenario, demes=_default_demes(scenario))
     _check_together(scenario)
     return scenario
 
 
 def _preset(name: str) -> Scenario:
+    typical = Scenario(width=20, height=20, snps=20_000, diploids=8, shared=False, missing=0.1)
     match name:
         case "baseline":
             return Scenario()
@@ -99,6 +129,12 @@ def _preset(name: str) -> Scenario:
             return Scenario(habitat=habitat, origins=((20, 20),), demes=demes)
         case "two-origins":
             return Scenario(origins=((30, 35), (70, 65)))
+        case "recent-wave":
+            return typical
+        case "older-wave":
+            return replace(typical, deme_size=200, generations=350)
+        case "stable":
+            return replace(typical, width=12, height=12, deme_size=100, emigration=0.11, origins=())
     raise UsageError(f"there is no preset {name!r}; choose from {', '.join(PRESETS)}")
 
 
@@ -114,37 +150,30 @@ def _default_demes(scenario: Scenario) -> tuple[Deme, ...]:
     return tuple((x, y) for y in ys for x in xs if habitat is None or habitat[y, x])
 
 
-def _checked(name: str, value: Any) -> Any:
-    if name in _WHOLE_RANGES:
-        return whole_number(name, value, *_WHOLE_RANGES[name])
-    if name in _REAL_RANGES:
-        low, high = _REAL_RANGES[name]
-        if not isinstance(value, Real) or not low <= float(value) <= high:
-            raise UsageError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
-        return float(value)
-    if name == "front" and value not in FRONTS:
-        raise UsageError(f"front must be {' or '.join(FRONTS)}, not {value!r}")
-    if name == "shared":
-        return bool(value)
-    return _demes(name, value) if name in ("origins", "demes", "ascertain") else value
+def _random_demes(scenario: Scenario, count: int, stream: int) -> tuple[Deme, ...]:
+    """Different demes from all over the habitat, in random order."""
+    whole = np.ones((scenario.height, scenario.width), bool)
+    demes = np.argwhere(whole if scenario.habitat is None else scenario.habitat)
+    if count > len(demes):
+        raise UsageError(
+            f"{count:,} demes cannot be drawn from {len(demes):,}; lower random_demes, or set demes"
+        )
+    drawn = np.random.default_rng([scenario.seed, stream]).choice(demes, count, replace=False)
+    return tuple((x, y) for y, x in drawn.tolist())
 
 
-def _demes(name: str, value: Any) -> tuple[Deme, ...]:
-    wrong = UsageError(f"{name} must be a list of (x, y) pairs of whole numbers, like [(35, 25)]")
-    try:
-        pairs = np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise wrong from None
-    if pairs.size == 0:
-        return ()
-    whole = np.isfinite(pairs) & (pairs == np.rint(pairs))
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or not whole.all():
-        raise wrong
-    demes = tuple((int(x), int(y)) for x, y in pairs)
-    if len(set(demes)) < len(demes):
-        twice = next(deme for index, deme in enumerate(demes) if deme in demes[:index])
-        raise UsageError(f"{name} lists {twice} twice; list each deme once")
-    return demes
+def _check_model(scenario: Scenario, changes: dict[str, Any]) -> None:
+    """Refuse a setting that the preset's model would ignore."""
+    forward = ", ".join(_FORWARD_PRESETS)
+    for name in sorted(changes.keys() & scenario.unused):
+        if scenario.is_forward:
+            raise UsageError(
+                f"{name} is not a setting of the preset {scenario.preset}, whose model runs "
+                f"forwards; that has {', '.join(_FORWARD_ONLY)}"
+            )
+        raise UsageError(f"{name} is a setting of the forward model; choose a preset of {forward}")
+    if "contamination" in changes and scenario.contamination < 1 and not scenario.contaminated:
+        raise UsageError("contamination needs contaminated, the number of samples that it affects")
 
 
 def _check_together(scenario: Scenario) -> None:
@@ -160,10 +189,15 @@ def _check_together(scenario: Scenario) -> None:
                 raise UsageError(f"{name}: {(x, y)} is not habitat; set {name} inside the habitat")
     if len(scenario.demes) < 2:
         raise UsageError("fewer than two demes are sampled; set demes to two or more")
-    if len(scenario.demes) * scenario.diploids > _MOST_DIPLOIDS:
-        raise UsageError(f"over {_MOST_DIPLOIDS:,} diploids are sampled; ask for fewer")
+    if len(scenario.demes) * scenario.diploids > MOST_DIPLOIDS:
+        raise UsageError(f"over {MOST_DIPLOIDS:,} diploids are sampled; ask for fewer")
     for deme in set(scenario.ascertain).difference(scenario.demes):
         raise UsageError(f"ascertain: {deme} is not sampled; add it to demes")
+    if scenario.contaminated > scenario.diploids:
+        raise UsageError(
+            f"contaminated counts samples of one deme, which has {scenario.diploids}; lower it, or "
+            "raise diploids"
+        )
     if not scenario.origins and scenario.migration < 1e-6:
         raise UsageError("at equilibrium lineages meet only by migration; set it to 1e-6 or more")
     if 1e4 < scenario.refuge_migration < np.inf:

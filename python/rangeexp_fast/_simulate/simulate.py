@@ -12,8 +12,9 @@ from rangeexp_fast import _core
 from rangeexp_fast._base.errors import warn
 from rangeexp_fast._base.machine import thread_count
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._simulate.flaws import FlawTruth
 from rangeexp_fast._simulate.landscape import Landscape, build_landscape, habitat_mask
-from rangeexp_fast._simulate.result import Simulation
+from rangeexp_fast._simulate.result import Simulation, with_flaws
 from rangeexp_fast._simulate.scenario import Scenario, build_scenario
 
 # The default number of trees stops at about this many migration events: a few seconds' work.
@@ -42,17 +43,39 @@ def simulate(
     diploids: int | None = None,
     shared: bool | None = None,
     ascertain: ArrayLike | None = None,
+    random_demes: int | None = None,
+    patchiness: float | None = None,
+    abundant_centre: float | None = None,
+    deme_size: int | None = None,
+    emigration: float | None = None,
+    growth: float | None = None,
+    generations: int | None = None,
+    jumps: float | None = None,
+    anisotropy: float | None = None,
+    ref: str | None = None,
+    maf: float | None = None,
+    missing: float | None = None,
+    dropout: float | None = None,
+    contaminated: int | None = None,
+    contamination: float | None = None,
     threads: int | None = None,
 ) -> Simulation:
-    """Simulate SNPs under the stepping-stone coalescent of Peter & Slatkin (2013).
+    """Simulate SNPs from demes on a grid, after a range expansion or without one.
 
-    An argument left as None takes the preset's value; the baseline's is in brackets. Times are
-    in units of 2N generations, for demes of N diploids. A deme is ``(x, y)``, counted from 0.
+    The preset chooses the model. The first five are the stepping-stone coalescent of Peter &
+    Slatkin (2013), whose times are in units of 2N generations for demes of N diploids. The others
+    run demography forwards, generation by generation, and are sampled like a typical study. They
+    take the arguments marked "Forward model" in place of ``migration``, ``front``, ``founders``,
+    ``step_time``, ``age`` and ``refuge_migration``.
+
+    An argument left as None takes the preset's value; that of ``baseline``, or else of
+    ``recent-wave``, is in brackets. A deme is ``(x, y)``, counted from 0.
 
     Args:
-        preset: ``baseline``, ``equilibrium``, ``line``, ``barriers`` or ``two-origins``.
+        preset: ``baseline``, ``equilibrium``, ``line``, ``barriers`` or ``two-origins``; or
+            ``recent-wave``, ``older-wave`` or ``stable``.
         seed: Fixes the deme sizes, the colonisation history and the SNPs.
-        snps: How many SNPs to report [100,000].
+        snps: How many SNPs to draw, before flaws remove some [100,000].
         trees: How many gene trees to draw them from. SNPs on one tree are linked. By default a
             tree or more per SNP, but as few as 1,000 where migration makes them slow.
         width: Demes from west to east [101].
@@ -75,6 +98,24 @@ def simulate(
         shared: Report only SNPs whose derived allele is in at least two demes [True].
         ascertain: Sampled demes that form a discovery panel. Only SNPs that vary in it are
             reported, with its frequencies following Beta(2, 4/3) [none].
+        random_demes: Sample this many demes at random, instead of ``demes`` [12 in the forward
+            model].
+        patchiness: Each deme's size is multiplied by a log-normal with this sigma [0].
+        abundant_centre: Demes shrink this many times from the centre to the farthest deme [1].
+        deme_size: Forward model: the gene copies in a full deme [400].
+        emigration: Forward model: the share of a deme that leaves in a generation [0.2].
+        growth: Forward model: the logistic rate of growth a generation [0.5].
+        generations: Forward model: how many pass from the start to sampling [140].
+        jumps: Forward model: the share of emigrants that land anywhere in the habitat [0].
+        anisotropy: Forward model: migration along x as a multiple of that along y [1].
+        ref: The VCF's REF allele: ``ancestral``, the ``commoner`` one, or that of a ``genome`` from
+            the first sampled deme. The last two leave the ancestral allele unknown [``ancestral``].
+        maf: Drop the SNPs whose minor allele has a lower frequency than this [0].
+        missing: The share of calls that are missing [0; 0.1 in the forward model].
+        dropout: Each population's heterozygotes are called as homozygotes at a rate drawn between
+            0 and this [0].
+        contaminated: How many samples of the last sampled deme are mixed with one of another [0].
+        contamination: The share of SNPs at which such a sample shows the other's alleles [1].
         threads: How many to use; by default all cores. The result does not depend on it.
 
     Returns:
@@ -107,7 +148,7 @@ def run(
     panel = [deme in scenario.ascertain for deme in diploids]
     genotypes, tree_of_snp = _core.simulate_snps(
         scenario,
-        landscape.sizes.ravel().tolist(),
+        landscape.core_sizes,
         age=landscape.age,
         diploids=diploids,
         panel=panel,
@@ -116,14 +157,16 @@ def run(
         threads=threads,
         progress=None if progress is None else lambda done: progress(done, trees),
     )
-    return Simulation(
+    scenario = replace(scenario, trees=trees, age=landscape.age)
+    flawless = Simulation(
         genotypes=np.frombuffer(genotypes, np.uint8).reshape(scenario.snps, len(diploids)),
         tree=np.frombuffer(tree_of_snp, np.uint32).astype(np.int64),
         warnings=caveats,
-        _preset=preset,
-        _scenario=replace(scenario, trees=trees, age=landscape.age),
+        _scenario=scenario,
         _landscape=landscape,
+        _flaws=FlawTruth(),
     )
+    return with_flaws(flawless, scenario)
 
 
 def _default_trees(scenario: Scenario, landscape: Landscape) -> tuple[int, tuple[str, ...]]:

@@ -27,5 +27,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(tsv::format_rows, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::colonise, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::simulate_snps, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::spread_wave, module)?)?;
     Ok(())
 }

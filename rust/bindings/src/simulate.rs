@@ -3,7 +3,9 @@
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rangeexp_core::control::with_threads;
-use rangeexp_core::simulate::{self, Colonisation, Deme, Expansion, Front, Grid, Model, Sampling};
+use rangeexp_core::simulate::{
+    self, Colonisation, Deme, Demography, Dispersal, Expansion, Front, Grid, Model, Sampling, Wave,
+};
 
 use crate::job;
 
@@ -20,6 +22,12 @@ pub struct Scenario {
     refuge_migration: f64,
     shared: bool,
     snps: usize,
+    is_forward: bool,
+    emigration: f64,
+    jumps: f64,
+    anisotropy: f64,
+    growth: f64,
+    generations: usize,
 }
 
 impl Scenario {
@@ -28,6 +36,48 @@ impl Scenario {
         let front = if round { Front::Round } else { Front::Diamond };
         Colonisation::new(grid, origins, front, self.seed)
     }
+
+    fn stepping_stone(&self, grid: Grid, age: f64) -> Model {
+        let expansion = (!self.origins.is_empty()).then(|| Expansion {
+            colonisation: self.colonise(&grid, &self.origins),
+            founders: self.founders,
+            step_time: self.step_time,
+            age,
+            refuge_migration: self.refuge_migration,
+        });
+        Model {
+            grid,
+            migration: self.migration,
+            expansion,
+        }
+    }
+
+    fn wave(&self) -> Wave {
+        Wave {
+            origins: self.origins.clone(),
+            dispersal: Dispersal {
+                emigration: self.emigration,
+                jumps: self.jumps,
+                anisotropy: self.anisotropy,
+            },
+            growth: self.growth,
+            generations: self.generations,
+        }
+    }
+}
+
+/// For each deme, row by row: when the forward wave came, and from which deme.
+#[pyfunction]
+pub fn spread_wave(
+    py: Python<'_>,
+    scenario: Scenario,
+    sizes: Vec<f64>,
+) -> PyResult<(Vec<f64>, Vec<Deme>)> {
+    job::run(py, None, move |control| {
+        let grid = Grid::new(scenario.width, &sizes);
+        let demography = Demography::new(&grid, &scenario.wave(), scenario.seed, control)?;
+        Ok((demography.arrivals(&grid), demography.founding_demes(&grid)))
+    })
 }
 
 /// For each deme, row by row: the distance the front has come, and the deme's parent.
@@ -65,18 +115,6 @@ pub fn simulate_snps<'py>(
 ) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyBytes>)> {
     let snps = job::run(py, progress, move |control| {
         let grid = Grid::new(scenario.width, &sizes);
-        let expansion = (!scenario.origins.is_empty()).then(|| Expansion {
-            colonisation: scenario.colonise(&grid, &scenario.origins),
-            founders: scenario.founders,
-            step_time: scenario.step_time,
-            age,
-            refuge_migration: scenario.refuge_migration,
-        });
-        let model = Model {
-            grid,
-            migration: scenario.migration,
-            expansion,
-        };
         let sampling = Sampling {
             diploids,
             panel,
@@ -85,8 +123,20 @@ pub fn simulate_snps<'py>(
             snps: scenario.snps,
             trees,
         };
+        let (seed, wave) = (scenario.seed, scenario.wave());
         with_threads(threads, || {
-            simulate::simulate(&model, &sampling, scenario.seed, control)
+            if !scenario.is_forward {
+                simulate::simulate(
+                    &scenario.stepping_stone(grid, age),
+                    &sampling,
+                    seed,
+                    control,
+                )
+            } else if wave.origins.is_empty() {
+                simulate::simulate_stable(&grid, &wave.dispersal, &sampling, seed, control)
+            } else {
+                simulate::simulate_wave(&grid, &wave, &sampling, seed, control)
+            }
         })
     })?;
     let trees: Vec<u8> = snps.trees.iter().flat_map(|t| t.to_ne_bytes()).collect();

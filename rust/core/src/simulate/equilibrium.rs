@@ -3,23 +3,60 @@
 //! No waiting time is drawn: each event takes its mean time given the state. SNPs fall in
 //! proportion to branch length, which is linear in those times, so their distribution is exact.
 
+use super::Ancestry;
+use super::grid::Grid;
 use super::random::Random;
 use super::tree::Genealogy;
-use super::{Ancestry, Model};
 use crate::control::Control;
 use crate::error::Result;
 
 /// In `occupancy`, a cell with no deme. A move into it is a move that does not happen.
 const WALL: u16 = u16::MAX;
 /// The most events between two looks at the stop switch.
-const STRETCH: usize = 1 << 22;
+const EVENTS_BETWEEN_CHECKS: usize = 1 << 22;
 
-pub struct Walk<'a> {
+/// How lineages move. All try at one rate, and an attempt on a cell with no deme fails.
+pub trait Migration {
+    fn attempt_rate(&self) -> f64;
+
+    /// Draws one of the lineages, which are in `cells`, and the other cell that it tries for.
+    fn attempt(&self, cells: &[u32], random: &mut Random) -> (usize, u32);
+}
+
+/// The paper's migration: one rate to each adjacent deme, whatever the sizes.
+pub struct EqualMigration {
+    offsets: [i32; 4],
+    attempt_rate: f64,
+}
+
+impl EqualMigration {
+    pub fn new(grid: &Grid, rate: f64) -> Self {
+        Self {
+            offsets: grid.offsets(),
+            attempt_rate: rate * grid.directions() as f64,
+        }
+    }
+}
+
+impl Migration for EqualMigration {
+    fn attempt_rate(&self) -> f64 {
+        self.attempt_rate
+    }
+
+    #[inline(always)]
+    fn attempt(&self, cells: &[u32], random: &mut Random) -> (usize, u32) {
+        let choice = random.below(4 * cells.len());
+        (
+            choice / 4,
+            cells[choice / 4].wrapping_add_signed(self.offsets[choice % 4]),
+        )
+    }
+}
+
+pub struct EquilibriumAncestry<'a, M> {
     samples: &'a [u32],
     coalescence: &'a [f64],
-    offsets: [i32; 4],
-    /// The rate at which one lineage tries to move.
-    move_rate: f64,
+    migration: &'a M,
     /// By cell: how many lineages are there.
     occupancy: Vec<u16>,
     cells: Vec<u32>,
@@ -27,16 +64,15 @@ pub struct Walk<'a> {
     time: f64,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(model: &'a Model, samples: &'a [u32]) -> Self {
-        let grid = &model.grid;
+impl<'a, M: Migration> EquilibriumAncestry<'a, M> {
+    /// `coalescence` is the rate for a pair in each cell, or 0 where there is no deme.
+    pub fn new(coalescence: &'a [f64], migration: &'a M, samples: &'a [u32]) -> Self {
         let empty = |&rate: &f64| if rate > 0.0 { 0 } else { WALL };
         Self {
             samples,
-            coalescence: &grid.coalescence,
-            offsets: grid.offsets(),
-            move_rate: model.migration * grid.directions() as f64,
-            occupancy: grid.coalescence.iter().map(empty).collect(),
+            coalescence,
+            migration,
+            occupancy: coalescence.iter().map(empty).collect(),
             cells: Vec::new(),
             lineages: Vec::new(),
             time: 0.0,
@@ -54,29 +90,28 @@ impl<'a> Walk<'a> {
     fn walk(&mut self, stream: &mut Random) -> bool {
         let mut rate: f64 = self.rates().sum();
         let (cells, occupancy) = (&mut self.cells[..], &mut self.occupancy[..]);
-        let company = |&cell: &u32| i64::from(occupancy[cell as usize] - 1);
-        let mut pairs = cells.iter().map(company).sum::<i64>() / 2;
-        let (offsets, coalescence) = (self.offsets, self.coalescence);
-        let (moves, move_rate) = (4 * cells.len(), self.move_rate * cells.len() as f64);
+        let others_in_deme = |&cell: &u32| i64::from(occupancy[cell as usize] - 1);
+        let mut pairs = cells.iter().map(others_in_deme).sum::<i64>() / 2;
+        let (migration, coalescence) = (self.migration, self.coalescence);
+        let move_rate = migration.attempt_rate() * cells.len() as f64;
         let (mut random, mut time, mut events) = (stream.clone(), self.time, 0);
         let due = loop {
-            if events >= STRETCH {
+            if events >= EVENTS_BETWEEN_CHECKS {
                 break false;
             }
             if pairs == 0 {
                 // Most events find every lineage alone, and need no rates at all.
                 let before = events;
                 rate = 0.0;
-                while events < STRETCH {
+                while events < EVENTS_BETWEEN_CHECKS {
                     events += 1;
-                    let choice = random.below(moves);
-                    let from = cells[choice / 4];
-                    let to = from.wrapping_add_signed(offsets[choice % 4]);
+                    let (index, to) = migration.attempt(cells, &mut random);
+                    let from = cells[index];
                     let found = occupancy[to as usize];
                     if found == WALL {
                         continue;
                     }
-                    cells[choice / 4] = to;
+                    cells[index] = to;
                     occupancy[from as usize] = 0;
                     occupancy[to as usize] = found + 1;
                     if found != 0 {
@@ -92,11 +127,10 @@ impl<'a> Walk<'a> {
             if random.uniform() * (move_rate + rate) < rate {
                 break true;
             }
-            let choice = random.below(moves);
-            let from = cells[choice / 4];
-            let to = from.wrapping_add_signed(offsets[choice % 4]);
+            let (index, to) = migration.attempt(cells, &mut random);
+            let from = cells[index];
             let to = std::hint::select_unpredictable(occupancy[to as usize] == WALL, from, to);
-            cells[choice / 4] = to;
+            cells[index] = to;
             let left = occupancy[from as usize] - 1;
             occupancy[from as usize] = left;
             let found = occupancy[to as usize];
@@ -125,7 +159,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl Ancestry for Walk<'_> {
+impl<M: Migration> Ancestry for EquilibriumAncestry<'_, M> {
     fn trace(
         &mut self,
         tree: &mut Genealogy,

@@ -51,15 +51,12 @@ impl Colonisation {
 
     /// The distance the front has come at each deme, row by row.
     pub fn distances(&self, grid: &Grid) -> Vec<f64> {
-        (grid.cells().map(|cell| self.distance[cell as usize])).collect()
+        grid.by_row(&self.distance).collect()
     }
 
     /// The parent of each deme, row by row. Itself for an origin, or where no founders arrive.
     pub fn parents(&self, grid: &Grid) -> Vec<Deme> {
-        (grid
-            .cells()
-            .map(|cell| grid.deme(self.parent[cell as usize])))
-        .collect()
+        (grid.by_row(&self.parent).map(|cell| grid.deme(cell))).collect()
     }
 }
 

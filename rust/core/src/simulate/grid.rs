@@ -11,7 +11,10 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// `sizes` holds relative deme sizes row by row from y = 0, with 0 where there is no deme.
+    /// A cell of the border.
+    pub(super) const OUTSIDE: u32 = 0;
+
+    /// `sizes` holds the deme sizes row by row from y = 0, with 0 where there is no deme.
     pub fn new(width: usize, sizes: &[f64]) -> Self {
         let height = sizes.len() / width;
         let mut grid = Self {
@@ -38,6 +41,22 @@ impl Grid {
     /// The cells inside the border, row by row.
     pub(super) fn cells(&self) -> impl Iterator<Item = u32> {
         (0..self.height).flat_map(move |y| (0..self.width).map(move |x| self.cell((x, y))))
+    }
+
+    /// The cells that are habitat, row by row.
+    pub(super) fn demes(&self) -> impl Iterator<Item = u32> {
+        self.cells().filter(|&cell| self.is_habitat(cell))
+    }
+
+    /// Values by cell, without those of the border.
+    pub(super) fn by_row<T: Copy>(&self, values: &[T]) -> impl Iterator<Item = T> {
+        self.cells().map(|cell| values[cell as usize])
+    }
+
+    /// 0 where there is no deme.
+    pub(super) fn size(&self, cell: u32) -> f64 {
+        let rate = self.coalescence[cell as usize];
+        if rate > 0.0 { 1.0 / rate } else { 0.0 }
     }
 
     pub(super) fn is_habitat(&self, cell: u32) -> bool {

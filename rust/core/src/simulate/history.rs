@@ -13,9 +13,9 @@ pub struct Founding {
     /// The time before sampling. Negative if the front has yet to arrive.
     pub time: f64,
     pub parent: u32,
-    /// Times a party's pairs, and out of [`CERTAIN`]: at least the chance that its step back
+    /// Times a group's pairs, and out of [`CERTAIN`]: at least the chance that its step back
     /// changes its rate of coalescence, through a shared founder or a deme of another size.
-    pub risk: u32,
+    pub change_chance: u32,
 }
 
 pub struct History {
@@ -51,7 +51,7 @@ impl History {
         let founding = |cell: u32| Founding {
             time: expansion.age - distance(cell) * expansion.step_time,
             parent: rank(parent(cell)),
-            risk: if rate(cell) == rate(parent(cell)) {
+            change_chance: if rate(cell) == rate(parent(cell)) {
                 (same_founder(cell) * f64::from(CERTAIN)).ceil() as u32
             } else {
                 CERTAIN

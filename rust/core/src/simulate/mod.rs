@@ -1,23 +1,33 @@
-//! The stepping-stone coalescent of Peter & Slatkin (2013), at equilibrium or after an expansion.
+//! Gene trees on a grid of demes, and SNPs on them, under two models.
 //!
-//! Time is in units of 2N generations, so two lineages in a deme of size 1 coalesce at rate 1.
+//! [`simulate`] is the stepping-stone coalescent of Peter & Slatkin (2013). Its time is in units of
+//! 2N generations, so two lineages in a deme of size 1 coalesce at rate 1. [`simulate_wave`] and
+//! [`simulate_stable`] are the forward model, whose sizes are in gene copies.
+//!
 //! Each gene tree has a random stream of its own, so the threads have no say in the result.
 
+mod demography;
+mod dispersal;
 mod equilibrium;
 mod expansion;
 mod front;
 mod grid;
 mod history;
-mod parties;
+mod lineage_groups;
 mod random;
 mod refuges;
 mod snps;
 mod tree;
+mod wave;
 
 use rayon::prelude::*;
 
+use crate::bail;
 use crate::control::Control;
 use crate::error::Result;
+pub use demography::{Demography, Wave};
+pub use dispersal::Dispersal;
+use equilibrium::{EqualMigration, EquilibriumAncestry};
 pub use front::{Colonisation, Front};
 pub use grid::{Deme, Grid};
 use random::{Purpose, Random};
@@ -59,6 +69,13 @@ pub struct Sampling {
     pub trees: usize,
 }
 
+impl Sampling {
+    /// The cell of each gene copy.
+    fn cells(&self, grid: &Grid) -> Vec<u32> {
+        (self.diploids.iter().flat_map(|&deme| [grid.cell(deme); 2])).collect()
+    }
+}
+
 /// Moves lineages back in time until one is left. Holds one thread's working memory.
 trait Ancestry {
     fn trace(&mut self, tree: &mut Genealogy, random: &mut Random, control: &Control)
@@ -67,20 +84,55 @@ trait Ancestry {
 
 /// Draws SNPs on the current thread pool. Progress is counted in trees.
 pub fn simulate(model: &Model, sampling: &Sampling, seed: u64, control: &Control) -> Result<Snps> {
-    let cells: Vec<u32> = (sampling.diploids.iter())
-        .flat_map(|&deme| [model.grid.cell(deme); 2])
-        .collect();
+    let cells = sampling.cells(&model.grid);
     match &model.expansion {
         None => {
-            let walk = || equilibrium::Walk::new(model, &cells);
-            draw(walk, sampling, seed, control)
+            let migration = EqualMigration::new(&model.grid, model.migration);
+            let ancestry = || EquilibriumAncestry::new(&model.grid.coalescence, &migration, &cells);
+            draw(ancestry, sampling, seed, control)
         }
         Some(expansion) => {
             let history = history::History::new(model, expansion, &cells);
-            let retreat = || expansion::Retreat::new(&history);
-            draw(retreat, sampling, seed, control)
+            let ancestry = || expansion::ExpansionAncestry::new(&history);
+            draw(ancestry, sampling, seed, control)
         }
     }
+}
+
+/// As [`simulate`], after a forward wave.
+pub fn simulate_wave(
+    grid: &Grid,
+    wave: &Wave,
+    sampling: &Sampling,
+    seed: u64,
+    control: &Control,
+) -> Result<Snps> {
+    let demography = Demography::new(grid, wave, seed, control)?;
+    let cells = sampling.cells(grid);
+    if let Some(&cell) = cells.iter().find(|&&cell| !demography.is_inhabited(cell)) {
+        bail!(
+            "the sampled deme {:?} has died out; make the demes larger, or sample another",
+            grid.deme(cell)
+        );
+    }
+    let ancestry = || wave::WaveAncestry::new(&demography, &cells);
+    draw(ancestry, sampling, seed, control)
+}
+
+/// As [`simulate`], for the forward model's demes when they have always been full.
+pub fn simulate_stable(
+    grid: &Grid,
+    dispersal: &Dispersal,
+    sampling: &Sampling,
+    seed: u64,
+    control: &Control,
+) -> Result<Snps> {
+    let (migration, cells) = (
+        dispersal::StableMigration::new(grid, dispersal),
+        sampling.cells(grid),
+    );
+    let ancestry = || EquilibriumAncestry::new(&migration.coalescence, &migration, &cells);
+    draw(ancestry, sampling, seed, control)
 }
 
 /// Trees compete for SNPs within a batch, which bounds memory. A batch is large enough that its

@@ -5,6 +5,7 @@ pub enum Purpose {
     Colonisation,
     Tree,
     Snps,
+    Demography,
 }
 
 #[derive(Clone)]
@@ -40,6 +41,25 @@ impl Random {
         -(1.0 - self.uniform()).ln()
     }
 
+    /// By inversion, so in time proportional to `mean`.
+    pub fn poisson(&mut self, mut mean: f64) -> u32 {
+        /// A larger mean is split into parts, as its chance of zero would underflow.
+        const LARGEST_PART: f64 = 500.0;
+        let mut total = 0;
+        while mean > 0.0 {
+            let part = mean.min(LARGEST_PART);
+            let (mut left, mut chance, mut count) = (self.uniform(), (-part).exp(), 0);
+            while left >= chance && chance > 0.0 {
+                left -= chance;
+                count += 1;
+                chance *= part / f64::from(count);
+            }
+            total += count;
+            mean -= part;
+        }
+        total
+    }
+
     /// Uniform on `0..count`, to within `count` parts in 2^64.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
@@ -67,5 +87,21 @@ impl Random {
             last = if weight > 0.0 { Some(index) } else { last };
         }
         last
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn poisson_draws_have_their_mean_as_variance() {
+        let mut random = Random::new(1, Purpose::Demography, 0);
+        for mean in [0.05, 20.0, 1200.0] {
+            let errors = [(); 10_000].map(|()| f64::from(random.poisson(mean)) - mean);
+            let z = errors.iter().sum::<f64>() / (1e4 * mean).sqrt();
+            let variance = errors.iter().map(|error| error * error).sum::<f64>() / 1e4;
+            assert!(z.abs() < 4.0 && (variance / mean - 1.0).abs() < 0.2);
+        }
     }
 }
