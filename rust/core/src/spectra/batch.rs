@@ -7,7 +7,7 @@ use crate::control::{Control, Serial};
 use crate::sites::{Count, Locus, Row, Site};
 use crate::two_copies::Estimate;
 
-/// Sites in a batch of counts: few enough for their projections to stay in cache.
+/// Sites in a batch that is projected to two copies: few enough for their projections to stay in cache.
 pub const COUNT_SITES: usize = 256;
 const DIPLOID_SITES: usize = 64 * crate::simd::MOST_OVERLAPS;
 
@@ -60,8 +60,8 @@ impl<'a> Sorted<'a> {
         sorted
     }
 
-    pub fn counts(&self) -> Vec<Batch<Rows<'_, Count>>> {
-        batches(&self.counts, COUNT_SITES)
+    pub fn counts(&self, most: usize) -> Vec<Batch<Rows<'_, Count>>> {
+        batches(&self.counts, most)
     }
 
     pub fn estimates(&self) -> Vec<Batch<Rows<'_, Estimate>>> {

@@ -32,6 +32,7 @@ use layout::{Layout, Unplaced};
 use margins::Margins;
 pub use margins::Pooled;
 use planes::Planes;
+use product::Product;
 use product_two::ProductTwo;
 pub use shape::Shape;
 use stripe::{Stripe, Sums};
@@ -90,7 +91,7 @@ impl Spectra {
         self.make_blocks_for(&loci, control)?;
         let sorted = Sorted::new(sites, &loci, &self.layout, control);
         self.add_at_two_copies(&sorted.estimates(), control)?;
-        self.add_counts(&sorted.counts(), control)?;
+        self.add_counts(&sorted.counts(self.shape.batch_sites()), control)?;
         self.add_diploids(&sorted.diploids(), control)
     }
 
@@ -114,12 +115,19 @@ impl Spectra {
             let rows: Vec<_> = batches.iter().flat_map(|b| b.sites).copied().collect();
             full.add(&rows, control)?;
         }
-        let shape = self.shape;
+        let (shape, simd) = (self.shape, self.simd);
         if shape.project == 2 {
             return self.add_at_two_copies(batches, control);
         }
         self.add_products(batches, control, |stripe, sites, out| {
-            product::product(shape, stripe, sites, out, control)
+            simd.wide(Product {
+                shape,
+                stripe,
+                sites,
+                out,
+                control,
+            });
+            control.check()
         })
     }
 

@@ -1,50 +1,53 @@
-//! Pair spectra at any projection size, as products of sites-by-probabilities matrices.
-
-use std::ops::Range;
+//! Pair spectra at any projection size.
+//!
+//! A spectrum is Σ q_i ⊗ q_j over sites. A population has few distinct counts in a batch, so the
+//! sites are grouped by the first population's count: the other's projections are only added up
+//! within a group, and each group takes one outer product.
 
 use super::shape::Shape;
 use super::stripe::Stripe;
 use crate::control::Control;
-use crate::error::Result;
+use crate::simd::{LANES, Vector, VectorJob};
 use crate::sites::Count;
 
-/// Columns of the right-hand matrix that are multiplied at once.
-pub const TILE_COLUMNS: usize = 512;
+type Lanes = [f64; LANES];
 
-/// Writes each pair's `side`² cells and its Σd² to `out`.
-pub fn product(
-    shape: Shape,
-    stripe: &Stripe,
-    sites: &[&[Count]],
-    out: &mut [f64],
-    control: &Control,
-) -> Result<()> {
-    let side = shape.side();
-    let own = Projected::new(side, stripe.rows.clone(), sites);
-    let step = TILE_COLUMNS.div_ceil(side);
-    for start in (stripe.rows.start + 1..stripe.populations).step_by(step) {
-        control.check()?;
-        let columns = start..stripe.populations.min(start + step);
-        let others = Projected::new(side, columns.clone(), sites);
-        let cells = own.times(&others);
-        for (row, i) in stripe.rows.clone().enumerate() {
-            for j in stripe.partners(i, columns.clone()) {
-                let pair = &mut out[stripe.pair(i, j) * (side * side + 1)..];
-                for a in 0..side {
-                    let from = (row * side + a) * others.width + (j - start) * side;
-                    pair[a * side..][..side].copy_from_slice(&cells[from..][..side]);
+/// Writes each pair's cells and its Σd² to `out`. Stops early if the job is interrupted.
+pub struct Product<'a> {
+    pub shape: Shape,
+    pub stripe: &'a Stripe,
+    pub sites: &'a [&'a [Count]],
+    pub out: &'a mut [f64],
+    pub control: &'a Control,
+}
+
+impl VectorJob for Product<'_> {
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let (rows, side) = (self.stripe.rows.clone(), self.shape.side());
+        let mut own: Vec<Projected> = Vec::with_capacity(rows.len());
+        let mut column = vec![[0.0; LANES]; side];
+        for j in rows.start..self.stripe.populations {
+            if self.control.check().is_err() {
+                return;
+            }
+            let other = Projected::new(side, self.sites, j);
+            for (i, own) in rows.clone().zip(&own) {
+                let out = &mut self.out[self.stripe.pair(i, j) * (side * side + 1)..];
+                for first in (0..side).step_by(LANES) {
+                    own.times::<V>(&other, first / LANES, &mut column);
+                    let width = LANES.min(side - first);
+                    for (a, lanes) in column.iter().enumerate() {
+                        out[a * side + first..][..width].copy_from_slice(&lanes[..width]);
+                    }
                 }
-                let term = |x: Presence, y: Presence| x.mean * y.present - x.present * y.mean;
-                let d = |(x, y): (&[Presence; 2], &[Presence; 2])| match shape.unpolarised {
-                    true => (term(x[0], y[0]) + term(x[1], y[1])) / 2.0,
-                    false => term(x[0], y[0]),
-                };
-                let both = own.shared(row).iter().zip(others.shared(j - start));
-                pair[side * side] = both.map(d).map(|d| d * d).sum();
+                out[side * side] = own.squares(&other, self.shape.unpolarised);
+            }
+            if rows.contains(&j) {
+                own.push(other);
             }
         }
     }
-    Ok(())
 }
 
 /// E[k] and P(k ≥ 1), for the k copies of one allele.
@@ -54,64 +57,91 @@ struct Presence {
     present: f64,
 }
 
+/// One population in a batch of sites. A group is the sites at which it has the same count.
 struct Projected {
-    sites: usize,
-    width: usize,
-    /// A row for each site, with each population's probabilities side by side.
-    matrix: Vec<f64>,
-    /// A row for each population: the derived allele, and the ancestral one.
-    shared: Vec<[Presence; 2]>,
+    /// The sites, group by group, and where each group ends among them.
+    sorted: Vec<u32>,
+    ends: Vec<usize>,
+    group_of_site: Vec<u32>,
+    /// Each group's chances, padded to whole vectors.
+    chances: Vec<Lanes>,
+    vectors: usize,
+    /// By site: the derived allele, and the ancestral one.
+    presence: Vec<[Presence; 2]>,
 }
 
 impl Projected {
-    fn new(side: usize, populations: Range<usize>, sites: &[&[Count]]) -> Self {
-        let width = populations.len() * side;
-        let mut matrix = vec![0.0; sites.len() * width];
-        let mut shared = vec![[Presence::default(); 2]; populations.len() * sites.len()];
-        for (site, row) in matrix.chunks_exact_mut(width).enumerate() {
-            let counts = &sites[site][populations.clone()];
-            for (p, (q, &count)) in row.chunks_exact_mut(side).zip(counts).enumerate() {
-                hypergeometric(count, q);
-                let mean: f64 = q.iter().enumerate().map(|(k, q)| k as f64 * q).sum();
-                let present: f64 = q[1..].iter().sum();
-                let total = present + q[0];
-                let ancestral = Presence {
-                    mean: total * (side - 1) as f64 - mean,
-                    present: total - q[side - 1],
-                };
-                shared[p * sites.len() + site] = [Presence { mean, present }, ancestral];
+    fn new(side: usize, sites: &[&[Count]], population: usize) -> Self {
+        let key = |count: Count| u64::from(count.called) << 32 | u64::from(count.derived);
+        let keys: Vec<u64> = sites.iter().map(|site| key(site[population])).collect();
+        let mut sorted: Vec<u32> = (0..sites.len() as u32).collect();
+        sorted.sort_by_key(|&site| keys[site as usize]);
+        let (mut ends, mut chances, vectors) = (Vec::new(), Vec::new(), side.div_ceil(LANES));
+        let mut group_of_site = vec![0; sites.len()];
+        let mut presence = vec![[Presence::default(); 2]; sites.len()];
+        for members in sorted.chunk_by(|&a, &b| keys[a as usize] == keys[b as usize]) {
+            let group = ends.len();
+            ends.push(ends.last().unwrap_or(&0) + members.len());
+            chances.resize((group + 1) * vectors, [0.0; LANES]);
+            let q = &mut chances[group * vectors..].as_flattened_mut()[..side];
+            hypergeometric(sites[members[0] as usize][population], q);
+            let mean: f64 = q.iter().enumerate().map(|(k, q)| k as f64 * q).sum();
+            let present: f64 = q[1..].iter().sum();
+            let ancestral = Presence {
+                mean: (present + q[0]) * (side - 1) as f64 - mean,
+                present: present + q[0] - q[side - 1],
+            };
+            for &site in members {
+                group_of_site[site as usize] = group as u32;
+                presence[site as usize] = [Presence { mean, present }, ancestral];
             }
         }
         Self {
-            sites: sites.len(),
-            width,
-            matrix,
-            shared,
+            sorted,
+            ends,
+            group_of_site,
+            chances,
+            vectors,
+            presence,
         }
     }
 
-    fn shared(&self, population: usize) -> &[[Presence; 2]] {
-        &self.shared[population * self.sites..][..self.sites]
+    /// Writes eight columns of the pair's spectrum: those of the other's `vector`-th lanes.
+    #[inline(always)]
+    fn times<V: Vector>(&self, other: &Self, vector: usize, rows: &mut [Lanes]) {
+        rows.fill([0.0; LANES]);
+        let mut start = 0;
+        for (&end, chances) in self
+            .ends
+            .iter()
+            .zip(self.chances.chunks_exact(self.vectors))
+        {
+            let mut sum = V::splat(0);
+            for &site in &self.sorted[start..end] {
+                let group = other.group_of_site[site as usize] as usize;
+                sum = sum.plus(V::of_floats(other.chances[group * self.vectors + vector]));
+            }
+            start = end;
+            for (row, chance) in rows.iter_mut().zip(chances.as_flattened()) {
+                let cells = V::of_floats(*row).add_product(V::splat(chance.to_bits()), sum);
+                *row = bytemuck::cast(cells.words());
+            }
+        }
     }
 
-    /// The transpose of this matrix times `other`.
-    fn times(&self, other: &Self) -> Vec<f64> {
-        assert_eq!(self.sites, other.sites);
-        let (m, n) = (self.width, other.width);
-        let mut product = vec![0.0; m * n];
-        let (a, b, c) = (
-            self.matrix.as_ptr(),
-            other.matrix.as_ptr(),
-            product.as_mut_ptr(),
-        );
-        let (a_row, b_row) = (m as isize, n as isize);
-        // SAFETY: `a` is sites by m, `b` sites by n and `c` m by n, row-major as the strides say.
-        unsafe {
-            matrixmultiply::dgemm(
-                m, self.sites, n, 1.0, a, 1, a_row, b, b_row, 1, 0.0, c, b_row, 1,
-            );
-        }
-        product
+    #[inline(always)]
+    fn squares(&self, other: &Self, unpolarised: bool) -> f64 {
+        let term = |x: Presence, y: Presence| x.mean * y.present - x.present * y.mean;
+        let d = |(x, y): (&[Presence; 2], &[Presence; 2])| match unpolarised {
+            true => (term(x[0], y[0]) + term(x[1], y[1])) / 2.0,
+            false => term(x[0], y[0]),
+        };
+        self.presence
+            .iter()
+            .zip(&other.presence)
+            .map(d)
+            .map(|d| d * d)
+            .sum()
     }
 }
 

@@ -1,8 +1,8 @@
 //! What is to be accumulated, and the memory that takes.
 
 use super::batch::COUNT_SITES;
-use super::product::TILE_COLUMNS;
 use super::stripe::Stripe;
+use crate::simd::LANES;
 
 /// Memory for the batches' sums that wait to be added in order.
 const WAITING_BYTES: usize = 2 << 20;
@@ -31,6 +31,14 @@ impl Shape {
 
     pub fn cells(&self) -> usize {
         self.side() * self.side()
+    }
+
+    /// The longer a batch, the more of its sites share a count, but the more memory it takes.
+    pub(super) fn batch_sites(&self) -> usize {
+        match self.project {
+            3..=40 => 8 * COUNT_SITES,
+            _ => COUNT_SITES,
+        }
     }
 
     fn stripe_height(&self) -> usize {
@@ -62,9 +70,8 @@ impl Shape {
 
     /// Memory that the accumulation needs for each thread.
     pub fn thread_bytes(&self) -> u64 {
-        let columns = TILE_COLUMNS + self.side();
-        let rows = self.stripe_height() * self.side();
-        let matrices = 8 * (2 * COUNT_SITES * (rows + columns) + rows * columns);
-        (2 * WAITING_BYTES.max(self.stripe_bytes()) + matrices) as u64
+        let site_bytes = 8 * self.side().next_multiple_of(LANES) + 56;
+        let projections = (self.stripe_height() + 1) * self.batch_sites() * site_bytes;
+        (2 * WAITING_BYTES.max(self.stripe_bytes()) + projections) as u64
     }
 }

@@ -112,7 +112,7 @@ proptest! {
     fn kernels_agree_with_the_scalar_loop(
         populations in prop_oneof![4 => 2..40usize, 1 => 129..135usize],
         length in 1..600u64,
-        (project, diploids) in prop_oneof![Just((2, true)), Just((2, false)), (3..6usize, Just(false))],
+        (project, diploids) in prop_oneof![Just((2, true)), Just((2, false)), (3..10usize, Just(false))],
         complete: bool,
         unpolarised: bool,
         seed: u64,
