@@ -36,12 +36,15 @@ def index(path, *flags):
     subprocess.run(["bcftools", "index", "-f", *flags, path], check=True)
 
 
-def assert_same(got, expected):
-    """Every number within 1e-9, and the same account of sites and blocks."""
+def assert_same(got, expected, unknown=()):
+    """Every number within 1e-9, and the same account of sites and blocks. The
+    ``unknown`` columns are undefined."""
     assert got.populations == expected.populations
     for table in ("pairs", "population_table"):
         for column, values in getattr(expected, table).items():
-            if values.dtype.kind == "f":
+            if column in unknown:
+                assert np.isnan(getattr(got, table)[column]).all()
+            elif values.dtype.kind == "f":
                 close = {"atol": 1e-9, "rtol": 1e-9, "err_msg": column}
                 np.testing.assert_allclose(getattr(got, table)[column], values, **close)
             else:

@@ -111,7 +111,7 @@ blocks = st.sampled_from([7, 113, 1024, 0xFF00])
     block=blocks,
     chunk=chunks,
     threads=st.integers(1, 3),
-    ancestral=st.sampled_from(["auto", "aa", "ref", "outgroup", "fasta"]),
+    ancestral=st.sampled_from(["auto", "aa", "ref", "outgroup", "fasta", "none"]),
     windows=st.sampled_from([{}, {"unlinked": True}, {"block_size": 100}]),
     options=st.fixed_dictionaries(
         {},
@@ -123,6 +123,7 @@ blocks = st.sampled_from([7, 113, 1024, 0xFF00])
             "keep_filtered": st.just(True),
             "full_sfs": st.just(True),
             "individuals": st.just(True),
+            "between_individuals": st.just(True),
         },
     ),
 )
@@ -131,6 +132,8 @@ def test_random_cohorts(
 ):
     folder = tmp_path_factory.mktemp("cohort")
     options = options | windows | {"ancestral": ancestral}
+    if options.get("between_individuals"):
+        options |= {"project": 2, "full_sfs": False, "individuals": False}
     if options.get("individuals"):
         kind = kind | {"sizes": [min(size, 3) for size in kind["sizes"]]}
     if ancestral == "fasta":

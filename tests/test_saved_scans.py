@@ -42,7 +42,9 @@ def test_it_still_gives_the_tables_that_it_gave(folder, options, tmp_path):
 @pytest.mark.parametrize(("folder", "options"), FOLDERS)
 def test_it_still_merges_with_a_new_scan(folder, options):
     merged, whole = rx.merge([folder, scan("2,scaffold_10", options)]), scan((), options)
-    assert_same(merged, whole)
+    # Format 1 has no sums by sample.
+    unknown = ("call_rate", "fis") if folder.parent.name == "format-1" else ()
+    assert_same(merged, whole, unknown)
     if options.get("full_sfs"):
         pair = whole.populations[:2]
         assert np.array_equal(merged.spectrum(*pair, full=True), whole.spectrum(*pair, full=True))
@@ -57,3 +59,11 @@ def test_the_format_has_not_changed_without_a_new_version(kind, tmp_path):
 
     scan("1", KINDS[kind]).save(tmp_path)
     assert outline(tmp_path) == outline(SAVED / f"format-{FORMAT_VERSION}" / kind)
+
+
+def test_every_step_runs_on_format_1(tmp_path):
+    saved = rx.load(SAVED / "format-1" / "individuals")
+    assert saved.sample_table is None
+    rx.report(saved.select(drop=saved.populations[0]), tmp_path)
+    assert (tmp_path / "detect.json").exists()
+    assert (tmp_path / "graph.json").exists()

@@ -122,11 +122,11 @@ def test_bad_count_arrays(derived, called, error, message):
         rx.scan_counts(derived, called, ["a", "b"])
 
 
-def test_a_declared_but_unused_aa_falls_back_on_ref(tmp_path):
+def test_a_declared_but_unused_aa_falls_back_on_none(tmp_path):
     genotypes, table = write_cohort(tmp_path)
     genotypes.write_text(cohort_text().replace("AA=A", "."))
-    with pytest.warns(rx.DataWarning, match="REF was taken"):
-        assert rx.scan(genotypes, table).summary["settings"]["ancestral"] == "ref"
+    with pytest.warns(rx.DataWarning, match="ψ is unpolarised"):
+        assert rx.scan(genotypes, table).summary["settings"]["ancestral"] == "none"
 
 
 def test_names_stay_text_in_tables(founder_scan, tmp_path):

@@ -7,12 +7,14 @@ import json
 
 import numpy as np
 import pytest
+from cohorts import assert_same
 
 import rangeexp_fast as rx
 
 COPIES = {"A": 4, "B": 6, "C": 10}
 CELLS = np.array([[90.0, 7, 3, 1], [8, 5, 4, 2], [1, 6, 9, 11]])
 FLAT = " ".join(f"{value:.6f}" for value in CELLS.ravel())
+FOLDED = "101 16 9 0 10 9 0 0 2 0 0 0"
 CORNERS = "1" + " 0" * 10 + " 1"
 
 
@@ -126,9 +128,6 @@ def test_formats(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (f"3 4 folded\n{FLAT}\n{CORNERS}\n", "is folded.*derived alleles"),
-        ("90 7 3 0 8 5 0 0 1 0 0 0", "looks folded"),
-        ("#SHAPE=<3/4>\n90 7 3 nan 8 5 nan nan 1 nan nan nan", "looks folded"),
         (f"3 4 unfolded\n{FLAT}\n1 1{CORNERS[3:]}\n", r"cell \(0, 1\) is masked"),
         (f'3 4 unfolded "B" "A"\n{FLAT}\n', "reverse the sign"),
         (f"#SHAPE=<4/3>\n{FLAT}", "3 copies of A, not 2"),
@@ -143,7 +142,7 @@ def test_formats(tmp_path, content):
         ("sample\tpopulation\n", "not a spectrum"),
         ("", "no spectrum"),
     ],
-    ids=range(16),
+    ids=range(13),
 )
 def test_refusals(tmp_path, content, cause):
     with pytest.raises(rx.DataError, match=rf"pair\.sfs: .*{cause}"):
@@ -182,5 +181,33 @@ def test_import_from_the_command_line(tmp_path, cli):
     assert "expansion): B, A, C" in done.stdout
     assert json.loads((out / "summary.json").read_text())["blocks"]["count"] == 0
     assert rx.load(out).places.xy.tolist() == [[0, 0], [1, 0], [2, 1]]
-    folded = write(tmp_path, f'3 4 folded "A" "B"\n{FLAT}\n')
-    assert "is folded" in cli("import-sfs", folded, "-o", out, status=1).stderr
+    folded = write(tmp_path, f'3 4 folded "A" "B"\n{FOLDED}\n')
+    assert "is folded" in cli("import-sfs", folded, "-o", out).stderr
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"3 4 folded\n{FOLDED}\n1 0 0 1 0 0 1 1 0 1 1 1\n",
+        FOLDED,
+        f"#SHAPE=<3/4>\n{FOLDED.replace(' 0', ' nan')}",
+    ],
+)
+def test_a_folded_spectrum_gives_unpolarised_psi(content, tmp_path):
+    folded = rx.scan_spectra({("A", "B"): write(tmp_path, content)}, copies={"A": 2, "B": 3})
+    assert_same(folded, rx.scan_spectra({("A", "B"): CELLS}, ancestral="none"))
+    assert folded.summary["settings"]["ancestral"] == "none"
+
+
+def test_an_unpolarised_scan_is_written_folded_and_comes_back(tmp_path):
+    derived = [[0, 1], [2, 1], [2, 1], [2, 0], [1, 1], [2, 2], [1, 0]]
+    scan = rx.scan_counts(derived, 2, "AB", ancestral="none")
+    rx.sfs(scan).save(tmp_path)
+    assert (tmp_path / "sfs/A-B.fs").read_text().splitlines() == [
+        '3 3 folded "A" "B"',
+        "1 3 0.5 1 1 0 0.5 0 0",
+        "1 0 0 0 0 1 0 1 1",
+    ]
+    back = rx.scan_spectra(tmp_path / "sfs/A-B.fs")
+    for column in ("psi", "fst", "shared", "z_permutation", "z_binomial", "delta_het"):
+        assert back.pairs[column] == pytest.approx(scan.pairs[column])

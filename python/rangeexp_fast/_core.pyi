@@ -75,6 +75,8 @@ class Ledger:
     skipped: list[tuple[str, int, str]]
     lacking: list[int]
     saw_aa: bool
+    sample_calls: NDArray[np.float64]
+    sample_reads: NDArray[np.int64]
     serial_seconds: list[float]
     warnings: list[str]
     spans: list[tuple[bytes, int, int, int]]

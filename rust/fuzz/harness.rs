@@ -52,7 +52,9 @@ pub fn scan(path: PathBuf, choice: u8) -> Result<Vec<f64>> {
         populations: 2,
         project: 2,
         diploids: bit(1),
-        ..Shape::default()
+        unpolarised: bit(0),
+        between_individuals: bit(4) && !bit(1),
+        diversity_blocks: true,
     };
     let storage = Storage::new(1 << 20, FOLDER.path().into());
     let mut spectra = Spectra::new(shape, Layout::new(None, 3), None, storage);

@@ -20,9 +20,23 @@ class MemoryNeededError(Exception):
     """Raised by the core with ``(what, bytes needed)``, for the budget to put into words."""
 
 
+class Grave(str):
+    """A warning of something that can make the answer wrong."""
+
+
+class Minor(str):
+    """A warning of something that only makes the answer less precise."""
+
+
+def gravest_first(messages: Iterable[str]) -> tuple[str, ...]:
+    """Each message once: the grave ones, then the ordinary ones, then the minor ones."""
+    once = dict.fromkeys(messages)
+    return tuple(sorted(once, key=lambda text: isinstance(text, Minor) - isinstance(text, Grave)))
+
+
 def warn(messages: Iterable[str]) -> None:
     """Issue each message, attributed to the caller of the public function that calls this."""
-    for message in messages:
+    for message in gravest_first(messages):
         warnings.warn(message, DataWarning, stacklevel=3)
 
 

@@ -1,6 +1,8 @@
 """Result tables: named numpy columns, for pandas or for a TSV file."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     import pandas
 
 _ROWS_AT_ONCE = 8192
+_ROWS_SHOWN = 30
+_NEEDS_CARE = re.compile('[\t\r\n"]|\0[=+@-]')
 
 
 class Table(Mapping[str, NDArray[Any]]):
@@ -35,11 +39,35 @@ class Table(Mapping[str, NDArray[Any]]):
         rows = len(next(iter(self.values()), ()))
         return f"<Table of {rows:,} rows: {' '.join(self)}>"
 
+    def _repr_html_(self) -> str:
+        """The first rows, for a notebook."""
+        from html import escape
+
+        def line(tag: str, cells: Iterable[object]) -> str:
+            texts = (
+                f"{cell:.4g}" if isinstance(cell, float) else "" if cell is None else str(cell)
+                for cell in cells
+            )
+            return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+        shown = zip(*(values[:_ROWS_SHOWN].tolist() for values in self.values()), strict=True)
+        body = "".join(line("td", row) for row in shown)
+        rows = len(next(iter(self.values()), ()))
+        rest = f"<p>The first {_ROWS_SHOWN} of {rows:,} rows.</p>" if rows > _ROWS_SHOWN else ""
+        return f"<table><thead>{line('th', self)}</thead><tbody>{body}</tbody></table>{rest}"
+
     def to_pandas(self) -> "pandas.DataFrame":
         """The table as a data frame. Needs pandas."""
         import pandas
 
         return pandas.DataFrame(self._columns)
+
+
+def titled_html(title: str, table: Table) -> str:
+    """How a result shows in a notebook: a line of text above its main table."""
+    from html import escape
+
+    return f"<p><b>{escape(title)}</b></p>{table._repr_html_()}"
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:
@@ -80,5 +108,14 @@ def _for_core(values: NDArray[Any]) -> "_core.Column":
         return values.astype(np.float64)
     texts = values.tolist()
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    cells = [text_cell(text if text is None else str(text)) for text in numbers]
-    return cells, np.fromiter(map(numbers.__getitem__, texts), np.uint32, len(texts))
+    return _cells(list(numbers)), np.fromiter(
+        map(numbers.__getitem__, texts), np.uint32, len(texts)
+    )
+
+
+def _cells(texts: list[Any]) -> list[str]:
+    """Most columns need no quoting at all, which one search shows for half a million names."""
+    with suppress(TypeError):
+        if not _NEEDS_CARE.search("\0" + "\0".join(texts)):
+            return texts
+    return [text_cell(text if text is None else str(text)) for text in texts]

@@ -66,6 +66,11 @@ counting = together(
         show_default=True,
         help="Copies that each population is projected to.",
     ),
+    click.option(
+        "--between-individuals",
+        is_flag=True,
+        help="Draw the two copies from two individuals: for selfers, ancient DNA and dropout.",
+    ),
     click.option("--full-sfs", is_flag=True, help="Also keep the unprojected spectra."),
     click.option(
         "--block-size", type=int, metavar="BP", help="Jackknife window. Default: from the data."

@@ -27,6 +27,7 @@ class Source:
         path: None for standard input.
         size: None for anything but a regular file.
         groups: Each sample's population, as ``Panel.groups`` numbers them.
+        columns: For each of its samples that is in a population, its column in the sums by sample.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Source:
     has_aa: bool = False
     record_bytes: int = 0
     groups: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    columns: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
     opened: _core.Input | None = None
 
     @contextmanager
@@ -138,12 +140,15 @@ class Roster:
     def assign(self, groups: NDArray[np.int32], populations: int) -> list[str]:
         """Give each input its share of ``groups``; returns warnings."""
         warnings, last = [], None
+        members = (groups >= 0) & (groups < populations)
+        column = np.cumsum(members, dtype=np.int32) - 1
         for source, positions in zip(self._sources, self._positions, strict=True):
             if positions is not last:
                 own, last = groups[positions], positions
+                columns = column[positions[members[positions]]]
                 absent = groups >= 0
                 absent[positions] = False
-            source.groups = own
+            source.groups, source.columns = own, columns
             if not ((own >= 0) & (own < populations)).any():
                 raise DataError(
                     f"{source.name}: none of its samples is in a population of the sample table;"

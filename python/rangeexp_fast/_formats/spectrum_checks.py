@@ -29,7 +29,7 @@ def usable_cells(
         raise DataError(f"{source}: the spectrum holds no sites")
     folded = raw.folded or not (filled & commoner).any()
     if folded:
-        cells[commoner & masked], masked[commoner] = 0, False
+        cells[commoner & ~filled], masked[commoner] = 0, False
     if (unknown := masked | ~np.isfinite(cells)).any():
         raise DataError(
             f"{source}: cell {tuple(np.argwhere(unknown)[0].tolist())} is masked or not a number. "

@@ -24,7 +24,8 @@ FLAGS = {
     "few-calls": "it has few calls",
 }
 #: Unsound samples flag their population once they could move its heterozygosity by this share.
-_MATERIAL_BIAS = 0.015
+#: That moves ψ by half as much, which is about its standard error in a typical study.
+_MATERIAL_BIAS = 0.03
 #: Above this F_IS, the two copies of one individual are far from a random pair.
 _HIGH_FIS = 0.3
 _NAMED = 12
@@ -50,7 +51,7 @@ class Quality:
         """By population: the mean of its samples' call rates."""
         if not (samples := self.samples):
             return np.full(len(self._names), np.nan)
-        return ratio(samples.total(samples.call_rate), samples.total(samples.call_rate >= 0))
+        return ratio(samples.total(samples.call_rate), samples.sizes)
 
     @cached_property
     def fis(self) -> Floats:
@@ -75,24 +76,28 @@ class Quality:
     def population_flags(self) -> dict[str, Flags]:
         flags = {}
         if samples := self.samples:
-            own, sizes = self.sample_flags, samples.total(samples.call_rate >= 0)
-            unsupported, inspected = np.zeros((2, len(sizes)))
-            if samples.sums.reads is not None:
-                inspected, unsupported = map(samples.total, samples.sums.reads[:2].astype(float))
-            biases = {
-                "calls-without-reads": ratio(unsupported, inspected),
-                "uneven-reads": ratio(samples.total(own["uneven-reads"]), 2 * sizes),
-                # One draw in 2N − 1 takes both copies from the same individual.
-                "no-heterozygotes": ratio(
-                    samples.total(own["no-heterozygotes"]), sizes * (2 * sizes - 1)
-                )
-                * (not self._settings.between_individuals),
-                "mixed-sample": ratio(samples.total(np.maximum(samples.excess - 1, 0)), sizes),
-            }
-            flags = {flag: bias > _MATERIAL_BIAS for flag, bias in biases.items()}
+            flags = {flag: bias > _MATERIAL_BIAS for flag, bias in self._biases(samples).items()}
         return flags | {
             "inflated-diversity": self._populations.inflated,
             "few-calls": self._populations.few_calls,
+        }
+
+    def _biases(self, samples: SampleChecks) -> dict[str, Floats]:
+        """Roughly the share by which each kind of unsound sample moves a population's diversity."""
+        unsupported, inspected = np.zeros((2, len(samples.sizes)))
+        if samples.sums.reads is not None:
+            inspected, unsupported = map(samples.total, samples.sums.reads[:2].astype(float))
+        inbred = np.fmin(
+            ratio(samples.total(samples.without_heterozygotes), samples.members), self.fis
+        )
+        if self._settings.between_individuals:
+            inbred[:] = 0
+        return {
+            "calls-without-reads": ratio(unsupported, inspected),
+            "uneven-reads": ratio(samples.total(samples.uneven_reads), 2 * samples.sizes),
+            # One draw in 2N − 1 takes both copies from the same individual.
+            "no-heterozygotes": ratio(inbred, 2 * samples.members - 1),
+            "mixed-sample": ratio(samples.total(np.maximum(samples.excess - 1, 0)), samples.sizes),
         }
 
     def reasons(self) -> dict[str, str]:
@@ -136,17 +141,17 @@ class Quality:
             )
         if samples.uneven_reads.any():
             yield (
-                f"{self._named_samples(samples.uneven_reads)}: the reads of the two alleles (AD)"
-                " are too uneven for one diploid, as in a pool, a polyploid or a contaminated"
-                " sample, so the genotypes misstate the allele frequencies. For pools, scan with"
-                " --use-reads and give their sizes; otherwise use --exclude-samples."
+                f"Uneven reads in {self._named_samples(samples.uneven_reads)}: the depths of the"
+                " two alleles (AD) differ too much for one diploid, as in a pool, a polyploid or a"
+                " contaminated sample, so the genotypes misstate the allele frequencies. For pools,"
+                " scan with --use-reads and give their sizes; otherwise use --exclude-samples."
             )
 
     def _on_heterozygotes(self, samples: SampleChecks) -> Iterator[str]:
         if (mixed := samples.excess > 0).any():
             yield (
-                f"{self._named_samples(mixed, samples.excess)}: heterozygosity is far above the"
-                " population's median, by the factor in brackets, as in a contaminated or hybrid"
+                f"Excess heterozygosity in {self._named_samples(mixed, samples.excess)}: it exceeds"
+                " that of the population by the factor in brackets, as in a contaminated or hybrid"
                 " sample. That makes a population look like the source. Scan again with"
                 " --exclude-samples."
             )
@@ -155,9 +160,9 @@ class Quality:
         remedy = "Scan again with --between-individuals, which never pairs an individual's copies."
         if (lacking := samples.without_heterozygotes).any():
             yield (
-                f"{self._named_samples(lacking)}: almost no heterozygous calls, as in inbred lines"
-                " or pseudo-haploid calls. Counted as diploids, they make small populations look"
-                f" drifted. {remedy}"
+                f"Almost no heterozygous calls in {self._named_samples(lacking)}, as in inbred"
+                " lines or pseudo-haploid calls. Counted as diploids, they make small populations"
+                f" look drifted. {remedy}"
             )
             if (alone := (samples.members == 1) & (samples.total(lacking) == 1)).any():
                 yield (

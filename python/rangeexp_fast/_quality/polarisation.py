@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rangeexp_fast._base.errors import counted
+from rangeexp_fast._base.errors import Grave, Minor, counted
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._stats.psi import psi_sums, two_copy_psi
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
@@ -70,21 +70,21 @@ def polarisation_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]
     provenance = contents.provenance
     mode = provenance.settings.ancestral
     if mode == "none":
-        yield (
+        yield Minor(
             "No ancestral alleles were used, so ψ is unpolarised: it compares heterozygosities, and"
             " fades sooner after an old or slow expansion. If you have ancestral alleles, give them"
             " with --outgroup, --ancestral-fasta or INFO/AA."
         )
         return
     if mode == "ref":
-        yield (
+        yield Grave(
             "REF was taken as the ancestral allele. Where it is not, ψ is biased towards the place"
             f" that the reference genome came from, and can change sign. {_REMEDY}"
         )
     elif symptom := _symptom_of_wrong_alleles(contents.sums.frequencies):
-        yield f"The data look unpolarised: {symptom}. This biases ψ. {_REMEDY}"
+        yield Grave(f"The data look unpolarised: {symptom}. This biases ψ. {_REMEDY}")
     elif disagreement := source_disagreement(contents, pairs):
-        yield f"{disagreement.words} Check them, or scan with --ancestral none."
+        yield Grave(f"{disagreement.words} Check them, or scan with --ancestral none.")
     unknown = provenance.skipped.get("ancestral_unknown", 0)
     if unknown > provenance.sites_used:
         source, cure = {

@@ -50,6 +50,11 @@ class SampleChecks:
         return ratio(self.sums.calls[2], self.sums.calls[1])
 
     @cached_property
+    def sizes(self) -> Floats:
+        """By population: its samples."""
+        return self.total(np.ones(len(self.sums.populations)))
+
+    @cached_property
     def members(self) -> Floats:
         """By population: the samples that have a call of two or more copies."""
         return self.total(self.sums.calls[1] > 0)
@@ -61,7 +66,8 @@ class SampleChecks:
 
     @cached_property
     def excess(self) -> Floats:
-        """For a mixed sample, its heterozygosity over its population's median; otherwise 0."""
+        """For a mixed sample, its heterozygosity over what its population leads one to expect;
+        for any other, 0."""
         populations, sites = self.sums.populations, self.sums.calls[1]
         order = np.lexsort((self.heterozygosity, populations))
         starts = np.searchsorted(populations[order], np.arange(len(self.expected)))
@@ -69,7 +75,7 @@ class SampleChecks:
         median = self.heterozygosity[order[np.minimum(lower_middle, len(order) - 1)]]
         limit = np.maximum(_OVER_MEDIAN * median, _OVER_OUTBRED * self._outbred)[populations]
         beyond = self.sums.calls[2] - limit * sites > _STANDARD_ERRORS * np.sqrt(limit * sites + 1)
-        typical = np.maximum(median, self._outbred / 2)[populations]
+        typical = np.maximum(median, self._outbred)[populations]
         return np.where(beyond, np.nan_to_num(ratio(self.heterozygosity, typical)), 0)
 
     @cached_property

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.errors import Grave, Minor, counted, name_some
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._quality.block_choice import USUAL_BLOCK_BASES, has_small_blocks
 from rangeexp_fast._quality.linkage import neighbours_are_linked
@@ -22,14 +22,18 @@ def scan_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
     yield from polarisation_warnings(contents, pairs)
     yield from _on_rare_alleles(contents.sums)
     yield from _on_projection(contents.populations, contents.sums, contents.provenance)
-    yield from _on_shared_sites(pairs)
+    yield from map(Minor, _on_shared_sites(pairs))
     yield from _on_blocks(contents.sums, contents.provenance, pairs)
 
 
 def _on_rare_alleles(sums: Sums) -> Iterator[str]:
     # Under neutrality singletons outnumber every other class, and they do by far after growth.
-    sites, singletons = sums.frequencies.sum(), sums.minor_counts[0]
-    expected = max(sums.minor_counts[1:].max() / 2, sites / 200)
+    sites, counts = sums.frequencies.sum(), sums.minor_counts
+    if sums.samples and sums.samples.calls[1].any() and not sums.samples.calls[2].any():
+        # Without heterozygotes, an allele that one sample carries has two copies.
+        counts = counts[1::2]
+    singletons = counts[0]
+    expected = max(counts[1:].max() / 2, sites / 200)
     if sites >= ENOUGH_SITES and singletons < expected:
         yield (
             f"The data look filtered by minor allele frequency: {singletons:,} of {sites:,}"
@@ -50,7 +54,8 @@ def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenanc
         need = "called individuals for --between-individuals"
     for lost, extent in (
         (best == 0, "every site, so ψ is undefined there"),
-        ((best > 0) & (best < 0.5 * best.max()), "most sites"),
+        # At two copies, the flag for few calls says this.
+        ((best > 0) & (best < 0.5 * best.max()) & (project > 2), "most sites"),
     ):
         if lost.any():
             names = name_some([populations[i] for i in np.flatnonzero(lost).tolist()])
@@ -87,7 +92,7 @@ def _on_blocks(sums: Sums, provenance: Provenance, pairs: Table) -> Iterator[str
             f" allow for that, and not by Z. {remedy}"
         )
     if neighbours_are_linked(sums, pairs["psi"]):
-        yield (
+        yield Grave(
             f"Linkage reaches beyond the blocks of {sums.layout.size:,} bases, so standard errors"
             " and p-values are too small. Scan again with a larger --block-size, such as"
             f" {8 * sums.layout.size}."

@@ -8,7 +8,7 @@ import json
 import tokenize
 import zipfile
 import zlib
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +52,7 @@ def write_scan(scan: ScanContents, path: Path) -> None:
     arrays: dict[str, BlockSums] = {
         "format_version": np.array(FORMAT_VERSION, "<i8"),
         "populations": np.array(scan.populations, str),
-        "settings": np.array(json.dumps(asdict(source.settings))),
+        "settings": np.array(json.dumps(source.settings.record())),
         "metadata": np.array(json.dumps(metadata)),
         "spectra": sums.spectra,
         "squares": sums.squares,

@@ -1,6 +1,6 @@
 """The result of a scan."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,9 +9,9 @@ import numpy as np
 from rangeexp_fast import __version__
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.budget import Budget
-from rangeexp_fast._base.errors import UsageError, name_some, warn
+from rangeexp_fast._base.errors import Grave, UsageError, gravest_first, name_some, warn
 from rangeexp_fast._base.output import publish, write_json, write_together
-from rangeexp_fast._base.result_table import Table, read_only, write_tsv
+from rangeexp_fast._base.result_table import Table, read_only, titled_html, write_tsv
 from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._quality.flags import Quality, flag_cells
@@ -49,6 +49,9 @@ class Scan:
     def __repr__(self) -> str:
         sites = self._contents.provenance.sites_used
         return f"<Scan of {len(self.populations):,} populations at {sites:,} sites>"
+
+    def _repr_html_(self) -> str:
+        return titled_html(repr(self).strip("<>"), self.population_table)
 
     @cached_property
     def pairs(self) -> Table:
@@ -104,10 +107,10 @@ class Scan:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """The caveats on this scan. Those about unsound samples and populations come first."""
+        """The caveats on this scan, the gravest first."""
         derived = scan_warnings(self._contents, self.pairs)
         of_input = self._contents.provenance.warnings
-        return tuple(dict.fromkeys([*self._quality.warnings(), *of_input, *derived]))
+        return gravest_first([*map(Grave, self._quality.warnings()), *of_input, *derived])
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -117,7 +120,7 @@ class Scan:
             "version": __version__,
             "inputs": list(source.inputs),
             "regions": list(source.regions),
-            "settings": asdict(source.settings),
+            "settings": source.settings.record(),
             "populations": len(self.populations),
             "samples": sum(self._contents.samples) if self._contents.samples else None,
             "records": source.records,
@@ -145,6 +148,18 @@ class Scan:
         out.T[upper] = -self.pairs[column] if column in DIRECTED else self.pairs[column]
         return out
 
+    def pair(self, pop1: str, pop2: str) -> dict[str, Any]:
+        """One pair's row of ``pairs``, by name and in the order asked for.
+
+        ``scan.pair("Perth", "Sydney")["psi"] > 0`` means that Perth is further from the origin.
+        """
+        i, j = self._numbers_of(pop1, pop2)
+        number = pair_numbers(min(i, j), max(i, j), len(self.populations))
+        row = {name: values.item(number) for name, values in self.pairs.items()}
+        if i > j:
+            row |= {"pop1": pop1, "pop2": pop2} | {name: -row[name] for name in DIRECTED}
+        return row
+
     def spectrum(self, pop1: str, pop2: str, *, full: bool = False) -> Floats:
         """The joint spectrum: ``[a, b]`` is the sites with a derived copies in pop1, b in pop2.
 
@@ -153,12 +168,7 @@ class Scan:
             pop2: The population of the columns.
             full: Give the unprojected spectrum, which a scan with ``full_sfs`` has.
         """
-        for name in (pop1, pop2):
-            if name not in self.populations:
-                raise UsageError(f"no population {name!r} among {name_some(self.populations)}")
-        if pop1 == pop2:
-            raise UsageError(f"a spectrum needs two populations, not {pop1!r} twice")
-        i, j = sorted(self.populations.index(name) for name in (pop1, pop2))
+        i, j = sorted(self._numbers_of(pop1, pop2))
         if not full:
             cells = self._contents.sums.spectra[pair_numbers(i, j, len(self.populations))]
         elif self._contents.sums.full is not None:
@@ -225,6 +235,14 @@ class Scan:
         Files that later steps made from a different scan in ``directory`` are removed.
         """
         save_scan(self, directory, afresh=False)
+
+    def _numbers_of(self, pop1: str, pop2: str) -> tuple[int, int]:
+        for name in (pop1, pop2):
+            if name not in self.populations:
+                raise UsageError(f"no population {name!r} among {name_some(self.populations)}")
+        if pop1 == pop2:
+            raise UsageError(f"a pair needs two populations, not {pop1!r} twice")
+        return self.populations.index(pop1), self.populations.index(pop2)
 
     @cached_property
     def _heterozygosity(self) -> Floats:

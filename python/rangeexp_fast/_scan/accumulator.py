@@ -24,6 +24,7 @@ class Shape:
     project: int
     diploids: bool
     unpolarised: bool
+    between_individuals: bool
     diversity_blocks: bool
 
 

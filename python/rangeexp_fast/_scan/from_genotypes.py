@@ -4,8 +4,12 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from numbers import Integral
 from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
 
 from rangeexp_fast import _core
 from rangeexp_fast._base.arguments import listed
@@ -49,6 +53,7 @@ def scan(
     min_gq: int | None = None,
     allow_missing_eof: bool = False,
     project: int = 2,
+    between_individuals: bool = False,
     full_sfs: bool = False,
     block_size: int | None = None,
     max_blocks: int = 200,
@@ -86,6 +91,8 @@ def scan(
         min_gq: Treat calls with a lower GQ as missing.
         allow_missing_eof: Accept a BGZF file without its end marker.
         project: The number of copies that each population is projected to.
+        between_individuals: Draw a population's two copies from two different individuals, so
+            that selfing, allele dropout and pseudo-haploid calls do not bias ψ.
         full_sfs: Also keep each pair's unprojected spectrum over its fully called sites.
         block_size: The size of jackknife windows in bases. By default it is chosen from the data.
         max_blocks: The most jackknife blocks.
@@ -112,6 +119,7 @@ def scan(
         max_blocks=max_blocks,
         unlinked=unlinked,
         full_sfs=full_sfs,
+        between_individuals=between_individuals,
     )
     if ancestral not in ANCESTRAL_MODES:
         raise UsageError(f"--ancestral must be one of {', '.join(ANCESTRAL_MODES)}")
@@ -137,10 +145,10 @@ def scan(
     )
 
     sources = find_sources(listed(inputs), allow_missing_eof)
-    panel, digest = _assign_samples(sources, read_tables, Budget(max_memory))
+    panel, members, digest = _assign_samples(sources, read_tables, Budget(max_memory))
     polarity = choose_ancestral(ancestral, panel.outgroup, ancestral_fasta, sources)
     settings = replace(settings, ancestral=polarity.mode, outgroup=panel.outgroup)
-    task = Task(sources, settings, panel.samples, polarity.fasta, selection)
+    task = Task(sources, settings, panel.samples, polarity.fasta, selection, members)
     counted = _count(task, execution, may_fall_back=ancestral == "auto")
     provenance = checked_provenance(task, counted)
     provenance = replace(
@@ -161,13 +169,16 @@ def scan(
 
 def _assign_samples(
     sources: Sequence[Source], read_tables: Callable[[list[str]], Panel], budget: Budget
-) -> tuple[Panel, str]:
-    """Put every input's samples into populations. Also gives a digest of who is in which."""
+) -> tuple[Panel, tuple[str, NDArray[np.int32]], str]:
+    """Put the samples into populations. Also gives ``Task.members``, and a digest of those."""
     roster = Roster(sources, budget)
     panel = read_tables(roster.names)
     warnings = (*panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
-    digest = _core.samples_digest("\t".join(roster.names), panel.groups)
-    return replace(panel, warnings=warnings), f"{digest:016x}"
+    digest = _core.samples_digest(joined := "\t".join(roster.names), panel.groups)
+    is_member = (panel.groups >= 0) & (panel.groups < len(panel.populations))
+    if not is_member.all():
+        joined = "\t".join(compress(roster.names, is_member.tolist()))
+    return replace(panel, warnings=warnings), (joined, panel.groups[is_member]), f"{digest:016x}"
 
 
 def _count(task: Task, execution: Execution, *, may_fall_back: bool) -> Counted:

@@ -61,7 +61,14 @@ def plan(
     )
     diploids = diploids and settings.project == 2 and not settings.full_sfs
     keeps_diversity = pairs * settings.max_blocks <= _MOST_DIVERSITY_CELLS
-    shape = Shape(count, settings.project, diploids, settings.unpolarised, keeps_diversity)
+    shape = Shape(
+        count,
+        settings.project,
+        diploids,
+        settings.unpolarised,
+        settings.between_individuals,
+        keeps_diversity,
+    )
 
     def need(project: int, threads: int, site_bytes: int, full: int) -> int:
         cells = (project + 1) ** 2

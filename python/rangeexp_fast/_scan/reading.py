@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rangeexp_fast import _core
 from rangeexp_fast._base.budget import Budget
@@ -16,6 +18,7 @@ from rangeexp_fast._scan.accumulator import collect
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.sample_sums import SampleSums
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import Sums
 
@@ -26,6 +29,7 @@ class Task:
 
     Attributes:
         samples: The number of samples in each population.
+        members: The names of those samples, joined by tabs, and each one's population.
     """
 
     sources: Sequence[Source]
@@ -33,6 +37,7 @@ class Task:
     samples: tuple[int, ...]
     fasta: str | None
     regions: list[Region] | None
+    members: tuple[str, NDArray[np.int32]]
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,7 @@ def count(
         record_bytes=max(source.record_bytes for source in task.sources),
     )
     reading = _Reading(
-        "ref" if settings.unpolarised else settings.ancestral,
+        settings.ancestral,
         fasta,
         settings.keep_filtered,
         settings.min_dp,
@@ -90,6 +95,7 @@ def count(
         job.record_bytes,
     )
     accounts, saw_aa, done = [], False, 0
+    calls, reads = np.zeros((3, sum(task.samples))), None
     for source in task.sources:
         opened = source.open(budget)
         # An array that came over the network may not be aligned.
@@ -98,9 +104,23 @@ def count(
         with source.blamed(budget, 12 * job.threads):
             ledger = _core.scan_input(job.accumulator, opened, groups, reading, report)
         accounts.append(_account(ledger, source.name, settings))
+        _add_by_sample(calls, ledger.sample_calls, source, populations)
+        if len(ledger.sample_reads):
+            reads = np.zeros((4, sum(task.samples)), np.int64) if reads is None else reads
+            _add_by_sample(reads, ledger.sample_reads, source, populations)
         saw_aa |= ledger.saw_aa
         done += source.size or 0
-    return Counted(collect(job.accumulator, job.shape), accounts, saw_aa)
+    sums = collect(job.accumulator, job.shape, SampleSums(*task.members, calls, reads))
+    return Counted(sums, accounts, saw_aa)
+
+
+def _add_by_sample(
+    total: NDArray[Any], rows: NDArray[Any], source: Source, populations: int
+) -> None:
+    """Add ``rows``, which have a value for each of the source's samples, to its members' sums."""
+    is_member = (source.groups >= 0) & (source.groups < populations)
+    for sums, values in zip(total, rows.reshape(len(total), -1), strict=True):
+        sums[source.columns] += values[is_member]
 
 
 @lru_cache(maxsize=1)
@@ -134,7 +154,7 @@ def _account(ledger: _core.Ledger, name: str, settings: Settings) -> Provenance:
 
 
 def count_shard(task: Task, threads: int | None, max_memory: int | str | None) -> ScanContents:
-    """What a worker does. The result has sums and an account, and nothing about samples."""
+    """What a worker does. The result has sums and an account, but no names of populations."""
     counted = count(task, thread_count(threads), max_memory, lambda done: None)
     names = tuple(map(str, range(len(task.samples))))
     return ScanContents(names, counted.sums, counted.accounts[0])

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 from rangeexp_fast import __version__, _core
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._formats.regions import LAST_POSITION, Region
+from rangeexp_fast._results.saved_form import FORMAT_VERSION
 from rangeexp_fast._scan.reading import Task
 
 
@@ -36,8 +37,13 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
             raise UsageError(f"{source.name} is a pipe, which cannot be cut into shards")
         landmarks = source.open(budget).landmarks()
         identity = hashlib.sha256(source.groups.tobytes())
+        identity.update(task.members[0].encode())
         files = [_state(path) for path in (source.path, task.fasta) if path]
-        identity.update(repr((__version__, files, task.settings, task.samples)).encode())
+        identity.update(
+            repr(
+                (__version__, files, astuple(task.settings), task.samples, FORMAT_VERSION)
+            ).encode()
+        )
         pieces: list[list[Region] | None] = [task.regions]
         if landmarks and source.size > shard_bytes:
             declared = {contig for contig, _ in landmarks}

@@ -1,6 +1,7 @@
 """The options that decide a scan's numbers."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
 
 from rangeexp_fast._base.arguments import whole_number
 from rangeexp_fast._base.errors import UsageError
@@ -48,6 +49,14 @@ class Settings:
                 "--between-individuals draws two copies from two individuals of a population, so"
                 " cannot go with --individuals, --full-sfs or a --project other than 2"
             )
+
+    def record(self) -> dict[str, Any]:
+        """The settings as JSON has them. Those that format 1 lacks are there only if they were
+        chosen, so that a saved scan's summary stays as it was written."""
+        values = asdict(self)
+        return {
+            f.name: values[f.name] for f in fields(self) if f.repr or values[f.name] != f.default
+        }
 
     @property
     def unpolarised(self) -> bool:

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use numpy::{PyArrayMethods, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -110,6 +110,8 @@ pub struct Ledger {
     skipped: Vec<(&'static str, u64, String)>,
     lacking: [u64; 2],
     saw_aa: bool,
+    sample_calls: Py<PyArray1<f64>>,
+    sample_reads: Py<PyArray1<i64>>,
     warnings: Vec<String>,
     /// Contig, first and last position, and fingerprint.
     spans: Vec<(Vec<u8>, u64, u64, u64)>,
@@ -126,7 +128,7 @@ pub fn scan_input(
     progress: &Bound<'_, PyAny>,
 ) -> PyResult<Ledger> {
     let ancestral = match (reading.ancestral.as_str(), reading.fasta) {
-        ("ref", _) => Ancestral::Reference,
+        ("ref" | "none", _) => Ancestral::Reference,
         ("aa", _) => Ancestral::Aa,
         ("outgroup", _) => Ancestral::Outgroup,
         ("fasta", Some(fasta)) => Ancestral::Fasta(Arc::clone(&fasta.get().0)),
@@ -159,6 +161,8 @@ pub fn scan_input(
         skipped: (skipped.filter_map(|(name, s)| Some((name, s.count, s.first?.1)))).collect(),
         lacking: ledger.lacking,
         saw_aa: ledger.saw_aa,
+        sample_calls: ledger.sample_calls.into_pyarray(progress.py()).unbind(),
+        sample_reads: ledger.sample_reads.into_pyarray(progress.py()).unbind(),
         warnings: ledger.warnings,
         spans: (spans.map(|s| (s.contig, s.first, s.last, s.fingerprint))).collect(),
     })

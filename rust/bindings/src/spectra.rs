@@ -145,6 +145,7 @@ pub struct ShapeAttributes {
     project: usize,
     diploids: bool,
     unpolarised: bool,
+    between_individuals: bool,
     diversity_blocks: bool,
 }
 
@@ -154,6 +155,7 @@ fn to_shape(given: ShapeAttributes) -> Shape {
         project: given.project,
         diploids: given.diploids,
         unpolarised: given.unpolarised,
+        between_individuals: given.between_individuals,
         diversity_blocks: given.diversity_blocks,
     }
 }

@@ -1,12 +1,16 @@
 //! Turns calls into sites of derived counts.
 
+use super::between_individuals;
 use super::calls::Calls;
 use super::kernel::{Kernel, with_kernel};
 use super::rules::Derived;
+use super::samples::{SampleCounts, first_two_copies};
 use super::tally::{Membership, ROWS, Tally};
 use crate::bits::{self, LOW};
 use crate::simd::Simd;
-use crate::sites::{Locus, SiteTable, UNCALLED};
+use crate::sites::{Count, Locus, SiteTable, UNCALLED};
+use crate::spectra::Shape;
+use crate::two_copies::{Estimate, TwoCopies};
 
 /// Who is in which population, for one input. Shared by all threads.
 pub struct Groups {
@@ -19,10 +23,12 @@ pub struct Groups {
     individuals: Option<Vec<usize>>,
     /// Whether those are simply the first samples, in order.
     in_order: bool,
+    shape: Shape,
 }
 
 impl Groups {
-    pub fn new(of_sample: Vec<i32>, populations: usize, as_diploids: bool) -> Self {
+    pub fn new(of_sample: Vec<i32>, shape: Shape, as_diploids: bool) -> Self {
+        let populations = shape.populations;
         let membership = Membership::new(&of_sample, populations);
         let (mut outgroup, mut individuals) = (Vec::new(), vec![of_sample.len(); populations]);
         for (sample, &group) in of_sample.iter().enumerate() {
@@ -32,9 +38,12 @@ impl Groups {
                 outgroup.push(sample);
             }
         }
-        let single = as_diploids && membership.sizes.iter().all(|&size| size <= 1);
+        let single = as_diploids
+            && !shape.between_individuals
+            && membership.sizes.iter().all(|&size| size <= 1);
         Self {
             of_sample,
+            shape,
             membership,
             outgroup,
             in_order: individuals.iter().copied().eq(0..populations),
@@ -48,9 +57,10 @@ impl Groups {
 
     /// The outgroup's ALT copies and called copies.
     pub fn outgroup_copies(&self, calls: &Calls) -> (u32, u32) {
-        let copies = |plane: &[u64], sample: usize| bits::cell(plane, sample).count_ones();
-        let first_two =
-            (self.outgroup.iter()).map(|&s| (copies(&calls.alt, s), 2 - copies(&calls.missing, s)));
+        let first_two = self
+            .outgroup
+            .iter()
+            .map(|&sample| first_two_copies(calls, sample));
         let extra = (calls.extra.iter())
             .filter(|extra| self.of_sample[extra.sample] as usize == self.populations())
             .map(|extra| (extra.alt, extra.called));
@@ -66,12 +76,25 @@ struct Waiting {
     missing_row: Option<usize>,
 }
 
+/// The same, for the projection between individuals.
+struct WaitingIndividuals {
+    handle: usize,
+    derived: Derived,
+    rows: [usize; 3],
+    /// The site's ALT copies and called copies, as counted.
+    copies: [usize; 2],
+    polyploids: Vec<(usize, u32, u32)>,
+}
+
 pub struct Counter<'a> {
     groups: &'a Groups,
     simd: Simd,
     tally: Tally,
     waiting: Vec<Waiting>,
+    waiting_individuals: Vec<WaitingIndividuals>,
+    individual_rows: between_individuals::Rows,
     cells: Vec<u64>,
+    pub samples: SampleCounts,
     /// Complete only after [`Self::settle`].
     pub table: SiteTable,
 }
@@ -83,24 +106,40 @@ impl<'a> Counter<'a> {
             simd,
             tally: Tally::new(calls.alt.len(), groups.populations()),
             waiting: Vec::new(),
+            waiting_individuals: Vec::new(),
+            individual_rows: between_individuals::Rows::default(),
+            samples: SampleCounts::default(),
             cells: calls.alt.clone(),
             table: SiteTable::new(groups.populations()),
         }
     }
 
     pub fn add(&mut self, locus: Locus, calls: &Calls, derived: Derived) {
-        if self.tally.free_rows() < 2 {
-            self.settle();
-        }
         let groups = self.groups;
+        if self.tally.free_rows()
+            < if groups.shape.between_individuals {
+                5
+            } else {
+                2
+            }
+        {
+            self.sum_waiting();
+        }
         let counted = |sample: usize| (groups.of_sample[sample] as usize) < groups.populations();
         self.simd.narrow(
             #[inline(always)]
-            || match &groups.individuals {
-                Some(samples) if !calls.extra.iter().any(|extra| counted(extra.sample)) => {
-                    self.add_diploids(locus, calls, derived, samples);
+            || {
+                let any_missing = calls.missing.iter().fold(0, |any, word| any | word) != 0;
+                self.samples.add(calls, any_missing);
+                match &groups.individuals {
+                    Some(samples) if !calls.extra.iter().any(|extra| counted(extra.sample)) => {
+                        self.add_diploids(locus, calls, derived, samples);
+                    }
+                    _ if groups.shape.between_individuals => {
+                        self.add_individuals(locus, calls, derived)
+                    }
+                    _ => self.add_counts(locus, calls, derived, any_missing),
                 }
-                _ => self.add_counts(locus, calls, derived),
             },
         );
     }
@@ -121,7 +160,7 @@ impl<'a> Counter<'a> {
     }
 
     #[inline(always)]
-    fn add_counts(&mut self, locus: Locus, calls: &Calls, derived: Derived) {
+    fn add_counts(&mut self, locus: Locus, calls: &Calls, derived: Derived, any_missing: bool) {
         let handle = self.table.push_counts(locus);
         let counts = self.table.counts_mut(handle);
         for extra in &calls.extra {
@@ -130,7 +169,6 @@ impl<'a> Counter<'a> {
                 count.called += extra.called;
             }
         }
-        let any_missing = calls.missing.iter().fold(0, |any, word| any | word) != 0;
         self.waiting.push(Waiting {
             handle,
             derived,
@@ -139,9 +177,39 @@ impl<'a> Counter<'a> {
         });
     }
 
-    /// Fills in the counts of the sites that are waiting.
+    #[inline(always)]
+    fn add_individuals(&mut self, locus: Locus, calls: &Calls, derived: Derived) {
+        let rows = &mut self.individual_rows;
+        rows.fill(calls);
+        let handle = self.table.push_estimates(locus);
+        let estimates = self.table.estimates_mut(handle);
+        for extra in &calls.extra {
+            if let Some(estimate) = estimates.get_mut(self.groups.of_sample[extra.sample] as usize)
+            {
+                estimate.count.derived += extra.alt;
+                estimate.count.called += extra.called;
+            }
+        }
+        self.waiting_individuals.push(WaitingIndividuals {
+            handle,
+            derived,
+            rows: [&rows.alt, &rows.uncalled, &rows.heterozygous].map(|row| self.tally.push(row)),
+            copies: [&calls.alt, &calls.missing].map(|row| self.tally.push(row)),
+            polyploids: between_individuals::polyploids(calls).collect(),
+        });
+    }
+
+    /// Completes the table.
     pub fn settle(&mut self) {
-        if !self.waiting.is_empty() {
+        self.sum_waiting();
+        if self.groups.shape.unpolarised {
+            self.table.count_minor_alleles();
+        }
+    }
+
+    /// Fills in the sites whose rows are in the tally.
+    fn sum_waiting(&mut self) {
+        if self.tally.free_rows() < ROWS {
             with_kernel!(self.simd, kernel => self.settle_with(kernel));
         }
     }
@@ -159,6 +227,33 @@ impl<'a> Counter<'a> {
                 if site.derived == Derived::Ref {
                     count.derived = count.called - count.derived;
                 }
+            }
+        }
+        for site in self.waiting_individuals.drain(..) {
+            let diploids = |(sums, &size): (&[u32; ROWS], _)| {
+                between_individuals::diploids(size, site.rows.map(|row| sums[row]))
+            };
+            let mut members: Vec<_> = sums.iter().zip(&membership.sizes).map(diploids).collect();
+            for (sample, alt, reference) in site.polyploids {
+                if let Some(members) = members.get_mut(self.groups.of_sample[sample] as usize) {
+                    members.add(alt.into(), reference.into());
+                }
+            }
+            for (p, estimate) in self.table.estimates_mut(site.handle).iter_mut().enumerate() {
+                let [alt, missing] = site.copies.map(|row| sums[p][row]);
+                let count = Count {
+                    derived: estimate.count.derived + alt,
+                    called: estimate.count.called + 2 * membership.sizes[p] - missing,
+                };
+                let of_alt = Estimate {
+                    chances: members[p].chances(),
+                    count,
+                };
+                *estimate = if site.derived == Derived::Ref {
+                    of_alt.reversed()
+                } else {
+                    of_alt
+                };
             }
         }
     }

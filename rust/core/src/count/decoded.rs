@@ -14,6 +14,11 @@ pub trait Decoded: Send {
 
     /// Adds the site to the counter's table.
     fn add_to(&self, counter: &mut Counter, locus: Locus, derived: Derived);
+
+    /// The calls as bit planes, for a format whose reads can be held against them.
+    fn calls(&self) -> Option<&Calls> {
+        None
+    }
 }
 
 impl Decoded for Calls {
@@ -28,5 +33,9 @@ impl Decoded for Calls {
     #[inline]
     fn add_to(&self, counter: &mut Counter, locus: Locus, derived: Derived) {
         counter.add(locus, self, derived);
+    }
+
+    fn calls(&self) -> Option<&Calls> {
+        Some(self)
     }
 }

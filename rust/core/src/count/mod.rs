@@ -5,11 +5,14 @@
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
+mod between_individuals;
 pub mod calls;
 pub mod counter;
 pub mod decoded;
 pub(crate) mod kernel;
+pub mod read_support;
 pub mod rules;
+pub mod samples;
 mod tally;
 #[cfg(test)]
 mod tests;

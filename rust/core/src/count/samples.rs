@@ -40,7 +40,8 @@ impl ColumnCounts {
     #[cold]
     fn allocate(&mut self, words: usize) {
         let all = self.nibbles.iter_mut().chain(&mut self.bytes);
-        all.chain([&mut self.pairs]).for_each(|v| v.resize(words, 0));
+        all.chain([&mut self.pairs])
+            .for_each(|v| v.resize(words, 0));
         self.totals = vec![0; words * CELLS];
     }
 
@@ -111,7 +112,10 @@ impl SampleCounts {
         for extra in &calls.extra {
             self.corrections.resize(calls.alt.len() * CELLS, [0; 3]);
             let (alt, called) = first_two_copies(calls, extra.sample);
-            let (all, two) = (terms(alt + extra.alt, called + extra.called), terms(alt, called));
+            let (all, two) = (
+                terms(alt + extra.alt, called + extra.called),
+                terms(alt, called),
+            );
             let sums = &mut self.corrections[extra.sample];
             *sums = std::array::from_fn(|k| sums[k] + all[k] - two[k]);
         }
@@ -122,18 +126,24 @@ impl SampleCounts {
     /// its copies differ.
     pub fn total(mut threads: Vec<Self>, samples: usize) -> Vec<f64> {
         for own in &mut threads {
-            let columns = [&mut own.uncalled, &mut own.under_two_copies, &mut own.heterozygous];
+            let columns = [
+                &mut own.uncalled,
+                &mut own.under_two_copies,
+                &mut own.heterozygous,
+            ];
             columns.into_iter().for_each(|c| c.spill(true, true));
         }
         let mut rows = vec![0.0; 3 * samples];
         for sample in 0..samples {
             let sum = |row: usize, of: &dyn Fn(&Self) -> i64| {
-                let corrected = |own: &Self| of(own) + own.corrections.get(sample).map_or(0, |c| c[row]);
+                let corrected =
+                    |own: &Self| of(own) + own.corrections.get(sample).map_or(0, |c| c[row]);
                 threads.iter().map(corrected).sum::<i64>() as f64
             };
             rows[sample] = sum(0, &|own| own.sites - own.uncalled.of(sample));
             rows[samples + sample] = sum(1, &|own| own.sites - own.under_two_copies.of(sample));
-            rows[2 * samples + sample] = sum(2, &|own| PARTS * own.heterozygous.of(sample)) / PARTS as f64;
+            rows[2 * samples + sample] =
+                sum(2, &|own| PARTS * own.heterozygous.of(sample)) / PARTS as f64;
         }
         rows
     }
@@ -159,11 +169,19 @@ mod tests {
             let missing: Vec<u64> = draw(1).map(|word| word * (site % 2)).collect();
             // The first word is heterozygous wherever it is called, which fills every counter.
             let alt = [LOW].into_iter().chain(draw(2)).zip(&missing);
-            let calls = Calls::of_planes(alt.map(|(a, m)| a & !m).collect(), missing);
+            let calls = Calls {
+                alt: alt.map(|(a, m)| a & !m).collect(),
+                missing,
+                extra: vec![],
+                failed: vec![],
+            };
             counts.add(&calls, site % 2 == 1);
             for sample in 0..samples {
                 let (alt, called) = first_two_copies(&calls, sample);
-                for (row, counts) in [called > 0, called == 2, (alt, called) == (1, 2)].iter().enumerate() {
+                for (row, counts) in [called > 0, called == 2, (alt, called) == (1, 2)]
+                    .iter()
+                    .enumerate()
+                {
                     expected[row * samples + sample] += f64::from(*counts);
                 }
             }

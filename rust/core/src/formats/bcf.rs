@@ -8,6 +8,7 @@ use super::Format;
 use crate::bail;
 use crate::count::calls::{Calls, Context};
 use crate::count::kernel::with_kernel;
+use crate::count::read_support::Reads;
 use crate::error::{Error, Result};
 use crate::read::framing::{Framing, parts};
 use crate::read::header::Header;
@@ -199,6 +200,8 @@ impl Format for Bcf {
             let (key, values) = (Some(reader.integer()?), Some(reader.vector(samples)?));
             if key == header.keys.gt {
                 fields.gt = fields.gt.or(values);
+            } else if key == header.keys.ad {
+                fields.ad = fields.ad.or(values);
             } else if let Some(which) = [header.keys.dp, header.keys.gq]
                 .iter()
                 .position(|&k| k == key)
@@ -234,5 +237,27 @@ impl Format for Bcf {
             calls.drop_failed(context.thresholds);
             Ok(())
         })
+    }
+
+    fn reads(
+        &self,
+        fields: &Self::Genotypes<'_>,
+        header: &Header,
+    ) -> Option<impl Iterator<Item = Reads>> {
+        let reads = |sample: usize| {
+            let [mut depth, by_allele] = [fields.quality[0], fields.ad]
+                .map(|v| v.into_iter().flat_map(move |v| v.counts_of(sample)));
+            Reads::of(depth.next(), by_allele)
+        };
+        fields.has_depths().then(|| (0..header.samples).map(reads))
+    }
+}
+
+impl<'a> Vector<'a> {
+    /// A sample's values, without those that are missing or negative.
+    fn counts_of(self, sample: usize) -> impl Iterator<Item = u64> + 'a {
+        let size = self.length * self.kind.size();
+        let values = self.bytes[sample * size..][..size].chunks_exact(self.kind.size());
+        values.filter_map(move |bytes| u64::try_from(self.kind.integer(bytes)?).ok())
     }
 }

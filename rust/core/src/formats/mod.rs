@@ -9,6 +9,7 @@ pub mod vcf;
 
 use crate::count::calls::Context;
 use crate::count::decoded::Decoded;
+use crate::count::read_support::Reads;
 use crate::error::Result;
 use crate::read::framing::Framing;
 use crate::read::header::Header;
@@ -62,6 +63,16 @@ pub trait Format: Sized + Send + Sync + 'static {
         scratch: &mut Self::Scratch,
         decoded: &mut Self::Decoded,
     ) -> Result<()>;
+
+    /// Each sample's reads in turn, if the record says anything of them. They only serve a check
+    /// of quality, so what cannot be read counts as absent.
+    fn reads(
+        &self,
+        _genotypes: &Self::Genotypes<'_>,
+        _header: &Header,
+    ) -> Option<impl Iterator<Item = Reads>> {
+        None::<std::iter::Empty<Reads>>
+    }
 
     /// Looks for damage in the genotypes of a record that is skipped.
     fn check_skipped(&self, _genotypes: &Self::Genotypes<'_>, _header: &Header) -> Result<()> {

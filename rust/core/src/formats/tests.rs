@@ -76,7 +76,14 @@ fn fast_counts(
         samples: groups.len(),
         ..Header::default()
     };
-    let groups = Groups::new(groups.to_vec(), 3, false);
+    let groups = Groups::new(
+        groups.to_vec(),
+        crate::spectra::Shape {
+            populations: 3,
+            ..Default::default()
+        },
+        false,
+    );
     let context = Context {
         header: &header,
         alleles: 3,
@@ -103,11 +110,13 @@ fn fast_counts(
             fields: Fields {
                 gt: Some(0),
                 quality: [Some(2), None],
+                ad: None,
             },
         };
         let as_bcf = Fields {
             gt: vector(Kind::Int8, ploidy, &gt),
             quality: [vector(Kind::Int16, 1, &depths), None],
+            ad: None,
         };
         Vcf.decode(&as_vcf, context, &mut columns, &mut decoded)
             .unwrap();

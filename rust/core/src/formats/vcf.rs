@@ -8,6 +8,7 @@ use super::Format;
 use crate::bail;
 use crate::count::calls::{Calls, Context};
 use crate::count::kernel::with_kernel;
+use crate::count::read_support::Reads;
 use crate::error::{Error, Result};
 use crate::read::framing::Framing;
 use crate::read::header::Header;
@@ -103,6 +104,7 @@ impl Format for Vcf {
         for (index, key) in format.split(|&byte| byte == b':').enumerate() {
             match key {
                 b"GT" => fields.gt = fields.gt.or(Some(index)),
+                b"AD" => fields.ad = fields.ad.or(Some(index)),
                 b"DP" => fields.quality[0] = fields.quality[0].or(Some(index)),
                 b"GQ" => fields.quality[1] = fields.quality[1].or(Some(index)),
                 _ => {}
@@ -134,6 +136,27 @@ impl Format for Vcf {
             calls.drop_failed(context.thresholds);
             Ok(())
         })
+    }
+
+    fn reads(
+        &self,
+        genotypes: &Self::Genotypes<'_>,
+        header: &Header,
+    ) -> Option<impl Iterator<Item = Reads>> {
+        let fields = &genotypes.fields;
+        let reads = |column: &[u8]| {
+            let value =
+                |index: Option<usize>| index.map_or(&[][..], |at| calls::subfield(column, at));
+            let by_allele = value(fields.ad).split(|&byte| byte == b',');
+            Reads::of(
+                number(value(fields.quality[0])),
+                by_allele.filter_map(number),
+            )
+        };
+        let columns = genotypes.columns.split(|&byte| byte == b'\t');
+        fields
+            .has_depths()
+            .then(|| columns.take(header.samples).map(reads))
     }
 
     fn check_skipped(&self, genotypes: &Genotypes, header: &Header) -> Result<()> {

@@ -35,6 +35,10 @@ pub struct Ledger {
     /// Used sites that have no DP, and that have no GQ.
     pub lacking: [u64; 2],
     pub saw_aa: bool,
+    /// The rows of [`crate::count::samples::SampleCounts::total`], once the input has been read.
+    pub sample_calls: Vec<f64>,
+    /// Likewise those of [`crate::count::read_support::ReadSupport::total`].
+    pub sample_reads: Vec<i64>,
     pub warnings: Vec<String>,
     spans: HashMap<(u64, usize), Span>,
     /// The span being added to, which is kept out of the map to spare a look-up for each site.

@@ -19,6 +19,8 @@ use crate::bail;
 use crate::control::{Control, Serial};
 use crate::count::calls::Thresholds;
 use crate::count::counter::Groups;
+use crate::count::read_support::ReadSupport;
+use crate::count::samples::SampleCounts;
 use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::read::fasta::Fasta;
@@ -64,9 +66,10 @@ struct Job<'a> {
 }
 
 /// The memory that a thread needs to read and count, beside the record that it holds: its chunks
-/// and their sites, 32 rows and a few planes of two bits a sample, and a column start for each.
+/// and their sites, 32 rows and a few planes of two bits a sample, and a column start and
+/// three counters for each.
 pub fn thread_bytes(samples: usize, populations: usize) -> usize {
-    12 * chunk_bytes().max(1 << 16) + 14 * samples + 128 * populations
+    12 * chunk_bytes().max(1 << 16) + 32 * samples + 128 * populations
 }
 
 /// Adds an input's sites to `spectra`, using the threads of the current pool.
@@ -94,7 +97,7 @@ pub fn scan(
     };
     let job = Job {
         header: &input.header,
-        groups: Groups::new(groups, spectra.shape.populations, spectra.takes_diploids()),
+        groups: Groups::new(groups, spectra.shape, spectra.takes_diploids()),
         regions,
         seeking,
         options,
@@ -120,8 +123,14 @@ fn read_records<F: Format>(
             None => error,
         }
     })?;
-    let mut ledger = Ledger::default();
-    workers.into_iter().for_each(|w| ledger.absorb(w.ledger));
+    let (mut ledger, mut calls, mut reads) = (Ledger::default(), Vec::new(), Vec::new());
+    for worker in workers {
+        ledger.absorb(worker.ledger);
+        calls.push(worker.counter.samples);
+        reads.push(worker.read_support);
+    }
+    ledger.sample_calls = SampleCounts::total(calls, job.header.samples);
+    ledger.sample_reads = ReadSupport::total(&reads, job.header.samples);
     if relay.missing_eof() {
         let warning = "it has no BGZF end marker, so records may be missing from its end";
         ledger.warnings.push(warning.into());

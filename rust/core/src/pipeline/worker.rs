@@ -10,6 +10,7 @@ use super::{Ancestral, Job};
 use crate::count::calls::{Calls, Context};
 use crate::count::counter::Counter;
 use crate::count::decoded::Decoded;
+use crate::count::read_support::{ReadSupport, is_inspected};
 use crate::count::rules::{Derived, Skip, Snp, polarise_by_outgroup};
 use crate::error::{Error, Result};
 use crate::formats::Format;
@@ -50,6 +51,7 @@ pub struct Worker<'a, F: Format> {
     page: Page,
     pub counter: Counter<'a>,
     pub ledger: Ledger,
+    pub read_support: ReadSupport,
 }
 
 /// Releases the other threads if this one panics.
@@ -78,6 +80,7 @@ impl<'a, F: Format> Worker<'a, F> {
             decoded: F::Decoded::new(samples),
             page: Page::default(),
             ledger: Ledger::default(),
+            read_support: ReadSupport::default(),
         }
     }
 
@@ -171,6 +174,13 @@ impl<'a, F: Format> Worker<'a, F> {
                     position: record.position,
                 };
                 self.decoded.add_to(&mut self.counter, locus, derived);
+                if let Some(reads) = self.format.reads(&genotypes, header)
+                    && let Some(calls) = self.decoded.calls()
+                    && is_inspected(locus, calls, header.samples)
+                {
+                    (reads.enumerate())
+                        .for_each(|(sample, own)| self.read_support.add(calls, sample, own));
+                }
                 self.ledger.use_site(&record, locus, region, snp);
             }
             Err(reason) => {

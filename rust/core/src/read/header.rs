@@ -15,6 +15,7 @@ const FIXED: [&str; 9] = [
 #[derive(Debug, Default, Clone, Copy)]
 pub struct Keys {
     pub gt: Option<i32>,
+    pub ad: Option<i32>,
     pub dp: Option<i32>,
     pub gq: Option<i32>,
     pub aa: Option<i32>,
@@ -69,8 +70,9 @@ impl Header {
                 let names = names.map_err(|e| e.at(format_args!("line {}", header.lines)))?;
                 (header.samples, header.names) = (names.len(), names.join(&b'\t'));
                 let number = |name: &[u8]| strings.numbers.get(name).copied();
-                let [gt, dp, gq, aa] = [b"GT", b"DP", b"GQ", b"AA"].map(|name| number(name));
-                header.keys = Keys { gt, dp, gq, aa };
+                let [gt, ad, dp, gq, aa] =
+                    [b"GT", b"AD", b"DP", b"GQ", b"AA"].map(|name| number(name));
+                header.keys = Keys { gt, ad, dp, gq, aa };
                 let named = contigs.numbers.into_iter();
                 header.contigs = named.map(|(name, id)| (id, name.to_vec())).collect();
                 return Ok(header);

@@ -37,13 +37,20 @@ impl<'a> Alleles<'a> {
 pub struct Fields<T> {
     pub gt: Option<T>,
     pub quality: [Option<T>; 2],
+    /// The reads of each allele.
+    pub ad: Option<T>,
 }
 
 impl<T> Fields<T> {
     pub const NONE: Self = Self {
         gt: None,
         quality: [None, None],
+        ad: None,
     };
+
+    pub fn has_depths(&self) -> bool {
+        self.quality[0].is_some() || self.ad.is_some()
+    }
 
     pub fn has_quality(&self) -> [bool; 2] {
         self.quality.each_ref().map(Option::is_some)

@@ -16,6 +16,8 @@ pub struct Shape {
     pub diploids: bool,
     /// Whether ψ counts every site in both polarisations.
     pub unpolarised: bool,
+    /// Whether a population's two copies come from two different individuals.
+    pub between_individuals: bool,
     /// Whether the terms of F_ST are kept for each block.
     pub diversity_blocks: bool,
 }

@@ -125,7 +125,7 @@ proptest! {
         let site = |s| (0..populations as u64).map(|p| count(mix(seed ^ mix(s << 16 | p)))).collect();
         let sites: Vec<Vec<Count>> = (0..length).map(site).collect();
         let expected = scalar(&sites, project, unpolarised);
-        let shape = Shape { populations, project, diploids, unpolarised, diversity_blocks: true };
+        let shape = Shape { populations, project, diploids, unpolarised, diversity_blocks: true, ..Shape::default() };
         for simd in Simd::available() {
             let got = fast(&sites, shape, simd, 1);
             prop_assert_eq!(got.concat().len(), expected.concat().len());

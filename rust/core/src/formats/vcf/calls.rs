@@ -180,7 +180,7 @@ impl Columns {
 
 /// Trailing subfields may be left out, which makes them missing.
 #[inline]
-fn subfield(column: &[u8], index: usize) -> &[u8] {
+pub fn subfield(column: &[u8], index: usize) -> &[u8] {
     (column.split(|&byte| byte == b':').nth(index)).unwrap_or(b".")
 }
 
