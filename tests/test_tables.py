@@ -8,12 +8,14 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from table_files import reader, write_table
 
 from rangeexp_fast import DataError, UsageError
 from rangeexp_fast._samples import text_columns
 from rangeexp_fast._samples.locate import read_places
 from rangeexp_fast._samples.names import NameIndex
 from rangeexp_fast._samples.panel import read_panel
+from rangeexp_fast._samples.table_options import TableOptions
 
 SAMPLES = ["s1", "007", "1e5", "NA"]
 HEADER = "sample,population,latitude,longitude\n"
@@ -23,22 +25,8 @@ TWO_COLUMNS = "s1\tA\n007\tA\n1e5\tB\nNA\tB\n"
 
 
 @pytest.fixture
-def write(tmp_path):
-    def run(content, name="table.txt"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return run
-
-
-@pytest.fixture
-def read(write):
-    def run(content, samples=SAMPLES, coords=None, **options):
-        coords = coords and write(coords, "coords.txt")
-        return read_panel(write(content), samples, coords=coords, **options)
-
-    return run
+def read(tmp_path):
+    return reader(tmp_path, SAMPLES)
 
 
 def assert_clean(panel):
@@ -98,6 +86,7 @@ FORMS = {
     "notes over two lines": HEADER.rstrip() + ",notes\n" + BODY.replace("\n", ',"a\nb"\n'),
     "upper case": HEADER.upper() + BODY,
     "short names": "id,pop,lat,lon\n" + BODY,
+    "unknown title of the samples": "tube,pop,lat,lon\n" + BODY,
     "PLINK names": "IID,Pop,Lat,Long\n" + BODY,
     "spaced names": "Sample ID,Population_name,Lat.,lng\n" + BODY,
     "units": "Individual,Site,Latitude (°N),longitude_dd\n" + BODY,
@@ -167,7 +156,7 @@ def test_workbook(tmp_path):
     sheet["G4"] = "a note"
     sheet["A5"].number_format = "000"
     book.save(tmp_path / "table.xlsx")
-    assert_clean(read_panel(tmp_path / "table.xlsx", SAMPLES))
+    assert_clean(read_panel(tmp_path / "table.xlsx", SAMPLES, TableOptions()))
 
 
 def test_code_pages(read):
@@ -236,12 +225,12 @@ REFUSED = [
     (CLEAN.replace("-12.5", "12°75'"), "below 60"),
     (CLEAN.replace("-12.5", "inf"), "not an angle"),
     (CLEAN.replace("-46.75", "500123"), "projected"),
-    (CLEAN.replace("longitude", "Longitude (W)"), "no longitude"),
+    (CLEAN.replace("longitude", "Longitude (W)"), "with and without a minus"),
+    (CLEAN.replace("longitude", "Height"), "no longitude"),
     ("id;pop;x;y\ns1;A;1,250;0\n007;B;3;0\n", "line 2: x '1,250'.*thousands"),
     ("id,pop,outgroup\ns1,A,maybe\n", "line 2: the outgroup column"),
     ("id,colour\ns1,red\n", "--population-column"),
-    ("tube,pop,lat,lon\n" + BODY, "--sample-column"),
-    ("F s1 A\nF 007 B\n", "--sample-column 2"),
+    ("tube,pop\nt1,A\nt2,B\n", "--sample-column"),
     ("S1\tA\n7\tB\n", r"no sample in common.*S1 \(did you mean s1\?\), 7 \(did you mean 007\?\)"),
     (TWO_COLUMNS.replace("B", "A"), "only A"),
 ]
@@ -286,7 +275,7 @@ def test_unmatched_names_are_warned_of(read):
         (CLEAN.replace("47.5,8.25", "NA,"), "no coordinates for 1 population: NA"),
         ("id,pop,lat,lon\ns1,A,-80.6,28.3\n007,B,-75.5,35.2\n", "may be swapped for A, B"),
         ("id,pop,lat,lon\ns1,A,47,8\n007,B,48,9\n1e5,C,46,7\nNA,D,8,47\n", "swapped for D."),
-        ("id,pop,lat,lon\ns1,A,47,8\n007,B,0,0\n", "B: 0, 0 is in the Atlantic"),
+        ("id,pop,lat,lon\ns1,A,47,8\n007,B,0,0\n", "0, 0 in 1 row is in the open Atlantic"),
         ("id,pop,lat,lon\ns1,A,-35,138\n007,A,35,138\n1e5,B,-31,116\n", "A: samples lie over"),
     ],
 )
@@ -338,7 +327,9 @@ def test_outgroups(read):
 
 
 def test_individuals(read):
-    assert read_panel(None, SAMPLES, individuals=True, outgroup=["NA"]).populations == (
+    assert read_panel(
+        None, SAMPLES, TableOptions(individuals=True, outgroup=["NA"])
+    ).populations == (
         "s1",
         "007",
         "1e5",
@@ -347,11 +338,11 @@ def test_individuals(read):
     panel = read(TWO_COLUMNS, coords="pop,x,y\nA,1,2\nB,3,4\n", individuals=True)
     assert panel.places.xy.tolist() == [[1, 2], [1, 2], [3, 4], [3, 4]]
     with pytest.raises(UsageError, match="--pops"):
-        read_panel(None, SAMPLES)
+        read_panel(None, SAMPLES, TableOptions())
 
 
 def test_a_mapping_is_a_table():
-    panel = read_panel({"NA": 2, "s1": "A", "007": None}, SAMPLES)
+    panel = read_panel({"NA": 2, "s1": "A", "007": None}, SAMPLES, TableOptions())
     assert (panel.populations, panel.groups.tolist()) == (("2", "A"), [1, -1, -1, 0])
 
 
@@ -369,8 +360,10 @@ def test_coordinates_in_their_own_table(read, coords):
     assert_clean(read("s1 NA\n007 NA\n1e5 01\nNA 01\n", coords=coords))
 
 
-def test_places_of_named_populations(write):
-    found = read_places(write("pop,x,y,region\nb,1,2,west\nA,3,4,east\n"), ["A", "B"])
+def test_places_of_named_populations(tmp_path):
+    found = read_places(
+        write_table(tmp_path, "pop,x,y,region\nb,1,2,west\nA,3,4,east\n"), ["A", "B"]
+    )
     np.testing.assert_equal(found.places.xy, [[3, 4], [np.nan, np.nan]])
     assert found.regions == ("east", None)
     assert "B (did you mean b?)" in found.warnings[0]
@@ -381,7 +374,7 @@ def test_places_of_named_populations(write):
         ("pop,height\nA,1\n", "no coordinates"),
     ):
         with pytest.raises(DataError, match=cause):
-            read_places(write(text), ["A", "B"])
+            read_places(write_table(tmp_path, text), ["A", "B"])
 
 
 def samples_in(vcf):
@@ -391,8 +384,8 @@ def samples_in(vcf):
 
 def test_rangeexpansion_coordinates_group_by_place(data):
     samples = samples_in(data / "amphipod/amphipod.vcf.gz")
-    by_place = read_panel(data / "amphipod/coords_for_psi.txt", samples)
-    by_name = read_panel(data / "amphipod/pops.tsv", samples)
+    by_place = read_panel(data / "amphipod/coords_for_psi.txt", samples, TableOptions())
+    by_name = read_panel(data / "amphipod/pops.tsv", samples, TableOptions())
     assert by_place.populations[0] == "28.316N_80.607W"
     np.testing.assert_array_equal(by_place.groups, by_name.groups)
     np.testing.assert_array_equal(by_place.places.xy, by_name.places.xy)
@@ -403,9 +396,13 @@ def test_two_population_columns_need_a_choice(data):
     with pytest.raises(
         DataError, match="--population-column population or --population-column pop"
     ):
-        read_panel(table, samples)
-    assert read_panel(table, samples, columns={"population": "pop"}).samples == (18, 12, 16)
-    assert len(read_panel(table, samples, individuals=True).populations) == 46
+        read_panel(table, samples, TableOptions())
+    assert read_panel(table, samples, TableOptions(columns={"population": "pop"})).samples == (
+        18,
+        12,
+        16,
+    )
+    assert len(read_panel(table, samples, TableOptions(individuals=True)).populations) == 46
 
 
 def test_a_table_of_several_batches(read):

@@ -43,6 +43,7 @@ from rangeexp_fast._cli.scan_summary import save_afresh
 @click.option("--population-column", metavar="NAME", help="The populations in --coords.")
 @click.option("--latitude-column", metavar="NAME", help="The latitudes in --coords.")
 @click.option("--longitude-column", metavar="NAME", help="The longitudes in --coords.")
+@options.crs
 @click.option("--encoding", metavar="NAME", help="The code page of tables that are not Unicode.")
 @options.out
 def command(
@@ -70,6 +71,8 @@ def command(
         raise UsageError("--pair names the same two populations twice")
     scan = rx.scan_spectra(by_pair or files, copies=_copies(copies), **arguments)
     save_afresh(scan, out)
+    for note in scan.summary["table_notes"]:
+        click.echo(note)
     ranks = scan.population_table["rank"]
     order = [scan.populations[i] for i in np.argsort(ranks) if not np.isnan(ranks[i])]
     click.echo(

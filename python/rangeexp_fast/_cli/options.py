@@ -35,13 +35,29 @@ threads = click.option(
 max_memory = click.option(
     "--max-memory", metavar="SIZE", help="Such as 500M or 4G. A cgroup's limit always holds."
 )
+crs = click.option(
+    "--crs", metavar="CODE", help="The system of projected coordinates, such as EPSG:32632."
+)
 
 #: What decides the numbers of a scan of genotypes.
 counting = together(
     click.option("--pops", metavar="FILE", help="Sample table: sample, population, coordinates."),
     click.option("--coords", metavar="FILE", help="Coordinates by population or by sample."),
     click.option("--individuals", is_flag=True, help="Make each sample its own population."),
+    click.option(
+        "--group-within",
+        type=float,
+        metavar="KM",
+        help="Form populations from the samples' places, each at most this far across.",
+    ),
+    click.option(
+        "--exclude-samples",
+        metavar="NAMES",
+        multiple=True,
+        help="Leave out these samples: names with commas, or a file of names; repeatable.",
+    ),
     *map(_column, ("sample", "population", "region", "latitude", "longitude")),
+    crs,
     click.option("--encoding", metavar="NAME", help="Of the tables, where it cannot be told."),
     click.option(
         "--ancestral",

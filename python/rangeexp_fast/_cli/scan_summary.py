@@ -29,6 +29,8 @@ def print_summary(scan: Scan, out: str) -> None:
     polarity = f"with ancestral alleles from {ancestral}"
     if source.settings.unpolarised:
         polarity = "without ancestral alleles (unpolarised ψ)"
+    for note in source.table_notes:
+        click.echo(note)
     click.echo(
         f"Scanned {len(scan.populations):,} populations{samples} at {source.sites_used:,} of"
         f" {counted(source.records, 'record')}, {polarity}."

@@ -7,6 +7,7 @@ import click
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.output import require_writable
+from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import print_summary, save_afresh
 from rangeexp_fast._results.scan import load
 
@@ -20,6 +21,7 @@ from rangeexp_fast._results.scan import load
 @click.option("--population-column", metavar="NAME", help="The populations in --coords.")
 @click.option("--latitude-column", metavar="NAME", help="The latitudes in --coords.")
 @click.option("--longitude-column", metavar="NAME", help="The longitudes in --coords.")
+@options.crs
 @click.option("--encoding", metavar="NAME", help="The code page of a table that is not Unicode.")
 def command(directory: str, out: str, keep: tuple[str, ...], **arguments: Any) -> None:
     """Make a new scan from the one in DIR, with some of its populations or with new coordinates.

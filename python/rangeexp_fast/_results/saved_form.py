@@ -133,7 +133,7 @@ def _read(arrays: Arrays) -> ScanContents:
     provenance = Provenance(
         settings=settings,
         spans=Spans(json.loads(arrays["span_contigs"].tobytes()), arrays["spans"]),
-        **{name: metadata[name] for name in _PLAIN_FIELDS},
+        **{name: ({"table_notes": []} | metadata)[name] for name in _PLAIN_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]
     scan = ScanContents(

@@ -129,6 +129,7 @@ class Scan:
             "first_skipped": dict(source.first_skipped),
             "blocks": {"count": len(layout.keys), "size": layout.size, "folded": layout.folded},
             "flagged": self._quality.reasons(),
+            "table_notes": list(source.table_notes),
             "warnings": list(self.warnings),
         }
 
@@ -186,6 +187,7 @@ class Scan:
         population_column: str | None = None,
         latitude_column: str | None = None,
         longitude_column: str | None = None,
+        crs: str | int | None = None,
         encoding: str | None = None,
     ) -> "Scan":
         """A new scan with some of the populations, or with new coordinates. No genotype is read.
@@ -200,6 +202,7 @@ class Scan:
             population_column: The column of ``coords`` that names the populations.
             latitude_column: Its column of latitudes.
             longitude_column: Its column of longitudes.
+            crs: The reference system of projected coordinates, such as ``"EPSG:32632"``.
             encoding: Its code page, if it is not Unicode.
 
         Raises:
@@ -213,13 +216,16 @@ class Scan:
                 "latitude": latitude_column,
                 "longitude": longitude_column,
             }
-            located = read_places(coords, contents.populations, columns=columns, encoding=encoding)
+            located = read_places(
+                coords, contents.populations, columns=columns, crs=crs, encoding=encoding
+            )
             warnings = [*contents.provenance.warnings, *located.warnings]
+            notes = [*contents.provenance.table_notes, *located.notes]
             contents = replace(
                 contents,
                 places=located.places,
                 regions=located.regions or contents.regions,
-                provenance=replace(contents.provenance, warnings=warnings),
+                provenance=replace(contents.provenance, warnings=warnings, table_notes=notes),
             )
         result = Scan(contents)
         warn(result.warnings)

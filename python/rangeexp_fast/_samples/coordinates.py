@@ -8,8 +8,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Floats
-
-MISSING = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", ".", "-", "?"))
+from rangeexp_fast._samples.unknown_values import is_unknown
 
 _SIGNS = str.maketrans("−–—\uff0d\uff0e", "----.")
 _PART = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
@@ -32,7 +31,7 @@ def parse_values(values: Sequence[str], axis: str, where: Callable[[int], str]) 
     mark = _decimal_mark(values) if axis in "xy" else None
     numbers = np.full(len(values), np.nan)
     for position, value in enumerate(values):
-        if value.casefold() not in MISSING:
+        if not is_unknown(value):
             text = value.translate(_SIGNS).removeprefix("'")
             try:
                 numbers[position] = _length(text, mark) if axis in "xy" else _angle(text, axis)
@@ -66,20 +65,28 @@ def _length(text: str, mark: str | None) -> float:
         text = re.sub(separators, "", text)
     text = text.replace(",", ".") if mark == "," else text
     if not re.fullmatch(_NUMBER, text):
-        raise ValueError("is not a number; write one such as 12.5, or NA")
+        raise ValueError(
+            "is not a number; write one such as 12.5, or NA. For degrees, name the columns with "
+            "--longitude-column and --latitude-column"
+        )
     return float(text)
 
 
-def _angle(text: str, axis: str) -> float:
-    if re.fullmatch(_NUMBER, text.replace(",", ".")):
-        return float(text.replace(",", "."))
+def split_hemisphere(text: str) -> tuple[str, str]:
+    """The letter of the hemisphere before or after an angle, if it has one; and the angle."""
     # In 12d30m15s the s is for seconds; anywhere else it is for south.
     seconds = re.search(r"m\s*[\d.,]+s$", text)
     marked = re.fullmatch(rf"(?P<side>{_HEMISPHERE})\s*(?P<angle>.*)", text) or (
         None if seconds else re.fullmatch(rf"(?P<angle>.*?)\s*(?P<side>{_HEMISPHERE})\.?", text)
     )
-    side = marked["side"][0].upper() if marked else ""
-    angle = re.fullmatch(_ANGLE, marked["angle"] if marked else text)
+    return (marked["side"][0].upper(), marked["angle"]) if marked else ("", text)
+
+
+def _angle(text: str, axis: str) -> float:
+    if re.fullmatch(_NUMBER, text.replace(",", ".")):
+        return float(text.replace(",", "."))
+    side, text = split_hemisphere(text)
+    angle = re.fullmatch(_ANGLE, text)
     if not angle:
         raise ValueError("is not an angle; write it like -12.5, 12.5 S or 12°30'S, or NA")
     if side not in ("NS" if axis == "latitude" else "EW") and side:
@@ -109,7 +116,7 @@ def checked_degrees(xy: Floats, where: Callable[[int], str]) -> Floats:
             hint = (
                 "latitude and longitude look swapped; exchange them"
                 if swapped
-                else "give degrees, or call the columns x and y if they are projected"
+                else "give degrees; or if they are projected, name their system with --crs"
             )
             raise DataError(f"{where(row)}: {axis} {values[row]:g} is out of range: {hint}")
     # Rounding makes 279.393 the very same number as -80.607.

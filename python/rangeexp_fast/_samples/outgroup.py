@@ -6,8 +6,9 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._base.types import Flags
+from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
-from rangeexp_fast._samples.table_rows import Labels, Rows
+from rangeexp_fast._samples.table_rows import Rows
 
 
 def set_outgroup_aside(
@@ -15,6 +16,7 @@ def set_outgroup_aside(
     labels: Labels | None,
     outgroup: Sequence[str],
     index: NameIndex,
+    excluded: Flags,
     warnings: list[str],
 ) -> tuple[Flags, str | None, Flags]:
     """The input's samples in the outgroup, its label, and the rows left to form populations."""
@@ -32,6 +34,8 @@ def set_outgroup_aside(
             f"{rows.source}: left out {counted(passed_over, 'sample')} of the table's outgroup, "
             "because --outgroup names another."
         )
+    if chosen.any() and not (chosen := chosen & ~excluded).any():
+        raise DataError("--exclude-samples leaves none of the samples that --outgroup names")
     label = ", ".join(outgroup) or ("Outgroup" if chosen.any() else None)
     return chosen, label, ~(marked | ignored | chosen[rows.keys])
 

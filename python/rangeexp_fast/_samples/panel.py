@@ -1,7 +1,5 @@
 """The panel: which of the input's samples form which population, and where those are."""
 
-import unicodedata
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,23 +9,17 @@ from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
 from rangeexp_fast._base.types import Flags, TableLike
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._samples.column_choice import ColumnRequest, named_columns
-from rangeexp_fast._samples.grouping import by_place
-from rangeexp_fast._samples.locate import (
-    AXES,
-    Located,
-    locate,
-    open_coordinates,
-    rows_by_population,
-)
+from rangeexp_fast._samples import grouping, population_labels
+from rangeexp_fast._samples.batch_columns import Labels
+from rangeexp_fast._samples.exclusion import exclusion_in_words
+from rangeexp_fast._samples.locate import Located, locate, locate_from_table, open_coordinates
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
 from rangeexp_fast._samples.outgroup import set_outgroup_aside
-from rangeexp_fast._samples.sample_table import read_sample_table
-from rangeexp_fast._samples.table_rows import Labels, Rows, read_rows
+from rangeexp_fast._samples.sample_table import SampleTable, every_sample, read_sample_table
+from rangeexp_fast._samples.table_opening import OpenTable, columns_in_words
+from rangeexp_fast._samples.table_options import TableOptions
+from rangeexp_fast._samples.table_rows import Rows
 from rangeexp_fast._samples.text_columns import Codes
-from rangeexp_fast._samples.user_table import UserTable
-
-_NAMING = ("sample", "population", "region")
 
 
 @dataclass(frozen=True)
@@ -43,6 +35,7 @@ class Panel:
         places: Where the populations are, if a table says.
         regions: The region of each population, if a table has that column.
         warnings: What was left out or assumed.
+        notes: Which columns were used, and what was done as the user asked.
     """
 
     populations: tuple[str, ...]
@@ -52,87 +45,199 @@ class Panel:
     places: Places | None
     regions: tuple[str | None, ...] | None
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]
 
 
 def read_panel(
     pops: "TableLike | Mapping[str, str] | None",
     input_samples: Sequence[str],
-    *,
-    coords: "TableLike | None" = None,
-    individuals: bool = False,
-    outgroup: str | Sequence[str] | None = (),
-    columns: Mapping[str, str | None] | None = None,
-    encoding: str | None = None,
+    options: TableOptions,
 ) -> Panel:
     """Match a sample table, and perhaps a table of coordinates, to the input's samples."""
-    picked, index = named_columns(columns), NameIndex(input_samples)
-    outgroup = [str(name) for name in listed(outgroup)]
+    index = NameIndex(input_samples)
     if pops is not None:
-        wanted = ColumnRequest(
-            fields=(*_NAMING, "outgroup", *(AXES if coords is None else ())),
-            picked={r: name for r, name in picked.items() if coords is None or r not in AXES},
-            optional=() if coords is None else ("region",),
-            minor=("population",) if individuals and coords is None and not outgroup else (),
-            unnamed=_NAMING,
+        table = read_sample_table(pops, index, options)
+    elif options.uses_population_column:
+        raise UsageError(
+            "give a sample table with --pops; or use --individuals, or --coords with --group-within"
         )
-        rows, warnings = read_sample_table(pops, index, wanted, encoding)
-    elif individuals:
-        rows = Rows("the input", np.arange(len(index), dtype=np.int32), [], {}, None, False)
-        warnings = []
     else:
-        raise UsageError("give a sample table with --pops, or use --individuals")
+        table = every_sample(index, options)
+    rows, warnings, notes = table.rows, table.warnings, table.notes
+    labels = rows.labels.get("population")
+    by_place = labels is None and options.uses_population_column
+    labels = grouping.by_place(rows) if by_place else labels
+    coords = None
+    if options.coords is not None:
+        coords = open_coordinates(options.coords, options, index, labels.names if labels else [])
+        warnings += coords.table.warnings
+        notes.append(columns_in_words(coords))
+    elif options.crs and rows.xy is None:
+        raise UsageError(f"--crs {options.crs}: {rows.source} has no coordinates to convert")
+    notes += exclusion_in_words(table.excluded, index)
 
-    labels = rows.labels.get("population") or (None if individuals else by_place(rows))
-    in_outgroup, label, kept = set_outgroup_aside(rows, labels, outgroup, index, warnings)
-    warnings += _unmatched(rows, in_outgroup, input_samples)
-    owners = np.full(len(rows.keys), -1, dtype=np.int32)
-    if labels is None or individuals:
-        populations = [tidy(input_samples[key]) for key in rows.keys[kept].tolist()]
-        owners[kept] = np.arange(len(populations))
-    else:
-        if nameless := rows.keys[kept & labels.among([""])].tolist():
-            warnings.append(
-                f"{rows.source}: left out {counted(len(nameless), 'sample')} with no "
-                f"{'population' if 'population' in rows.labels else 'coordinates'}: "
-                f"{name_some([input_samples[key] for key in nameless])}."
+    outgroup = [str(name) for name in listed(options.outgroup)]
+    outgroup = [table.renamed.get(name, name) for name in outgroup]
+    in_outgroup, outgroup_label, kept = set_outgroup_aside(
+        rows, labels, outgroup, index, table.excluded, warnings
+    )
+    warnings += _unmatched(rows, in_outgroup | table.excluded, input_samples)
+    if options.group_within is not None:
+        rows, coords = _with_own_places(rows, kept, coords, index), None
+        if rows.xy is None or np.isnan(rows.xy[kept]).any(axis=1).all():
+            raise DataError(
+                f"--group-within needs the samples' places, and {rows.source} has none. Add "
+                "latitude and longitude columns, or give them with --coords"
             )
-            kept &= ~labels.among([""])
-        present = np.bincount(labels.codes[kept], minlength=len(labels.names)) > 0
-        populations = [labels.names[code] for code in np.flatnonzero(present).tolist()]
-        owners[kept] = (np.cumsum(present, dtype=np.int32) - 1)[labels.codes[kept]]
-        warnings += _similar_spellings(populations, rows.source)
-    if len(populations) < 2:
-        raise DataError(
-            f"{rows.source}: ψ compares populations, and the samples in the genotypes form "
-            f"{'only ' + populations[0] if populations else 'none'}, outgroup aside. "
-            + (f"Not in the genotypes: {name_some(rows.absent)}" if rows.absent else "Add another")
+        places = Places(np.where(kept[:, None], rows.xy, np.nan), rows.geographic)
+        labels, words = grouping.within_distance(places, labels, options.group_within)
+        notes.append(words)
+        kept &= _with_label(rows, kept, labels, [""], "coordinates", index, warnings)
+    elif labels and not options.individuals:
+        unknown, doubts = population_labels.unknown_labels(
+            labels, kept, lambda: _with_own_places(rows, kept, coords, index).places, rows.source
         )
+        warnings += doubts
+        lacked = "coordinates" if by_place else "population"
+        kept &= _with_label(rows, kept, labels, unknown, lacked, index, warnings)
 
+    populations, owners = _populations(
+        rows, kept, None if options.individuals else labels, input_samples
+    )
+    _require_two(populations, rows, table, options)
+    if options.uses_population_column:
+        warnings += _doubts(populations, owners, rows, table, by_place)
     groups = np.full(len(input_samples), -1, dtype=np.int32)
     groups[rows.keys] = owners
-    located = locate(rows, owners, populations)
-    if coords is not None:
-        # Only read from, though ChainMap asks for mappings that can be written.
-        known = ChainMap(dict.fromkeys(labels.names if labels else [], 0), index)  # type: ignore[arg-type]
-        table = open_coordinates(coords, picked, known, encoding)
-        given = _from_coordinates(table, rows, labels, index, groups, populations)
-        warnings += [*table.warnings, *located.warnings]
-        located = replace(given, regions=located.regions or given.regions)
-    samples = np.bincount(owners[owners >= 0], minlength=len(populations))
+    located = _located(rows, coords, index, groups, populations)
     groups[in_outgroup] = len(populations)
     return Panel(
         populations=tuple(populations),
-        samples=tuple(samples.tolist()),
+        samples=tuple(np.bincount(owners[owners >= 0], minlength=len(populations)).tolist()),
         groups=groups,
-        outgroup=label,
+        outgroup=outgroup_label,
         places=located.places,
         regions=located.regions,
         warnings=(*warnings, *located.warnings),
+        notes=(*notes, *located.notes),
     )
 
 
-def _unmatched(rows: Rows, in_outgroup: Flags, input_samples: Sequence[str]) -> list[str]:
-    unlisted = ~in_outgroup
+def _with_label(
+    rows: Rows,
+    kept: Flags,
+    labels: Labels,
+    unknown: Sequence[str],
+    lacked: str,
+    index: NameIndex,
+    warnings: list[str],
+) -> Flags:
+    """The rows whose label is not ``unknown``. The others are warned of."""
+    lacking = labels.among(unknown)
+    if keys := rows.keys[kept & lacking].tolist():
+        names = list(index)
+        marks = name_some([repr(mark) for mark in unknown if mark])
+        warnings.append(
+            f"{rows.source}: left out {counted(len(keys), 'sample')} with no {lacked}: "
+            f"{name_some([names[key] for key in keys])}."
+            + (marks and f" {marks} was taken to mean unknown; if it is a name, spell it out.")
+        )
+    return ~lacking
+
+
+def _populations(
+    rows: Rows, kept: Flags, labels: Labels | None, input_samples: Sequence[str]
+) -> tuple[list[str], Codes]:
+    """Their names, and each row's index among them or -1. Without labels, each sample is one."""
+    owners = np.full(len(rows.keys), -1, dtype=np.int32)
+    if labels is None:
+        owners[kept] = np.arange(np.count_nonzero(kept))
+        return [tidy(input_samples[key]) for key in rows.keys[kept].tolist()], owners
+    present = np.bincount(labels.codes[kept], minlength=len(labels.names)) > 0
+    owners[kept] = (np.cumsum(present, dtype=np.int32) - 1)[labels.codes[kept]]
+    return [labels.names[code] for code in np.flatnonzero(present).tolist()], owners
+
+
+def _require_two(
+    populations: Sequence[str], rows: Rows, table: SampleTable, options: TableOptions
+) -> None:
+    if len(populations) >= 2:
+        return
+    if options.group_within is not None:
+        remedy = "Give --group-within a smaller distance"
+    elif rows.absent:
+        remedy = f"Not in the genotypes: {name_some(rows.absent)}"
+    elif table.guessed_column:
+        remedy = f"If {table.guessed_column} is not the population, give --population-column"
+    else:
+        remedy = "Add another"
+    raise DataError(
+        f"{rows.source}: ψ compares populations, and the samples in the genotypes form "
+        f"{'only ' + populations[0] if populations else 'none'}, outgroup aside. {remedy}"
+    )
+
+
+def _doubts(
+    populations: Sequence[str], owners: Codes, rows: Rows, table: SampleTable, by_place: bool
+) -> list[str]:
+    """Warnings that the table's populations are not those that the user means."""
+    doubts = population_labels.similar_spellings(populations, rows.source)
+    if table.guessed_column:
+        doubts += population_labels.doubts_of_column(
+            populations, owners, rows.places, table.guessed_column, rows.source
+        )
+    if by_place and 2 * len(populations) > np.count_nonzero(owners >= 0):
+        doubts.append(
+            f"{rows.source}: with no population column, each place is a population, and many have "
+            "one sample. Name the column with --population-column, or use --group-within."
+        )
+    return doubts
+
+
+def _located(
+    rows: Rows,
+    coords: OpenTable | None,
+    index: NameIndex,
+    groups: Codes,
+    populations: Sequence[str],
+) -> Located:
+    """The populations' places and regions. ``groups`` is each input sample's population."""
+    located = locate(rows, groups[rows.keys], populations)
+    if coords is None:
+        return located
+    given = locate_from_table(
+        coords, rows, rows.labels.get("population"), index, groups, populations
+    )
+    warnings = (*located.warnings, *given.warnings)
+    return replace(given, regions=located.regions or given.regions, warnings=warnings)
+
+
+def _with_own_places(rows: Rows, kept: Flags, coords: OpenTable | None, index: NameIndex) -> Rows:
+    """The rows with each kept sample's place and region from ``coords``, if there is that table."""
+    if coords is None:
+        return rows
+    names, owners = _populations(rows, kept, None, list(index))
+    groups = np.full(len(index), -1, dtype=np.int32)
+    groups[rows.keys] = owners
+    found = _located(rows, coords, index, groups, names)
+    if found.places is None:
+        return rows
+    labels = dict(rows.labels)
+    if found.regions:
+        labels["region"] = Labels.of(found.regions[owner] or "" for owner in owners.tolist())
+    return replace(
+        rows,
+        source=coords.table.source,
+        labels=labels,
+        xy=found.places.xy[owners],
+        geographic=found.places.geographic,
+        notes=found.notes,
+        warnings=found.reading_warnings,
+    )
+
+
+def _unmatched(rows: Rows, accounted_for: Flags, input_samples: Sequence[str]) -> list[str]:
+    unlisted = ~accounted_for
     unlisted[rows.keys] = False
     left_out = [input_samples[key] for key in np.flatnonzero(unlisted).tolist()]
     warnings = []
@@ -147,54 +252,3 @@ def _unmatched(rows: Rows, in_outgroup: Flags, input_samples: Sequence[str]) -> 
             f"{name_some(left_out)}."
         )
     return warnings
-
-
-def _similar_spellings(populations: Sequence[str], source: str) -> list[str]:
-    spellings: dict[str, list[str]] = {}
-    for name in populations:
-        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;")
-        spellings.setdefault("".join(plain.replace("_", " ").split()), []).append(name)
-    alike = [" and ".join(map(repr, names)) for names in spellings.values() if len(names) > 1]
-    if not alike:
-        return []
-    return [
-        f"{source}: {name_some(alike)} were kept as separate populations. "
-        "If they are the same, spell them alike."
-    ]
-
-
-def _from_coordinates(
-    table: UserTable,
-    members: Rows,
-    labels: Labels | None,
-    index: NameIndex,
-    groups: Codes,
-    populations: Sequence[str],
-) -> Located:
-    """Places from ``--coords``, whose rows may be samples or the sample table's populations."""
-    if "sample" in table.columns or labels is None:
-        rows = read_rows(table, "sample" if "sample" in table.columns else "population", index)
-        # A column called "id" or "name" may hold populations, which may be numbered like samples.
-        listed = len(rows.keys) + len(rows.absent)
-        if labels is None or "population" in table.columns or listed > len(labels.names):
-            if len(rows.keys):
-                return locate(rows, groups[rows.keys], populations)
-        elif len(rows.keys) > len(read_rows(table, "sample", NameIndex(labels.names)).keys):
-            return locate(rows, groups[rows.keys], populations)
-    if labels is None:
-        return locate(rows := rows_by_population(table, index), rows.keys, populations)
-
-    rows = rows_by_population(table, NameIndex(labels.names))
-    label_of = np.zeros(len(populations), dtype=np.int32)
-    owners = groups[members.keys]
-    label_of[owners[owners >= 0]] = labels.codes[owners >= 0]
-    # Under --individuals, several of the scan's populations share one of the table's.
-    used, shared = np.unique(label_of, return_inverse=True)
-    position = np.full(len(labels.names), -1, dtype=np.int32)
-    position[used] = np.arange(len(used))
-    found = locate(rows, position[rows.keys], [labels.names[code] for code in used.tolist()])
-    return Located(
-        found.places and Places(found.places.xy[shared], found.places.geographic),
-        found.regions and tuple(found.regions[i] for i in shared.tolist()),
-        found.warnings,
-    )

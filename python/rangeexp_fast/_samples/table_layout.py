@@ -2,28 +2,35 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.text_files import decode, read_bytes
 from rangeexp_fast._base.types import TableLike
-from rangeexp_fast._samples import column_choice, delimited_text
+from rangeexp_fast._samples import delimited_text
+from rangeexp_fast._samples.column_choice import ColumnRequest
+from rangeexp_fast._samples.column_titles import columns_titled, count_known_titles, recognise
 from rangeexp_fast._samples.delimited_text import SPACES, Row
-from rangeexp_fast._samples.names import tidy
+from rangeexp_fast._samples.header_row import find_header
 from rangeexp_fast._samples.user_table import UserTable, is_comment
 from rangeexp_fast._samples.workbooks import workbook_sheets
 
 _ROWS_EXAMINED = 60
 
 
-def open_table(
-    given: TableLike,
-    wanted: column_choice.ColumnRequest,
-    known: Collection[str],
-    encoding: str | None,
-) -> UserTable:
-    """Read a table and find its layout. ``known`` holds names that its rows should mention."""
+@dataclass(frozen=True)
+class LoadedTable:
+    """A table's text, or the rows of each sheet of a workbook, with any warnings."""
+
+    source: str
+    content: str | dict[str, list[Row]]
+    warnings: Sequence[str] = ()
+
+
+def load_table(given: TableLike, encoding: str | None, known: Collection[str]) -> LoadedTable:
+    """Read a file or a data frame. ``known`` holds names that its rows should mention."""
     if hasattr(given, "columns"):
         frame: Any = given
         text = frame.to_csv(sep="\t", index=any(frame.index.names))
@@ -33,30 +40,24 @@ def open_table(
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataError(f"{source}: this is an old Excel file (xls); save it as xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
-        table = _from_workbook(workbook_sheets(content, source), source, wanted, known)
+        return LoadedTable(source, workbook_sheets(content, source))
+    return LoadedTable(source, *decode(content, source, encoding, known))
+
+
+def find_layout(loaded: LoadedTable, wanted: ColumnRequest, known: Collection[str]) -> UserTable:
+    """Find the delimiter, the header and the first row of data."""
+    if isinstance(loaded.content, str):
+        table = _from_text(loaded.content, loaded.source, wanted, known)
     else:
-        text, warnings = decode(content, source, encoding, known)
-        table = _from_text(text, source, wanted, known)
-        table.warnings += warnings
-    if table.header:
-        table.columns = column_choice.from_header(table.header, wanted, table.source)
-    else:
-        table.columns = column_choice.from_positions(table.width, wanted, table.source)
-        if table.width == 2 and not wanted.picked and _names_come_second(table):
-            table.columns = {field: 1 - column for field, column in table.columns.items()}
+        table = _from_workbook(loaded.content, loaded.source, wanted, known)
+    table.warnings += loaded.warnings
     return table
-
-
-def _names_come_second(table: UserTable) -> bool:
-    _, columns = next(table.batches(), (None, ((), ())))
-    has_names = (any(tidy(cell) in table.known for cell in column) for column in columns)
-    return not next(has_names) and next(has_names)
 
 
 def _from_workbook(
     tabs: dict[str, list[Row]],
     source: str,
-    wanted: column_choice.ColumnRequest,
+    wanted: ColumnRequest,
     known: Collection[str],
 ) -> UserTable:
     sheets = [
@@ -75,12 +76,10 @@ def _from_workbook(
             f"{len(fitting)} sheets could be the table, and {fitting[0].source} was read. "
             "To use another, make it the first."
         )
-    return (fitting or sheets)[0]
+    return fitting[0] if fitting else max(sheets, key=lambda sheet: bool(sheet.header))
 
 
-def _from_text(
-    text: str, source: str, wanted: column_choice.ColumnRequest, known: Collection[str]
-) -> UserTable:
+def _from_text(text: str, source: str, wanted: ColumnRequest, known: Collection[str]) -> UserTable:
     if text.startswith("##fileformat=VCF"):
         raise DataError(f"{source}: this is a VCF file, where a table was expected")
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)  # Excel's way to state the delimiter.
@@ -99,7 +98,11 @@ def _from_text(
         table = _lay_out(text, top, delimiter, source, wanted, known)
         body = [row for line, row in top if line > table.skip]
         names_rows = sum(any(cell in known for cell in row) for row in body)
-        evidence = (names_rows, column_choice.header_score(table.header, wanted), table.width > 1)
+        evidence = (
+            names_rows,
+            count_known_titles(table.header, wanted.picked.values()),
+            table.width > 1,
+        )
         candidates.append((evidence, table))
         if 2 * names_rows > len(body) and table.width > 1 and (table.header or delimiter == "\t"):
             break
@@ -111,7 +114,7 @@ def _lay_out(
     top: list[Row],
     delimiter: str,
     source: str,
-    wanted: column_choice.ColumnRequest,
+    wanted: ColumnRequest,
     known: Collection[str],
 ) -> UserTable:
     """Find the header, or failing that the first row of data, among the rows at the top."""
@@ -120,19 +123,9 @@ def _lay_out(
     widths = Counter(len(row) for line, row in data.items() if line >= named)
     usual = max(widths, key=lambda width: (widths[width], width), default=1)
 
-    def score(line: int, row: list[str]) -> int:
-        fits = column_choice.header_score(row, wanted)
-        if line == named:
-            # A population may be called "pop" or "x": one such cell does not make a header.
-            return fits if fits == len(row) > 1 else 0
-        if line not in data:
-            return fits if len(row) == usual and 2 * fits > len(row) else 0
-        leads = fits > 1 or not row[0] or column_choice.header_score(row[:1], wanted)
-        return fits if leads and len(row) >= min(usual, 2) else 0
-
     above = [(line, _uncommented(row)) for line, row in top if not named or line <= named]
-    fits, line, header = max(((score(*row), *row) for row in above), default=(0, 0, []))
-    if not fits:
+    line, header = find_header(above, data, named, usual, list(wanted.picked.values()))
+    if not header:
         # Rows above the first of the usual shape are titles, unless they name a sample.
         start = next((at for at, row in data.items() if len(row) == usual or at == named), 1)
         rows = [row for at, row in data.items() if at >= start]
@@ -152,12 +145,20 @@ def _lay_out(
         padded = 0
     if padded <= len(header) and len(body) > 1 and all(len(row) == len(header) + 1 for row in body):
         numbered = len({row[0] for row in body if row[0].isdecimal()}) == len(body)
-        if (numbered and any(row[1] in known for row in body)) or not column_choice.has_key(
-            header, wanted
-        ):
+        if (numbered and any(row[1] in known for row in body)) or not _has_key(header, wanted):
             header = ["", *header]  # R's write.table leaves out the title of the row names.
-    skip = line + sum(cell.count("\n") for cell in header)
+    last = recognise(header[-1])
+    if last and last.field in ("latitude", "longitude"):
+        # Minutes, seconds or hemispheres may follow, under a title that was merged over them.
+        header += [""] * (padded - len(header))
+    skip = line + sum(cell.count("\n") for cell in header) * isinstance(content, str)
     return UserTable(source, content, known, delimiter, header, skip, len(header), {}, [], padded)
+
+
+def _has_key(header: Sequence[str], wanted: ColumnRequest) -> bool:
+    """Whether a column has the title of the names that the table's rows are about."""
+    keys = ("sample", wanted.unnamed[0])
+    return any(key in wanted.picked or columns_titled(key, header) for key in keys)
 
 
 def _names_one(row: list[str], known: Collection[str]) -> bool:

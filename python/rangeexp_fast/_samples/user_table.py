@@ -1,22 +1,28 @@
 """A table whose layout is known, which hands out its columns in batches."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import filterfalse, islice
 from typing import TypeAlias
 
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._samples import delimited_text
+from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.delimited_text import SPACES, Row
+from rangeexp_fast._samples.names import tidy
 from rangeexp_fast._samples.text_columns import Codes
+from rangeexp_fast._samples.unknown_values import is_unknown
 
 Batch: TypeAlias = tuple[Codes, Sequence[Sequence[str]]]
 """The line numbers of some rows, and their cells, perhaps not yet tidy, column by column."""
 
 
 _BATCH_ROWS = 4096
+_VALUES_EXAMINED = 300
 
 
 @dataclass
@@ -34,6 +40,10 @@ class UserTable:
         columns: The column of each field.
         warnings: What was assumed.
         padded: The number of columns with those whose header cell is empty, which are ignored.
+        format: Which tool's table this was taken for, if any.
+        untitled: Whether the header is ours, and not in the file.
+        renamed: The genotypes' name for each sample that the table spells otherwise.
+        family_column: A column that stands before each sample's name, as in ``FID_IID``.
     """
 
     source: str
@@ -46,6 +56,48 @@ class UserTable:
     columns: dict[str, int]
     warnings: list[str]
     padded: int = 0
+    format: str = ""
+    untitled: bool = False
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    family_column: int | None = None
+
+    def title(self, column: int) -> str:
+        """What to call a column in messages."""
+        titled = self.header and self.header[column] and not self.untitled
+        return repr(self.header[column]) if titled else f"column {column + 1}"
+
+    def flag_value(self, column: int) -> str:
+        """What to write after ``--sample-column`` or its like to choose a column."""
+        plain = self.header and re.fullmatch(r"\w+", self.header[column]) and not self.untitled
+        return self.header[column] if plain else str(column + 1)
+
+    @cached_property
+    def first_batch(self) -> Sequence[Sequence[str]]:
+        """The first few thousand rows, column by column; empty if there are none."""
+        return next((cells for _, cells in self.batches()), [])
+
+    def first_cells(self, column: int) -> list[str]:
+        """The distinct cells of a column in the first few thousand rows."""
+        return Labels.of(self.first_batch[column][:_BATCH_ROWS]).names if self.first_batch else []
+
+    def first_values(self, column: int) -> list[str]:
+        """Up to a few hundred of `first_cells`, without the words for unknown."""
+        return list(islice(filterfalse(is_unknown, self.first_cells(column)), _VALUES_EXAMINED))
+
+    def whole_column(self, column: int) -> list[str]:
+        """Every cell of a column."""
+        parts = (Labels.of(cells[column]) for _, cells in self.batches())
+        return [part.names[code] for part in parts for code in part.codes.tolist()]
+
+    def names_in(self, cells: Sequence[Sequence[str]], column: int) -> Sequence[str]:
+        """The names in a column of a batch, those of samples as the genotypes spell them."""
+        names = cells[column]
+        if column != self.columns.get("sample", column):
+            return names
+        if self.family_column is not None:
+            pairs = zip(cells[self.family_column], names, strict=True)
+            return [f"{tidy(family)}_{tidy(name)}" for family, name in pairs]
+        return [self.renamed.get(n, n) for n in map(tidy, names)] if self.renamed else names
 
     def batches(self) -> Iterator[Batch]:
         """The rows of data, a few thousand at a time so that memory stays small."""

@@ -1,9 +1,8 @@
 """The main job: a scan of genotype files."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from numbers import Integral
 from typing import TYPE_CHECKING
@@ -21,6 +20,7 @@ from rangeexp_fast._formats.regions import parse_regions
 from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.panel import Panel, read_panel
+from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._scan.ancestral import choose_ancestral
 from rangeexp_fast._scan.execution import Execution
 from rangeexp_fast._scan.input_checks import checked_provenance
@@ -38,11 +38,14 @@ def scan(
     *,
     coords: "TableLike | None" = None,
     individuals: bool = False,
+    exclude_samples: PathLike | Sequence[PathLike] = (),
+    group_within: float | None = None,
     sample_column: str | None = None,
     population_column: str | None = None,
     region_column: str | None = None,
     latitude_column: str | None = None,
     longitude_column: str | None = None,
+    crs: str | int | None = None,
     encoding: str | None = None,
     ancestral: str = "auto",
     outgroup: str | Sequence[str] = (),
@@ -74,11 +77,16 @@ def scan(
             population. With ``individuals`` it may be left out.
         coords: Such a table of coordinates, by population or by sample.
         individuals: Make each sample its own population.
+        exclude_samples: Samples to leave out: their names, or files of names.
+        group_within: Form the populations from the samples' places, so that none is more than
+            this many km across; with x and y, this many of their units.
         sample_column: The table's column of samples, where its header leaves a doubt.
         population_column: Likewise for populations.
         region_column: Likewise for regions.
         latitude_column: Likewise for latitude.
         longitude_column: Likewise for longitude.
+        crs: The reference system of projected coordinates, such as ``"EPSG:32632"``. They are
+            converted to latitude and longitude.
         encoding: The tables' text encoding, where it cannot be told.
         ancestral: Where ancestral alleles come from: ``"outgroup"``, ``"fasta"``, ``"aa"``
             (INFO/AA), or ``"none"`` for unpolarised ψ. ``"auto"`` takes the first of these that is
@@ -134,18 +142,19 @@ def scan(
         "latitude": latitude_column,
         "longitude": longitude_column,
     }
-    read_tables = partial(
-        read_panel,
-        pops,
+    tables = TableOptions(
         coords=coords,
         individuals=individuals,
         outgroup=outgroup,
+        exclude_samples=exclude_samples,
+        group_within=group_within,
         columns=columns,
+        crs=crs,
         encoding=encoding,
     )
 
     sources = find_sources(listed(inputs), allow_missing_eof)
-    panel, members, digest = _assign_samples(sources, read_tables, Budget(max_memory))
+    panel, members, digest = _assign_samples(sources, pops, tables, Budget(max_memory))
     polarity = choose_ancestral(ancestral, panel.outgroup, ancestral_fasta, sources)
     settings = replace(settings, ancestral=polarity.mode, outgroup=panel.outgroup)
     task = Task(sources, settings, panel.samples, polarity.fasta, selection, members)
@@ -155,6 +164,7 @@ def scan(
         provenance,
         regions=[os.fspath(region) for region in regions],
         samples_digest=digest,
+        table_notes=list(panel.notes),
         warnings=[*panel.warnings, *polarity.warnings, *provenance.warnings],
     )
     sums = with_workable_blocks(counted.sums, provenance)
@@ -168,11 +178,14 @@ def scan(
 
 
 def _assign_samples(
-    sources: Sequence[Source], read_tables: Callable[[list[str]], Panel], budget: Budget
+    sources: Sequence[Source],
+    pops: "TableLike | Mapping[str, str] | None",
+    tables: TableOptions,
+    budget: Budget,
 ) -> tuple[Panel, tuple[str, NDArray[np.int32]], str]:
     """Put the samples into populations. Also gives ``Task.members``, and a digest of those."""
     roster = Roster(sources, budget)
-    panel = read_tables(roster.names)
+    panel = read_panel(pops, roster.names, tables)
     warnings = (*panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
     digest = _core.samples_digest(joined := "\t".join(roster.names), panel.groups)
     is_member = (panel.groups >= 0) & (panel.groups < len(panel.populations))

@@ -38,6 +38,7 @@ def scan_spectra(
     population_column: str | None = None,
     latitude_column: str | None = None,
     longitude_column: str | None = None,
+    crs: str | int | None = None,
     encoding: str | None = None,
 ) -> Scan:
     """Make a scan from two-population spectra of dadi, moments, winsfs or realSFS.
@@ -59,6 +60,7 @@ def scan_spectra(
         population_column: The column of ``coords`` that names the populations.
         latitude_column: Its column of latitudes.
         longitude_column: Its column of longitudes.
+        crs: The reference system of projected coordinates, such as ``"EPSG:32632"``.
         encoding: The code page of tables that are not Unicode.
 
     Returns:
@@ -104,12 +106,18 @@ def scan_spectra(
             "latitude": latitude_column,
             "longitude": longitude_column,
         }
-        located = read_places(coords, names, columns=columns, encoding=encoding)
+        located = read_places(coords, names, columns=columns, crs=crs, encoding=encoding)
     sums = replace(
         _sums(found, names, settings.project, warnings), unpolarised=settings.unpolarised
     )
     sites = round(max(pair.sites for pair in found.values()))
-    provenance = Provenance(sources, settings, sites, warnings=[*warnings, *located.warnings])
+    provenance = Provenance(
+        sources,
+        settings,
+        sites,
+        warnings=[*warnings, *located.warnings],
+        table_notes=list(located.notes),
+    )
     result = Scan(ScanContents(names, sums, provenance, None, located.places, located.regions))
     warn(result.warnings)
     return result

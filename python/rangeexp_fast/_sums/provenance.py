@@ -46,6 +46,7 @@ class Provenance:
 
     ``samples_digest`` identifies which sample was in which population. ``warnings`` are those
     about the input; the ones that follow from the sums are worked out afresh.
+    ``table_notes`` say which columns of the tables were used, and how populations were formed.
     """
 
     inputs: list[str]
@@ -57,6 +58,7 @@ class Provenance:
     samples_digest: str = ""
     warnings: list[str] = field(default_factory=list)
     spans: Spans = field(default_factory=Spans)
+    table_notes: list[str] = field(default_factory=list)
 
     @property
     def records(self) -> int:
@@ -80,6 +82,7 @@ class Provenance:
             parts[0].samples_digest,
             list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
             Spans.joined([part.spans for part in parts]),
+            list(dict.fromkeys(note for part in parts for note in part.table_notes)),
         )
 
     def skips_in_words(self) -> list[str]:

@@ -15,6 +15,7 @@ from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._samples.panel import Panel, read_panel
+from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast.reference import _sites, _statistics
 from rangeexp_fast.reference._blocks import blocks_of
 from rangeexp_fast.reference._samples import Sample, call_rate, inbreeding_coefficient
@@ -58,6 +59,8 @@ def scan(
     *,
     coords: "TableLike | None" = None,
     individuals: bool = False,
+    exclude_samples: PathLike | Sequence[PathLike] = (),
+    group_within: float | None = None,
     project: int = 2,
     ancestral: str = "auto",
     outgroup: str | Sequence[str] = (),
@@ -75,6 +78,7 @@ def scan(
     region_column: str | None = None,
     latitude_column: str | None = None,
     longitude_column: str | None = None,
+    crs: str | int | None = None,
     encoding: str | None = None,
 ) -> ReferenceScan:
     """Scan VCF or BCF files in plain Python, holding every site's counts in memory.
@@ -90,12 +94,12 @@ def scan(
     for path in paths:
         with closing(_sites.open_genotypes(path)) as reader:
             samples |= dict.fromkeys(reader.samples)
-    panel = read_panel(
-        pops,
-        list(samples),
+    tables = TableOptions(
         coords=coords,
         individuals=individuals,
         outgroup=outgroup,
+        exclude_samples=exclude_samples,
+        group_within=group_within,
         columns={
             "sample": sample_column,
             "population": population_column,
@@ -103,8 +107,10 @@ def scan(
             "latitude": latitude_column,
             "longitude": longitude_column,
         },
+        crs=crs,
         encoding=encoding,
     )
+    panel = read_panel(pops, list(samples), tables)
     *members, outsiders = (
         [sample for sample, group in zip(samples, panel.groups, strict=True) if group == wanted]
         for wanted in range(len(panel.populations) + 1)
