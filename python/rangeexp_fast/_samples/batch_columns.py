@@ -1,7 +1,7 @@
 """Columns of text as their distinct values, so that each value is worked on once."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,7 @@ from rangeexp_fast._samples.text_columns import Codes, TextColumn
 _BETWEEN_CELLS = "\0"
 
 
-@dataclass(frozen=True)
-class Labels:
+class Labels(NamedTuple):
     """A column of text: its distinct values in order of appearance, and each row's index."""
 
     names: list[str]
@@ -43,8 +42,7 @@ class Labels:
         return Labels(merged.names, merged.codes[self.codes])
 
 
-@dataclass(frozen=True)
-class SelectedRows:
+class SelectedRows(NamedTuple):
     """Some rows of a batch of a table.
 
     Attributes:
@@ -82,8 +80,7 @@ class SelectedRows:
         return [cells[row] for row in self.rows.tolist()]
 
 
-@dataclass(frozen=True)
-class BatchColumn:
+class BatchColumn(NamedTuple):
     """The distinct values in a column of ``rows``, and each row's index among them."""
 
     values: list[str]

@@ -1,7 +1,7 @@
 """Decides which column of a table holds what, from its header and the user's flags."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from rangeexp_fast._base.errors import DataError, UsageError, name_some
 from rangeexp_fast._samples.column_titles import columns_titled, letters_of
@@ -13,8 +13,7 @@ FLAGGED_FIELDS = ("sample", "population", "region", "latitude", "longitude")
 _RANK_OF_RARER_POPULATION_TITLES = 2
 
 
-@dataclass(frozen=True)
-class ColumnRequest:
+class ColumnRequest(NamedTuple):
     """What a reader asks of a table.
 
     Attributes:

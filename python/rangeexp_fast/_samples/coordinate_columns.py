@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._samples.column_choice import only_column
@@ -18,8 +19,7 @@ _ABOUT_HEMISPHERES = {"hemisphere", "direction", "n", "s", "e", "w", "or", "gps"
 _LIKE_WGS84 = r"(?i)wgs.?(19)?84|4326|nad.?(19)?83|4269|etrs|4258|gda.?(94|2020)|sirgas|itrf"
 
 
-@dataclass(frozen=True)
-class Axis:
+class Axis(NamedTuple):
     """Where one coordinate is written.
 
     Attributes:
@@ -104,7 +104,7 @@ def _all_match(table: UserTable, column: int, pattern: str) -> bool:
 
 def _mostly(table: UserTable, column: int, test: Callable[[str], object]) -> bool:
     values = table.first_values(column)
-    return 2 * sum(bool(test(value)) for value in values) > len(values)
+    return 0 < len(values) <= 2 * sum(bool(test(value)) for value in values)
 
 
 def _has_numbers(table: UserTable, column: int) -> bool:
@@ -210,8 +210,7 @@ def _with_qualifiers(axis: Axis, found: CoordinateColumns, table: UserTable) -> 
                 break
             fractions.append(numeric[0])
     after = (fractions or [axis.column])[-1] + 1
-    return replace(
-        axis,
+    return axis._replace(
         fractions=tuple(fractions),
         hemisphere=_hemisphere_column(axis.name, (after, axis.column - 1), free, table),
         south_or_west=says_south_or_west(table.header[axis.column], axis.name),
@@ -246,9 +245,14 @@ def hemisphere_in(cell: str, axis: str) -> str:
 def _system_columns(table: UserTable, found: CoordinateColumns) -> tuple[int, ...]:
     """The column of UTM zones, with that of their bands or hemispheres; or one of EPSG codes."""
     free = dict(_other_columns(table, found.columns))
-    in_metres = _mostly(table, found.axes[0].column, re.compile(r"\d{3}[ ,.']?\d{3}(\D|$)").match)
+    # A simulation's small x and y may stand beside numbered zones of some other kind.
+    large = any(
+        re.search(r"^\d{5}|^\d+([ ,.']\d{3}){2}|^\d{3}[ ,']\d{3}|E\+0?[4-7]", y.upper())
+        for y in table.first_values(found.axes[1].column)
+    )
     for column, words in free.items():
-        titled = "utm" in words or (in_metres and words & {"zone", "zona", "huso", "fuso", "gzd"})
+        zoned = words & {"zone", "zona", "huso", "fuso", "gzd"}
+        titled = "utm" in words or (zoned and (large or _all_match(table, column, r"\d\d ?[C-X]")))
         if titled and _mostly(table, column, re.compile(ZONE).fullmatch):
             letters = [
                 i

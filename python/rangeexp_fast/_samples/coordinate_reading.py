@@ -16,6 +16,8 @@ from rangeexp_fast._samples.coordinates import checked_degrees, parse_values, sp
 from rangeexp_fast._samples.unknown_values import blank_number_codes, blank_placeholders, is_unknown
 from rangeexp_fast._samples.user_table import UserTable
 
+_UNITS = r"[°º˚'′’\"″”]|deg|min|sec"
+
 
 class PlaceReader:
     """Gathers the places of a table's rows, a batch at a time.
@@ -51,10 +53,12 @@ class PlaceReader:
         self._places.clear()
         geographic = found.in_degrees
         if found.crs or found.system:
-            if self._table.header and "km" in words_of(self._table.header[found.axes[0].column]):
-                xy *= 1000 if found.crs else 1
+            header = self._table.header
+            in_km = bool(header) and "km" in words_of(header[found.axes[0].column])
             systems = Labels.of(self._systems) if found.system else None
-            converted = projections.to_degrees(xy, systems, found.crs, source)
+            metres = xy * 1000 if in_km else xy
+            converted = projections.to_degrees(metres, systems, found.crs, source)
+            xy = metres if converted.geographic else xy
             geographic |= converted.geographic
             self.notes += converted.notes
             self.warnings += converted.warnings
@@ -110,10 +114,12 @@ class PlaceReader:
         written, text = split_hemisphere(cells[0])
         if axis.fractions:
             parts = [text, *cells[1 : 1 + len(axis.fractions)]]
+            if parts[1] and is_unknown(parts[1]):
+                return ""
+            parts = ["0" if is_unknown(part) else re.sub(_UNITS, "", part) for part in parts]
             if not written:
                 written, parts[-1] = split_hemisphere(parts[-1])
-            parts = ["0" if is_unknown(part) else part.strip("°º˚'′’\"″” ") for part in parts]
-            text = re.sub("( 0)+$", "", " ".join(parts))
+            text = re.sub("( 0)+$", "", " ".join(part.strip() for part in parts))
         side = ""
         if axis.hemisphere is not None:
             side = hemisphere_in(cells[-1], axis.name)

@@ -43,7 +43,7 @@ def parse_values(values: Sequence[str], axis: str, where: Callable[[int], str]) 
 def _decimal_mark(values: Collection[str]) -> str | None:
     """Which of point and comma is the decimal mark, if the column shows it."""
     if not any("," in value for value in values):
-        return "."
+        return "," if any(value.count(".") > 1 for value in values) else "."
     for value in values:
         for mark, other in (",.", ".,"):
             grouping = rf"\D?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?"

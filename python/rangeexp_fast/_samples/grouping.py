@@ -45,7 +45,7 @@ def within_distance(places: Places, labels: Labels | None, distance: float) -> t
     ``""``. A population is named after its members' ``labels`` if they tell it from the others,
     and otherwise after its centre.
     """
-    placed = ~np.isnan(places.xy).any(axis=1)
+    placed = ~np.isnan(places.xy.sum(axis=1))
     distinct, place_of = np.unique(places.xy[placed] + 0.0, axis=0, return_inverse=True)
     points, reach = embed(distinct, places.geographic), float(distance)
     if places.geographic:

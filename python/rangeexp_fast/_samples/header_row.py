@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 from rangeexp_fast._samples.column_titles import count_known_titles, letters_of, recognise
 from rangeexp_fast._samples.delimited_text import Row
 
-_NUMBER = r"[-+−]?\d+([.,]\d+)?"
+_NUMBER = r"[-+]?\d+([.,]\d+)?"
 
 
 def find_header(

@@ -45,7 +45,9 @@ def _far(xy: Floats, owners: Codes, means: Floats) -> Flags:
     far = np.zeros(len(xy), np.bool_)
     for start in range(0, len(xy), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
-        chords = to_unit_vectors(xy[part]) - to_unit_vectors(means[owners[part]])
+        if np.array_equal(xy[part], centres := means[owners[part]]):
+            continue
+        chords = to_unit_vectors(xy[part]) - to_unit_vectors(centres)
         far[part] = EARTH_RADIUS_KM * np.linalg.norm(chords, axis=1) > _SCATTERED_KM
     return far
 

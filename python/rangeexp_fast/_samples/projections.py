@@ -1,8 +1,8 @@
 """Converts UTM and other reference systems to longitude and latitude on WGS 84."""
 
 import re
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,13 +22,12 @@ _NORTHINGS_OF_BAND_S = (3_500_000, 4_500_000)
 _DEGREES_BEYOND_AREA = 10
 
 
-@dataclass
-class Conversion:
+class Conversion(NamedTuple):
     """Whether coordinates became longitude and latitude, and what to tell the user."""
 
     geographic: bool
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def is_projected(crs: str | None) -> bool:
@@ -44,7 +43,7 @@ def to_degrees(xy: Floats, systems: Labels | None, crs: str | None, source: str)
     given = None if crs is None else _given_system(crs)
     if systems or (given and given.is_projected):
         xy[(xy == 0).all(axis=1)] = np.nan
-    placed = ~np.isnan(xy).any(axis=1)
+    placed: Flags = ~np.isnan(xy.sum(axis=1))
     rows = {name: placed & systems.among([name]) for name in systems.names} if systems else {}
     rows = {name: flags for name, flags in rows.items() if flags.any()}
     stated = [name for name in rows if name]
@@ -113,10 +112,10 @@ def _from_zones(xy: Floats, rows: dict[str, Flags], given: "CRS | None", source:
 def _utm_zone_of(system: "CRS") -> tuple[int, bool] | None:
     """The zone and whether it is southern, also for systems such as Australia's MGA."""
     steps = system.coordinate_operation.params if system.coordinate_operation else []
-    values = {step.code: step.value for step in steps}
+    values = {step.code: float(step.value or 0) for step in steps}
     if values.get("8805") != 0.9996 or values.get("8806") != 500_000:  # Scale, false easting.
         return None
-    return round((float(values["8802"]) + 183) / 6), bool(values["8807"])
+    return round((values["8802"] + 183) / 6), bool(values["8807"])
 
 
 def _zone(

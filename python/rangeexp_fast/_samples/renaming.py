@@ -4,8 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 _Shorten: TypeAlias = Callable[[str], str | None]
 
@@ -21,8 +20,7 @@ _LONGEST_NAME = 300
 _NAMES_TRIED_FIRST = 2000
 
 
-@dataclass(frozen=True)
-class Renaming:
+class Renaming(NamedTuple):
     """For names in a table, the sample that each is; and the rule in words."""
 
     samples: dict[str, str]

@@ -8,7 +8,6 @@ from rangeexp_fast._base.errors import counted
 from rangeexp_fast._samples.column_choice import only_column
 from rangeexp_fast._samples.column_titles import columns_titled
 from rangeexp_fast._samples.names import NameIndex
-from rangeexp_fast._samples.renaming import find_renaming
 from rangeexp_fast._samples.user_table import UserTable
 
 #: An outgroup or two may be spelled alike where all other names differ by a rule.
@@ -99,6 +98,8 @@ def _match_by_rule(table: UserTable, columns: list[int], samples: NameIndex, ali
             _say_matched(table, count, f"putting {table.title(family)} first, as in {example}")
             return True
     table.family_column = None
+
+    from rangeexp_fast._samples.renaming import find_renaming
 
     for column in columns[:_MOST_COLUMNS_RENAMED]:
         cells = table.whole_column(column)

@@ -1,7 +1,8 @@
 """Reads the sample table: which sample is in which population, and where."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,7 @@ from rangeexp_fast._samples.user_table import UserTable
 _NAMING = ("sample", "population", "region")
 
 
-@dataclass(frozen=True)
-class SampleTable:
+class SampleTable(NamedTuple):
     """What a sample table says of the input's samples.
 
     Attributes:
@@ -60,7 +60,7 @@ def read_sample_table(
     if is_mapping:
         opened = _from_mapping(pops, samples)  # type: ignore[arg-type]
     else:
-        opened = open_table(pops, _request(options, samples), options, samples)  # type: ignore[arg-type]
+        opened = open_table(pops, _request(options, samples), options, samples)
     table = opened.table
     if "sample" not in table.columns:
         raise DataError(

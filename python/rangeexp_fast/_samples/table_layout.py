@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.text_files import decode, read_bytes
@@ -20,8 +19,7 @@ from rangeexp_fast._samples.workbooks import workbook_sheets
 _ROWS_EXAMINED = 60
 
 
-@dataclass(frozen=True)
-class LoadedTable:
+class LoadedTable(NamedTuple):
     """A table's text, or the rows of each sheet of a workbook, with any warnings."""
 
     source: str

@@ -2,7 +2,8 @@
 
 from collections import ChainMap
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import TableLike
@@ -19,8 +20,7 @@ from rangeexp_fast._samples.unnamed_coordinates import has_only_coordinates, wit
 from rangeexp_fast._samples.user_table import UserTable
 
 
-@dataclass(frozen=True)
-class OpenTable:
+class OpenTable(NamedTuple):
     """A table with its columns of text chosen, and those of its coordinates, if it has any."""
 
     table: UserTable

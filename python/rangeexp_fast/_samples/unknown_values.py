@@ -6,21 +6,25 @@ import numpy as np
 
 from rangeexp_fast._base.types import Floats
 
-_PHRASES = (
-    r"[\s?.*_/\\–—−-]*|n[/.\\ _-]+[ad]\.?|#n/[ad]|#nv|#(value|ref|num|null|div/0)!|#name\?|<na>|\\n"
-    r"|null|nil|none|nan|unknown\??|missing|undefined|undetermined|unspecified|unassigned|tb[ad]"
-    r"|unavailable|unrecorded|withheld|restricted access|\(blank\)|missing: .*"
-    r"|no[ _.-]?(data|gps|coords?|coordinates|info|pop|population|location)"
-    r"|not[ _.-]?(available|applicable|collected|provided|recorded|known|assigned|determined|given)"
+_MARKS = str.maketrans("", "", " ?.*_/\\–—−-#!<>()")
+#: As they are in lower case, and without `_MARKS`.
+_WORDS = (
+    "null nil none nan unknown missing undefined undetermined unspecified unassigned unavailable "
+    "unrecorded withheld restrictedaccess nodata nogps nocoords nocoordinates noinfo nopop "
+    "nopopulation nolocation notavailable notapplicable notcollected notprovided notrecorded "
+    "notknown notassigned notdetermined notgiven"
 )
-_ABBREVIATIONS = ("na", "nd", "nr", "nk", "unk")
+_PLACEHOLDERS = "#nv #value! #ref! #num! #div/0! #name? \\n (blank)"
+_UNKNOWN = frozenset(("", *_WORDS.split(), *_PLACEHOLDERS.split()))
+_ABBREVIATIONS = ("na", "nd", "nr", "nk", "unk", "tbd", "tba")
 _NUMBER_CODES = (999, 999.9, 999.99, 999.999, 9999, 99999, 999999)
 
 
 def is_unknown(text: str) -> bool:
     """Whether a cell that is not a name, such as a coordinate, stands for no value."""
     text = text.casefold()
-    return text in _ABBREVIATIONS or re.fullmatch(_PHRASES, text) is not None
+    bare = text.translate(_MARKS)
+    return bare in _UNKNOWN or bare in _ABBREVIATIONS or text in _UNKNOWN or text[:8] == "missing:"
 
 
 def may_be_a_name(text: str) -> bool:
@@ -30,12 +34,15 @@ def may_be_a_name(text: str) -> bool:
 
 def is_no_population(label: str) -> bool:
     """Whether a label surely means that a sample has no population. EIGENSOFT writes Ignore."""
-    marked = is_unknown(label) and not may_be_a_name(label)
+    # N_A, N-D and their like are more often names made of two parts.
+    marked = is_unknown(label) and not may_be_a_name(label) and not re.fullmatch(r".[_-].", label)
     return marked or label in ("-9", "-99", "-999", "-9999", "Ignore")
 
 
 def blank_number_codes(xy: Floats, geographic: bool) -> None:
     """Replace -999 and its like by NaN, where they cannot be coordinates."""
+    if not (np.abs(xy) >= 99).any():
+        return
     twice = xy[:, 0] == xy[:, 1]
     if geographic:
         xy[np.isin(np.abs(xy), _NUMBER_CODES).any(axis=1) | (twice & (abs(xy[:, 1]) == 99))] = (
@@ -51,10 +58,11 @@ def blank_placeholders(xy: Floats) -> dict[int, int]:
     Both are in the open Atlantic. They stand if other places are near or in line, as on a grid.
     """
     counts = {}
+    x, y = xy.T
     for mark in (0, -9):
-        there = (xy == mark).all(axis=1)
+        there = (x == mark) & (y == mark)
         if there.any():
-            offsets = np.abs(xy[~there] - mark)
-            if not ((offsets.max(axis=1) < 3) | (offsets.min(axis=1) == 0)).any():
+            near = (x > mark - 3) & (x < mark + 3) & (y > mark - 3) & (y < mark + 3)
+            if not ((near | (x == mark) | (y == mark)) & ~there).any():
                 xy[there], counts[mark] = np.nan, int(there.sum())
     return counts

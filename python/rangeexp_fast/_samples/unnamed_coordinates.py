@@ -32,7 +32,7 @@ def has_only_coordinates(table: UserTable, samples: NameIndex) -> bool:
 
 
 def _is_eems(table: UserTable) -> bool:
-    return table.source.removesuffix(".gz").endswith((".coord", ".coords"))
+    return table.source.lower().removesuffix(".gz").endswith((".coord", ".coords"))
 
 
 def with_sample_names(
