@@ -174,6 +174,7 @@ def test_could_not_test_is_worded_as_such(wave, code, make):
     result = detect_quietly(make(wave), keep_flagged=True)
     assert result.withheld == code
     assert result._headline().startswith("These data could not be tested")
+    assert result._headline() in result._repr_html_()
     assert result.withheld_reason in result.explanation
     assert not any("equilibrium" in caveat for caveat in verdict_warnings(result.verdict))
 

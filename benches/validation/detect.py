@@ -11,14 +11,13 @@ import argparse
 import tempfile
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from detect_scenarios import EQUILIBRIA, EXPANSIONS, SCANS, Scenario, rescan
+from detect_scenarios import EQUILIBRIA, EXPANSIONS, SCANS, Scenario, rescan, write_range
+from typical_study import FRESH_SEEDS
 
 import rangeexp_fast as rx
-
-# Seeds below this served in development.
-FIRST_SEED = 30_000
 
 
 def row(name: str, results: list[rx.Detection], pooled: rx.Detection | None = None) -> str:
@@ -40,11 +39,10 @@ def run(scenario: Scenario, seeds: range, folder: Path) -> None:
         simulation = rx.simulate(seed=seed, threads=1, **scenario.arguments)
         if at_equilibrium:
             counts.append(simulation.derived)
-        if seed == seeds[0] and "with its map" in results:
-            simulation.save(folder)
         for way, found in results.items():
-            habitat = folder / "habitat.asc" if way == "with its map" else None
-            found.append(rx.detect(SCANS[way](simulation), habitat=habitat, seed=seed))
+            option = {"with its map": "habitat", "--range": "range"}.get(way)
+            maps: dict[str, Any] = {option: write_range(simulation, folder)} if option else {}
+            found.append(rx.detect(SCANS[way](simulation), seed=seed, **maps))
     pooled = None
     if at_equilibrium:
         contigs = np.repeat(np.arange(len(counts)), len(counts[0]))
@@ -58,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", default=[""])
     parser.add_argument("--replicates", type=int, default=100)
-    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    parser.add_argument("--first-seed", type=int, default=FRESH_SEEDS[0])
     parser.add_argument("--quick", action="store_true", help="two replicates")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.replicates)

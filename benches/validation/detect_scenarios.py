@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import rangeexp_fast as rx
+from rangeexp_fast._simulate.files import write_habitat
 
 
 def lattice(first: int, last: int, count: int) -> list[tuple[int, ...]]:
@@ -34,6 +36,13 @@ def rescan(simulation: rx.Simulation, sites: slice = slice(None), **changes: Any
     return rx.scan_counts(**arguments | changes)
 
 
+def write_range(simulation: rx.Simulation, folder: Path) -> Path:
+    """The simulation's whole habitat, as a map file."""
+    path = folder / "range.asc"
+    write_habitat(simulation.habitat, path)
+    return path
+
+
 def with_thin_samples(simulation: rx.Simulation) -> rx.Scan:
     """Every twelfth population is called at one SNP in a hundred."""
     called = np.full(simulation.derived.shape, 2 * simulation.settings["diploids"], np.uint16)
@@ -57,6 +66,8 @@ SCANS: dict[str, Callable[[rx.Simulation], rx.Scan]] = {
     "no blocks": lambda s: rescan(s, contigs=s.contigs * 0),
     "on the globe": _on_the_globe,
     "with its map": rescan,
+    "--range": rescan,
+    "unpolarised": lambda s: rescan(s, ancestral="none"),
     "thin samples": with_thin_samples,
 }
 
@@ -102,9 +113,11 @@ EQUILIBRIA = [
     _still("interior", (21, 21), 1, lattice(6, 14, 5), 1_000),
     _still("corner", (41, 41), 1, lattice(0, 9, 4), 500),
     _still("corner", (15, 15), 5, lattice(0, 3, 4), 1_000),
-    _still("diagonal transect", (21, 21), 0.25, [(x, x) for x in spaced(0, 20, 6)], 4_000),
+    _still(
+        "diagonal transect", (21, 21), 0.25, [(x, x) for x in spaced(0, 20, 6)], 4_000, "--range"
+    ),
     _still("whole line", (41, 1), 5, [(x, 0) for x in spaced(0, 40, 9)], 3_000),
-    _still("end of a line", (41, 1), 1, [(x, 0) for x in range(8)], 6_000),
+    _still("end of a line", (41, 1), 1, [(x, 0) for x in range(8)], 6_000, "--range"),
     # As lopsided as the least favourable habitat, so the rate should come closest to 5% here.
     _still(
         "strip's end",
@@ -112,7 +125,7 @@ EQUILIBRIA = [
         1,
         lattice(0, 2, 3),
         5_000,
-        *("project 6", "5 blocks", "no blocks", "on the globe"),
+        *("project 6", "5 blocks", "no blocks", "on the globe", "unpolarised", "--range"),
         diploids=3,
         shared=False,
         snps=2_500,
@@ -126,11 +139,11 @@ EQUILIBRIA = [
 _FEWER = {"snps": 10_000}
 
 EXPANSIONS = [
-    Scenario("baseline", also=("thin samples",)),
+    Scenario("baseline", also=("thin samples", "unpolarised")),
     Scenario("baseline, SNPs on 30,000 trees", {"trees": 30_000}),
     Scenario("baseline, 10,000 SNPs", _FEWER),
     Scenario("round front, 10,000 SNPs", {"front": "round", **_FEWER}),
     Scenario("central origin, 10,000 SNPs", {"origins": [(50, 50)], **_FEWER}),
     Scenario("line, 10,000 SNPs", {"preset": "line", **_FEWER}),
-    Scenario("transect, 10,000 SNPs", {"demes": [(x, 25) for x in spaced(35, 95, 6)], **_FEWER}),
+    Scenario("transect", {"demes": [(x, 25) for x in spaced(35, 95, 6)]}, ("--range",)),
 ]

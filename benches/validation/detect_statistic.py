@@ -18,6 +18,10 @@ from detect_scenarios import lattice, rescan, with_thin_samples
 from numpy.typing import NDArray
 
 import rangeexp_fast as rx
+from rangeexp_fast._detect.contrasts import Contrasts
+from rangeexp_fast._detect.ratios import Ratios
+from rangeexp_fast._results.scan import contents_of
+from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
 STILL = {"preset": "equilibrium", "demes": lattice(0, 5, 6), "height": 6}
 EQUILIBRIA: list[dict[str, Any]] = [
@@ -39,6 +43,14 @@ def _source(scan: rx.Scan) -> int:
     return int(scan.psi.sum(axis=0).argmax())
 
 
+def _less_two_errors(scan: rx.Scan) -> float:
+    assert scan.places is not None
+    pairs = TwoCopyPairs.of(contents_of(scan).sums, scan.pairs)
+    first, second = (member[pairs.defined] for member in np.triu_indices(len(scan.populations), 1))
+    ratios = Ratios(scan, pairs, pairs.defined, Contrasts(scan.places.xy, (first, second)))
+    return float((ratios.observed - ratios.allowance)[ratios.source])
+
+
 def statistics(scan: rx.Scan) -> dict[str, float]:
     mean_fst = scan.pairs["fst"].mean()
     return {
@@ -46,7 +58,7 @@ def statistics(scan: rx.Scan) -> dict[str, float]:
         "lowest ψ sum / mean F_ST": scan.psi.sum(axis=0).max() / mean_fst,
         "source ratio at the lowest ψ sum": _ratios(scan)[_source(scan)],
         "largest source ratio": _ratios(scan).max(),
-        "largest source ratio less 2 SE": rx.detect(scan).statistic or 0,
+        "largest source ratio less 2 SE": _less_two_errors(scan),
     }
 
 

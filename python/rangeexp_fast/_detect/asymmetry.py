@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, stdtr
 
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._detect.blocks import denominators, each_block, towards_others
+from rangeexp_fast._detect.blocks import denominators, psi_blocks, towards_others
 from rangeexp_fast._results.scan import Scan
 
 LEVEL = 0.05
@@ -29,7 +29,8 @@ def global_test(scan: Scan, *, seed: int = 0) -> GlobalTest:
     scores = np.array(
         [
             towards_others(numerator / total, pairs, populations)
-            for numerator, denominator in each_block(scan)
+            for batch in psi_blocks(scan)
+            for numerator, denominator in np.moveaxis(batch, -1, 0)
             if denominator.any()
         ]
     )

@@ -12,29 +12,42 @@ from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._sums.blocks import BlockSums
 
-_MOST_GROUPS = 200
+_MOST_RUNS = 200
+_VALUES_AT_ONCE = 250_000
 
 
-def each_block(scan: Scan) -> Iterator[Floats]:
-    """ψ's numerators and denominators, shape (2, pairs), in at most 200 runs of blocks."""
-    return _in_runs(contents_of(scan).sums.blocks)
+def psi_blocks(scan: Scan) -> Iterator[Floats]:
+    """ψ's numerators and denominators in at most 200 runs of blocks, in batches of runs.
+
+    A batch has the shape (2, pairs, runs), and as many runs as take a few megabytes.
+    """
+    blocks = contents_of(scan).sums.blocks
+    runs = _runs(len(blocks))
+    at_once = max(_VALUES_AT_ONCE // blocks.shape[2], 1)
+    for start in range(0, len(runs), at_once):
+        yield _summed(blocks, runs[start : start + at_once])
 
 
-def each_fst_block(scan: Scan) -> Iterator[Floats]:
-    """The same for F_ST, in the same runs. There are none if the scan has not kept its terms."""
+def fst_blocks(scan: Scan) -> Floats | None:
+    """The same for F_ST, in one batch of the same runs. None if the scan has not kept its terms."""
     blocks = contents_of(scan).sums.diversity_blocks
-    if blocks is not None:
-        for first, second, between, _ in _in_runs(blocks):
-            yield np.stack([between - (first + second) / 2, between])
+    if blocks is None:
+        return None
+    first, second, between, _ = _summed(blocks, _runs(len(blocks)))
+    return np.stack([between - (first + second) / 2, between])
 
 
-def _in_runs(blocks: BlockSums) -> Iterator[Floats]:
-    groups = min(len(blocks), _MOST_GROUPS)
-    for group in range(groups):
-        total = np.zeros(blocks.shape[1:])
-        for block in range(group * len(blocks) // groups, (group + 1) * len(blocks) // groups):
+def _runs(blocks: int) -> list[range]:
+    runs = min(blocks, _MOST_RUNS)
+    return [range(run * blocks // runs, (run + 1) * blocks // runs) for run in range(runs)]
+
+
+def _summed(blocks: BlockSums, runs: list[range]) -> Floats:
+    totals = np.zeros((len(runs), *blocks.shape[1:]))
+    for total, run in zip(totals, runs, strict=True):
+        for block in run:
             total += blocks[block]
-        yield total
+    return np.moveaxis(totals, 0, -1)
 
 
 def towards_others(values: Floats, pairs: tuple[Integers, ...], populations: int) -> Floats:

@@ -197,7 +197,7 @@ def _explanation(verdict: Verdict, withheld: Withheld | None, *, unpolarised: bo
     if verdict == "expansion":
         return (
             "ψ differs from 0 by more than a stable range explains, as after an expansion, and "
-            "still does without its source population."
+            "that holds when the source population is left out."
         )
     if withheld is None:
         words = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._detect.asymmetry import DRAWS
-from rangeexp_fast._detect.blocks import denominators, each_block, each_fst_block
+from rangeexp_fast._detect.blocks import denominators, fst_blocks, psi_blocks
 from rangeexp_fast._detect.contrasts import Contrasts
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
@@ -110,28 +110,28 @@ def _psi_errors(
     scan: Scan, pairs: TwoCopyPairs, used: Flags, contrasts: Contrasts
 ) -> tuple[Floats, float | None]:
     """Independent parts of the error in the sums of ψ, a row each, and its degrees of freedom."""
-    psi, total = scan.pairs["psi"][used], denominators(scan)[used]
-    shrinkage = pairs.shrinkage[used]
+    psi, total, shrinkage = (
+        values[used, None] for values in (scan.pairs["psi"], denominators(scan), pairs.shrinkage)
+    )
     errors, shares = [], []
-    for block in each_block(scan):
-        numerator, denominator = block[:, used]
+    for batch in psi_blocks(scan):
+        numerator, denominator = batch[:, used]
         errors.append(contrasts.directed(shrinkage * _pull(numerator, denominator, psi, total)))
-        shares.append((denominator / total).mean())
+        shares += (denominator / total).mean(axis=0).tolist()
     if np.count_nonzero(shares) < 2:
         # Adding the errors of a contrast's pairs supposes that they all err together.
         return np.diag(contrasts.undirected(pairs.site_error[used])), None
-    return np.array(errors), max(1 / float(np.square(shares).sum()) - 1, 1)
+    return np.hstack(errors).T, max(1 / float(np.square(shares).sum()) - 1, 1)
 
 
 def _fst_errors(scan: Scan, used: Flags, contrasts: Contrasts) -> Floats | None:
     """The same parts of the error in the sums of F_ST, if the scan has its terms by block."""
-    blocks = [block[:, used] for block in each_fst_block(scan)]
-    if not blocks:
+    blocks = fst_blocks(scan)
+    if blocks is None:
         return None
-    between, total = np.sum(blocks, axis=0)
-    return np.array(
-        [contrasts.undirected(_pull(*block, between / total, total)) for block in blocks]
-    )
+    numerator, denominator = blocks[:, used]
+    between, total = blocks[:, used].sum(axis=2, keepdims=True)
+    return contrasts.undirected(_pull(numerator, denominator, between / total, total)).T
 
 
 def _pull(numerator: Floats, denominator: Floats, ratio: Floats, total: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from rangeexp_fast._base.output import write_json
-from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.result_table import Table, titled_html
 from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._detect.asymmetry import DRAWS
 from rangeexp_fast._detect.withheld import TESTED, Code
@@ -102,6 +102,9 @@ class Detection:
         record["habitats"] = [dict(zip(self.habitats, row, strict=True)) for row in rows]
         with publish_step(directory, "detect", self._scan_id) as staging:
             write_json(record, staging / "detect.json")
+
+    def _repr_html_(self) -> str:
+        return titled_html(f"{self._headline()} ({self._p_in_words()})", self.habitats)
 
     def _headline(self) -> str:
         """The finding in one sentence without a full stop, for the terminal and the report."""
