@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
@@ -63,7 +64,7 @@ def test_map_stays_whole_across_the_date_line(scan, origin, ax):
     [shafts] = [layer for layer in ax.collections if isinstance(layer, LineCollection)]
     assert [end[0] - start[0] for start, end in shafts.get_segments()] == [7, 6, 7, 7, 8]
     assert origin.origins[0].at_edge
-    assert legend(ax)[:2] == ["best-fitting point; origin not located", "95% region"]
+    assert legend(ax)[:2] == ["best-fitting point; the origin may lie beyond", "95% region"]
     assert {"180°", NAMES[1]} <= set(texts(ax))
 
 
@@ -76,6 +77,30 @@ def test_the_surface_peaks_at_the_origin(ax):
     peak = west + column * (east - west), south + row * (north - south)
     assert peak == pytest.approx(origin.origins[0].xy, abs=1.5)
     assert legend(ax) == ["origin", "95% region"]
+    assert image.norm([0, 0.25, 1]).tolist() == [0, 0.25, 1]
+    assert values.max() == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("withheld", ["no-expansion", "polarity", "misfit", "unlocated"])
+def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
+    fits = (replace(origin.origins[0], withheld=withheld),)
+    plot.origin_map(scan, origin=replace(origin, origins=fits), graphs=rx.graph(scan), ax=ax)
+    assert not ax.images
+    assert not ax.lines
+    assert legend(ax)[0].startswith("no origin")
+    has_arrows = any(isinstance(layer, Quiver) for layer in ax.collections)
+    assert has_arrows == (withheld in ("misfit", "unlocated"))
+
+
+def test_arrows_need_an_expansion_and_sound_populations(scan):
+    found, graphs = rx.detect(scan), rx.graph(scan)
+    left, right = Figure().subplots(1, 2)
+    plot.origin_map(scan, graphs=graphs, detection=replace(found, verdict="no-signal"), ax=left)
+    assert not any(isinstance(layer, Quiver) for layer in left.collections)
+    found = replace(found, verdict="expansion", left_out={"f": "it has few calls"})
+    plot.origin_map(scan, graphs=graphs, detection=found, ax=right)
+    assert [len(layer.U) for layer in right.collections if isinstance(layer, Quiver)] == [4]
+    assert "left out for poor data" in legend(right)
 
 
 @pytest.mark.parametrize("verdict", [None, "no-signal", "edge-effects-possible"])
@@ -91,6 +116,9 @@ def test_clines_show_the_fit_table(origin, ax, column):
     assert getattr(plot, f"{column}_by_distance")(origin, ax=ax) is ax
     table = origin.origins[0].table
     assert ([table["distance"], table[column]] == ax.lines[0].get_xydata().T).all()
+    [bars] = ax.collections
+    lengths = [top[1] - bottom[1] for bottom, top in bars.get_segments()]
+    assert lengths == pytest.approx(4 * table[f"{column}_se"])
     assert ax.get_xlabel() == "Distance from the origin (km)"
 
 
@@ -137,6 +165,7 @@ def test_what_cannot_be_drawn_is_refused(founder_scan, ax):
     for draw, cause in [
         (lambda: plot.origin_map(scan, ax=ax), "coordinates"),
         (lambda: plot.null_distribution(rx.detect(scan), ax=ax), "not tested"),
+        (lambda: plot.sample_quality(scan, ax=ax), "no sums by sample"),
         (lambda: plot.spectrum(scan, "a", ax=ax), "both"),
         (lambda: plot.graph(rx.graph(scan), tree="oak", ax=ax), "oak"),
     ]:

@@ -10,11 +10,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._report import analysis, report
+from rangeexp_fast._report import analysis, render
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
@@ -46,13 +47,10 @@ def example(cli, tmp_path_factory):
 def blank_figures(monkeypatch):
     """Drawing takes seconds, and most of these tests are about the words."""
 
-    def write_figures(drawings, names, folder):
-        folder.mkdir()
-        for name in drawings:
-            (folder / f"{name}.svg").write_text('<svg viewBox="0 0 1 1"/>')
-        return []
+    def blank(drawings, names):
+        return {f"{name}.svg": b'<svg viewBox="0 0 1 1"/>' for name in drawings}
 
-    monkeypatch.setattr(report, "write_figures", write_figures)
+    monkeypatch.setattr(render, "render", blank)
 
 
 @pytest.fixture
@@ -72,12 +70,20 @@ def test_the_example_has_every_part(example):
     for name in ("detect.json", "origin.json", "graph.json", "graph/tree.geojson"):
         assert (out / name).exists()
     svgs = list(out.glob("figures/*.svg"))
-    assert len(svgs) == 11
+    assert len(svgs) == 13
     for svg in svgs:
         assert ElementTree.parse(svg).find(".//{*}text") is not None
-        assert svg.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+        with Image.open(svg.with_suffix(".png")) as image:
+            assert image.info["dpi"] == pytest.approx((300, 300), abs=0.1)
+            grey = np.asarray(image.convert("L"))
+        assert grey.min() < 50
+        assert grey[[0, -1]].min() == grey[:, [0, -1]].min() == 255
     [fit] = json.loads((out / "origin.json").read_text("utf-8"))["origins"]
-    assert f"origin is at {-fit['latitude']:.2f}°S" in words(out / "report.html", "origin")
+    said = re.search(
+        r"km across, .* best estimate is ([\d.]+)°S", words(out / "report.html", "origin")
+    )
+    assert float(said[1]) == pytest.approx(-fit["latitude"], abs=0.5)
+    assert "p ≤ 0.0001" in words(out / "report.html").split("Test of equilibrium")[1]
     methods = words(out / "report.html", "methods")
     assert "27 populations (54 samples)" in methods
     cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.| & \w+) \(?(\d{4})", methods))
@@ -85,7 +91,7 @@ def test_the_example_has_every_part(example):
     assert cited == set(listed)
 
 
-PROBE = """<iframe src="report.html" width="400" height="900" onload="
+PROBE = """<iframe src="report.html" width="390" height="900" onload="
   const page = this.contentDocument, all = (css) => [...page.querySelectorAll(css)];
   document.body.textContent = JSON.stringify({
     drawn: all('img').map((image) => image.naturalWidth > 0 && image.width > 100),
@@ -110,7 +116,7 @@ def test_the_page_alone_works_in_a_browser(example, tmp_path):
     ]
     done = subprocess.run([CHROMIUM, *flags, *offline, *opened], capture_output=True, timeout=300)
     seen = json.loads(html.unescape(re.search("<body>(.*)</body>", done.stdout.decode())[1]))
-    assert seen["drawn"] == [True] * 11
+    assert seen["drawn"] == [True] * 13
     assert set(seen["links"]) == {"data:"}
     assert set(ODD.values()) <= set(seen["names"])
     assert (seen["markup"], seen["overflow"]) == (0, False)
@@ -191,13 +197,16 @@ class TestWords:
         rx.origin(scan, clusters=2).save(tmp_path)
         page = rx.report(scan, tmp_path)
         assert re.match(
-            r".* 2 of 2 groups cluster 1: x = .*\. Its .* cluster 2: ", words(page, "origin")
+            r".* 2 of 2 groups cluster 1 \(.* verdict expansion\)\. Its .* cluster 2 ",
+            words(page, "origin"),
         )
         assert "(k = 2)" in words(page, "methods")
 
     def test_an_expansion_at_too_few_places_to_locate(self, expansion, founder_scan, tmp_path):
         page = rx.report(founder_scan("abc", places=rx.Places(SQUARE.xy[:3])), tmp_path)
-        assert re.search("could not be located .* a has the lowest", words(page, "origin"))
+        assert re.search(
+            "could not be located .* a looks most like the source", words(page, "origin")
+        )
         assert "3 places" in words(page, "left-out")
 
     def test_imported_spectra(self, founder_scan, tmp_path):

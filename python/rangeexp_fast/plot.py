@@ -10,6 +10,7 @@ from rangeexp_fast._plot.equilibrium import null_distribution, psi_by_fst
 from rangeexp_fast._plot.map import origin_map
 from rangeexp_fast._plot.matrix import psi_matrix
 from rangeexp_fast._plot.network import graph
+from rangeexp_fast._plot.quality import population_quality, sample_quality
 from rangeexp_fast._plot.sites import sites
 from rangeexp_fast._plot.spectra import spectrum, spectrum_asymmetry
 
@@ -18,9 +19,11 @@ __all__ = [
     "heterozygosity_by_distance",
     "null_distribution",
     "origin_map",
+    "population_quality",
     "psi_by_distance",
     "psi_by_fst",
     "psi_matrix",
+    "sample_quality",
     "sites",
     "spectrum",
     "spectrum_asymmetry",

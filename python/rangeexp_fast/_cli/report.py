@@ -1,13 +1,20 @@
 """``rangeexp-fast report``."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 import rangeexp_fast as rx
 from rangeexp_fast._base.arguments import as_path
-from rangeexp_fast._base.errors import warn
+from rangeexp_fast._base.errors import name_some, warn
+from rangeexp_fast._base.machine import thread_count
+from rangeexp_fast._base.progress import stage_display
 from rangeexp_fast._base.types import PathLike
+
+if TYPE_CHECKING:
+    from rangeexp_fast._report.analysis import Analysis
 
 
 @click.command("report")
@@ -27,21 +34,30 @@ def command(directory: Path) -> None:
     run_report(rx.load(directory), directory)
 
 
-def run_report(scan: "rx.Scan", out: PathLike) -> None:
+def run_report(scan: "rx.Scan", out: PathLike, threads: int | None = None) -> None:
     """Write the report of the scan that is saved in ``out``, and print its summary."""
-    from rangeexp_fast._cli.origin_summary import headline
-    from rangeexp_fast._report.report import FIGURES, PAGE, write_report
+    from rangeexp_fast._report.report import FIGURES, PAGE, STAGES, write_report
 
     directory = as_path(out)
-    analysis = write_report(scan, directory)
+    with stage_display("report", STAGES) as announce:
+        analysis = write_report(scan, directory, fork=thread_count(threads) > 1, announce=announce)
     warn(analysis.warnings)
-    lines = []
+    click.echo(
+        "\n".join([*_findings(analysis), f"Wrote {directory / PAGE} and {directory / FIGURES}/"])
+    )
+
+
+def _findings(analysis: "Analysis") -> Iterator[str]:
+    from rangeexp_fast._cli.origin_summary import headline
+
     if detection := analysis.detection:
-        lines.append(f"Verdict: {detection.verdict} ({detection._p_in_words()})")
-        lines.append(f"{detection._headline()}.")
-    if analysis.verdict != "expansion":
-        lines.append("No origin is inferred, since no expansion is established.")
-    elif analysis.origin:
-        lines += [line for fit in analysis.origin.origins for line in headline(fit)]
-    lines += [f"Left out: {part}: {reason}" for part, reason in analysis.left_out.items()]
-    click.echo("\n".join([*lines, f"Wrote {directory / PAGE} and {directory / FIGURES}/"]))
+        yield f"Verdict: {detection.verdict} ({detection._p_in_words()})"
+        yield f"{detection._headline()}."
+    if analysis.flagged:
+        yield f"Left out for poor data: {name_some(list(analysis.flagged), 12)}"
+    fits = analysis.origin.origins if analysis.origin else ()
+    if analysis.verdict == "expansion" or any(fit.name for fit in fits):
+        yield from (line for fit in fits for line in headline(fit))
+    else:
+        yield "No origin is inferred, since no expansion is established."
+    yield from (f"Left out: {part}: {reason}" for part, reason in analysis.left_out.items())

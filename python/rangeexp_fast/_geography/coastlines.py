@@ -9,26 +9,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast._base.types import Floats
+from rangeexp_fast._geography.grid import Bounds
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 
 SEA, LAND = 0, 1
-_SHORES_OF_LAND = ("1", "5")  # GSHHG's levels for continents and islands, and for Antarctica
+_SHORES_OF_LAND = (1, 5)  # GSHHG's levels for continents and islands, and for Antarctica
+_GLOBE = Bounds(-180, -90, 180, 90)
 
 
-def coastlines(resolution: Literal["crude", "low", "intermediate"] = "low") -> list[Floats]:
+def coastlines(
+    resolution: Literal["crude", "low", "intermediate"] = "low", near: Bounds = _GLOBE
+) -> list[Floats]:
     """The outline of each land mass as (longitude, latitude) rows, cut at the date line.
 
-    The resolutions are about 25, 5 and 1 km. Raises MapsMissingError without the extra.
+    The resolutions are about 25, 5 and 1 km. Land masses whose extent lies clear of ``near`` are
+    left out. Raises MapsMissingError without the extra.
     """
-    points = np.frombuffer(_file(f"gshhs_{resolution[0]}.dat").read_bytes(), "<f4")
-    points_in_rows = points.astype(np.float64).reshape(-1, 2)
-    outlines = []
-    for line in _file(f"gshhsmeta_{resolution[0]}.dat").read_text("ascii").splitlines():
-        level, _area, count, _south, _north, offset, *_ = line.split()
-        if level in _SHORES_OF_LAND:
-            first = int(offset) // (2 * points.itemsize)
-            outlines.append(points_in_rows[first : first + int(count)])
-    return outlines
+    points = np.frombuffer(_file(f"gshhs_{resolution[0]}.dat").read_bytes(), "<f4").reshape(-1, 2)
+    with _file(f"gshhsmeta_{resolution[0]}.dat").open("rb") as listing:
+        level, count, offset = np.loadtxt(listing, np.int64, usecols=(0, 2, 5), unpack=True)
+    first = offset // (2 * points.itemsize)
+    (west, south), (east, north) = (f.reduceat(points, first).T for f in (np.minimum, np.maximum))
+    beside = (east - near.west) % 360 <= near.east - near.west + east - west
+    kept = np.isin(level, _SHORES_OF_LAND) & beside & (south < near.north) & (north > near.south)
+    return [
+        points[a : a + n].astype(np.float64) for a, n in zip(first[kept], count[kept], strict=True)
+    ]
 
 
 def land_sea_mask(cell_degrees: float) -> NDArray[np.uint8]:

@@ -1,6 +1,5 @@
 """Writes a graph of populations as GraphML, DOT and GeoJSON."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -8,14 +7,8 @@ import networkx as nx
 import numpy as np
 
 from rangeexp_fast._base.output import write_json
+from rangeexp_fast._base.xml_text import printable
 from rangeexp_fast._geography.geometry import normalised
-
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(name: str) -> str:
-    """The name with each character that XML cannot hold spelt out, like ``\\x01``."""
-    return _NOT_IN_XML.sub(lambda found: ascii(found[0])[1:-1], name)
 
 
 def write_graphml(network: nx.DiGraph, path: Path) -> None:

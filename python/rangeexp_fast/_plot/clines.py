@@ -1,27 +1,31 @@
 """ψ and heterozygosity against the distance from the origin."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from rangeexp_fast._base.arguments import require_result
-from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._base.types import Floats
+from rangeexp_fast._origin.result import OriginFit, OriginResult
 from rangeexp_fast._plot import style
-from rangeexp_fast._plot.map import is_established
 from rangeexp_fast._plot.names import literal, name_points
+from rangeexp_fast._plot.origin_layer import is_established
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.INK)
 _MARKERS = "os^DvPX"
 _MOST_NAMED = 100
+_MOST_ERROR_BARS = 300
 _OUTLIERS_NAMED = 4
 
 
 def psi_by_distance(origin: OriginResult, *, ax: Axes | None = None) -> Axes:
     """Each population's ψ against its distance from the origin, with the fitted line.
 
-    ψ is relative to the mean of the populations in the same fit. The nearest and furthest
-    populations, and those furthest from the line, are named.
+    ψ is relative to the mean of the populations in the same fit. Error bars span two standard
+    errors each way. The nearest and furthest populations, and those furthest from the line, are
+    named. A fit that is ``withheld`` has hollow points and a dotted line.
 
     Args:
         origin: From ``origin``. Each of several fits has its own colour and marker.
@@ -36,7 +40,8 @@ def psi_by_distance(origin: OriginResult, *, ax: Axes | None = None) -> Axes:
 def heterozygosity_by_distance(origin: OriginResult, *, ax: Axes | None = None) -> Axes:
     """Each population's heterozygosity against its distance from the origin.
 
-    The line is an ordinary least-squares fit at that origin.
+    The line is an ordinary least-squares fit at that origin. The rest is as in
+    :func:`psi_by_distance`.
 
     Args:
         origin: From ``origin``. Each of several fits has its own colour and marker.
@@ -51,32 +56,48 @@ def heterozygosity_by_distance(origin: OriginResult, *, ax: Axes | None = None) 
 def _draw(origin: OriginResult, column: str, label: str, ax: Axes | None) -> Axes:
     require_result(origin, OriginResult, "origin()")
     ax = style.axes_or_new(ax)
-    size = 0.75 * style.dot_size(sum(len(fit.populations) for fit in origin.origins))
+    count = sum(len(fit.populations) for fit in origin.origins)
+    size, alone = 0.75 * style.dot_size(count), len(origin.origins) == 1
+    ax.margins(0.07)
     keys = []
     for fit, colour, marker in zip(origin.origins, cycle(_COLOURS), cycle(_MARKERS)):
         known = np.isfinite(fit.table[column])
         x, y = fit.table["distance"][known], fit.table[column][known]
-        name = literal(fit.name or "")
-        keys += ax.plot(x, y, marker, color=colour, ms=size, mew=0, alpha=0.85, label=name)
+        look: dict[str, Any] = {"mfc": "white", "mew": size / 7} if fit.withheld else {"mew": 0}
+        keys += ax.plot(x, y, marker, c=colour, ms=size, label=literal(fit.name or ""), **look)
+        error = 2 * fit.table[f"{column}_se"][known]
+        if np.isfinite(error).any():
+            width, alpha = (0.6, 0.7) if count <= _MOST_ERROR_BARS else (0.3, 0.15)
+            ax.vlines(x, y - error, y + error, color=colour, lw=width, alpha=alpha, zorder=1)
         if len(np.unique(x)) < 2:
             continue
         line = fit.table["fitted"][known] if column == "psi" else np.polyval(np.polyfit(x, y, 1), x)
-        ends = [x.argmin(), x.argmax()]
-        alone = len(origin.origins) == 1
-        drawn = np.column_stack([x, line])[ends]
-        ax.plot(*drawn.T, color=style.INK if alone else colour, lw=0.9)
+        drawn = np.column_stack([x, line])[[x.argmin(), x.argmax()]]
+        ax.plot(*drawn.T, ":" if fit.withheld else "-", c=style.INK if alone else colour, lw=0.9)
         if alone and len(x) <= _MOST_NAMED:
-            named = {*ends, *np.argsort(-np.abs(y - line))[:_OUTLIERS_NAMED]}
-            names = fit.table["population"][known]
-            ax.margins(0.07)
-            chosen = [name if i in named else None for i, name in enumerate(names)]
+            chosen = _worth_naming(fit, fit.table["population"][known].tolist(), x, y - line)
             name_points(ax, np.column_stack([x, y]), chosen, size / 2, drawn[None])
     if origin.origins[0].name:
         style.key_above(ax, keys, columns=2)
-    start = "the origin" if is_established(origin) else "the best-fitting point"
-    way = "Path length" if origin.options.get("habitat") else "Distance"
+    start = "the origin" if all(map(is_established, origin.origins)) else "the best-fitting point"
+    measure = (
+        "Distance" if all(fit.paths == "straight" for fit in origin.origins) else "Path length"
+    )
+    measure = "Path cost" if origin.options.get("suitability_cost") else measure
     unit = " (km)" if origin.origins[0].geographic else ""
-    ax.set(xlabel=f"{way} from {start}{unit}", ylabel=label)
-    ax.locator_params(nbins=6)
+    ax.set(xlabel=f"{measure} from {start}{unit}", ylabel=label)
+    ax.locator_params(nbins=5)
     style.open_frame(ax)
     return ax
+
+
+def _worth_naming(
+    fit: OriginFit, names: list[str], distances: Floats, residuals: Floats
+) -> list[str | None]:
+    """To name the nearest population would give a withheld origin a place after all."""
+    chosen = set(np.argsort(-np.abs(residuals))[:_OUTLIERS_NAMED].tolist())
+    if fit.withheld is None:
+        chosen |= {distances.argmin(), distances.argmax()}
+    return [
+        name if i in chosen or name in fit.disagreeing else None for i, name in enumerate(names)
+    ]

@@ -91,7 +91,7 @@ def null_distribution(detection: Detection, *, ax: Axes | None = None) -> Axes:
         ax.axvline(detection.critical_value, color=style.INK, ls="--", lw=0.9, label="5% level"),
     ]
     style.key_above(ax, keys, columns=3)
-    ax.set(xlabel="Largest source ratio, less 2 SE", ylabel="Density")
+    ax.set(xlabel=f"ψ / {style.FST}, less 2 SE", ylabel="Density")
     ax.locator_params(nbins=5)
     style.open_frame(ax)
     return ax

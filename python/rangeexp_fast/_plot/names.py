@@ -9,7 +9,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._graph.formats import printable
+from rangeexp_fast._base.xml_text import printable
 from rangeexp_fast._plot.style import INK, size_in_points
 
 _LONGEST = 32

@@ -19,7 +19,7 @@ from rangeexp_fast._plot.style import (
     key_above,
     number_cells,
 )
-from rangeexp_fast._results.scan import Scan, require_scan
+from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._stats.significance import ratio
 
 
@@ -46,7 +46,9 @@ def spectrum(
     most = max(float(np.nanmax(cells)), 1)
     least = max(float(cells[cells > 0].min(initial=most)), most / 1e5)
     colours = ("Blues", LogNorm(least, most) if most > 100 * least else Normalize(0, most), "Sites")
-    return _draw(ax, pair, cells, colours, lambda n: f"{n:,.0f}" if n < 1e6 else f"{n / 1e6:.3g}M")
+    return _draw(
+        scan, ax, pair, cells, colours, lambda n: f"{n:,.0f}" if n < 1e6 else f"{n / 1e6:.3g}M"
+    )
 
 
 def spectrum_asymmetry(
@@ -71,7 +73,7 @@ def spectrum_asymmetry(
     limit = max(float(np.nan_to_num(excess).max()), 0.1)
     np.fill_diagonal(excess, np.nan)
     colours = (DIVERGING, Normalize(-limit, limit), "Excess over the mirror cell")
-    return _draw(ax, pair, excess, colours, "{:+.2f}".format)
+    return _draw(scan, ax, pair, excess, colours, "{:+.2f}".format)
 
 
 def chosen_pair(scan: Scan, pop1: str | None = None, pop2: str | None = None) -> tuple[str, str]:
@@ -89,6 +91,7 @@ def chosen_pair(scan: Scan, pop1: str | None = None, pop2: str | None = None) ->
 
 
 def _draw(
+    scan: Scan,
     ax: Axes | None,
     pair: tuple[str, str],
     cells: Floats,
@@ -105,9 +108,10 @@ def _draw(
     ax.plot(*(corners - 0.5).T, color="white", lw=3.2)
     shared = ax.plot(*(corners - 0.5).T, color=INK, lw=1.6, clip_on=False, label="shared sites")
     key_above(ax, shared)
+    copies = "Copies of an allele" if contents_of(scan).sums.unpolarised else "Derived copies"
     for axis, population in zip((ax.yaxis, ax.xaxis), pair, strict=True):
         axis.set_major_locator(MaxNLocator(5, integer=True))
-        gap = "\n" if max(map(len, pair)) > 14 else " "
-        axis.set_label_text(f"Derived copies in{gap}{literal(population)}")
+        gap = "\n" if len(copies) + max(map(len, pair)) > 28 else " "
+        axis.set_label_text(f"{copies} in{gap}{literal(population)}")
     ax.set(xlim=(-0.5, n + 0.5), ylim=(-0.5, n + 0.5))
     return ax

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -19,7 +20,7 @@ from rangeexp_fast._base.types import Floats
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
 INK, GREY, PALE = "#222222", "#8a8a8a", "#d9d9d9"
 DIVERGING = "RdBu_r"
-FST = r"$F_\mathrm{ST}$"
+FST, FIS = r"$F_\mathrm{ST}$", r"$F_\mathrm{IS}$"
 #: With more marks than this, a layer goes into a vector file as an image.
 MOST_VECTORS = 1500
 _MOST_NUMBERED = 5
@@ -66,8 +67,12 @@ def colour_bar(
     return bar
 
 
-def key_above(ax: Axes, handles: Sequence[Artist], columns: int = 1) -> None:
-    """A legend that hides no data."""
+def key_above(ax: Axes, handles: Sequence[Artist], columns: int | None = 1) -> None:
+    """A legend that hides no data. With ``columns=None``, as many as fit the width of ``ax``."""
+    if columns is None:
+        letter = 0.5 * rcParams["font.size"]
+        widths = sorted(letter * (len(str(key.get_label())) + 6) for key in handles)
+        columns = max(int((np.cumsum(widths[::-1]) <= size_in_points(ax)[0] + 40).sum()), 1)
     ax.legend(
         handles=handles,
         loc="lower left",

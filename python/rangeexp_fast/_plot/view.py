@@ -60,10 +60,13 @@ class View:
         starts = np.concatenate([starts, (ends - steps)[cut]])
         return starts, starts + np.concatenate([steps, steps[cut]])
 
+    def _padded(self) -> Bounds:
+        low, high = np.reshape(self.bounds, (2, 2))
+        return Bounds(*(low - (high - low) / 20).tolist(), *(high + (high - low) / 20).tolist())
+
     def path(self, rings: Iterable[Floats]) -> Path:
         """The rings as one path, without the detail that is out of view."""
-        low, high = np.reshape(self.bounds, (2, 2))
-        low, high = low - (high - low) / 20, high + (high - low) / 20
+        low, high = np.reshape(self._padded(), (2, 2))
         paths = []
         for ring in rings:
             least, most = ring.min(axis=0), ring.max(axis=0)
@@ -82,7 +85,7 @@ class View:
         west, _, east, _ = self.bounds
         detail: Literal["crude", "low", "intermediate"]
         detail = "crude" if east - west > 100 else "low" if east - west > 20 else "intermediate"
-        return self.path(coastlines(detail))
+        return self.path(coastlines(detail, self._padded()))
 
     def outline(self, area: Path, within: Bounds | None = None) -> Path:
         """The edge of an area, less where the date line or the sides of ``within`` cut it."""

@@ -15,7 +15,7 @@ from rangeexp_fast._graph.graph import graph
 from rangeexp_fast._graph.result import Graphs
 from rangeexp_fast._origin.origin import origin
 from rangeexp_fast._origin.result import OriginResult
-from rangeexp_fast._results.scan import Scan, contents_of
+from rangeexp_fast._results.scan import Scan
 
 _Result = TypeVar("_Result", Detection, OriginResult, Graphs)
 
@@ -36,9 +36,10 @@ class Analysis:
         return self.detection.verdict if self.detection else None
 
     @property
-    def imported(self) -> bool:
-        """Whether the scan was made from spectra, which alone have not even one block."""
-        return len(contents_of(self.scan).sums.blocks) == 0
+    def flagged(self) -> dict[str, str]:
+        """The populations that the verdict or the origin left out for poor data, with reasons."""
+        results = filter(None, (self.detection, self.origin))
+        return {name: reason for result in results for name, reason in result.left_out.items()}
 
     @property
     def warnings(self) -> list[str]:
@@ -48,11 +49,12 @@ class Analysis:
         return list(dict.fromkeys([*of_steps, *self.own_warnings]))
 
 
-def analyse(scan: Scan, directory: Path) -> Analysis:
+def analyse(scan: Scan, directory: Path, announce: Callable[[str], None]) -> Analysis:
     """A step that cannot run is left out, and its earlier files stay as they are."""
     analysis = Analysis(scan)
 
     def run(step: Callable[..., _Result], part: str, **given: Any) -> _Result | None:
+        announce(step.__name__)
         saved = directory / f"{step.__name__}.json"
         options = _earlier_options(saved, step)
         if options is None:
@@ -86,4 +88,5 @@ def _earlier_options(path: Path, step: Callable[..., object]) -> dict[str, Any] 
         return {}
     except (OSError, ValueError, KeyError, TypeError):
         return None
-    return options if isinstance(options.get("habitat"), str | None) else None
+    maps = (options.get(name) for name in ("habitat", "range"))
+    return options if all(isinstance(path, str | None) for path in maps) else None

@@ -3,20 +3,24 @@
 import base64
 import math
 import re
-from pathlib import Path, PurePath
+from collections.abc import Mapping
+from pathlib import PurePath
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._geography.rings import polygons
-from rangeexp_fast._origin.result import OriginFit
+from rangeexp_fast._plot.map import supported_arrows
+from rangeexp_fast._plot.origin_layer import is_established
 from rangeexp_fast._plot.spectra import chosen_pair
 from rangeexp_fast._report.analysis import Analysis
+from rangeexp_fast._report.region_words import RegionWords
+from rangeexp_fast._report.scan_figures import is_imported
+from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._sums.provenance import SKIP_REASONS
 
 
-def page(analysis: Analysis, figures: Path) -> str:
-    """The HTML, with each SVG in the folder ``figures`` embedded."""
+def template() -> Template:
+    """The page's template, with its parts compiled."""
     templates = Environment(
         loader=PackageLoader("rangeexp_fast._report"),
         autoescape=True,
@@ -25,22 +29,32 @@ def page(analysis: Analysis, figures: Path) -> str:
         lstrip_blocks=True,
     )
     templates.filters.update(
-        number=_number,
-        counted=counted,
-        some=name_some,
-        pieces=polygons,
-        place=OriginFit._place_in_words,
+        number=_number, percent="{:.0%}".format, counted=counted, some=name_some
     )
-    scan, graphs = analysis.scan, analysis.graphs
+    return {name: templates.get_template(name) for name in templates.list_templates()}["page.html"]
+
+
+def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> str:
+    """The HTML, with each SVG file among ``figures`` embedded."""
+    scan, origin, graphs = analysis.scan, analysis.origin, analysis.graphs
     pair = chosen_pair(scan)
     table = scan.population_table
     rows = zip(*(column.tolist() for column in table.values()), strict=True)
     populations = [dict(zip(table, row, strict=True)) for row in rows]
-    return templates.get_template("page.html").render(
+    fits = origin.origins if origin else ()
+    flagged: dict[str, list[str]] = {}
+    for name, reason in analysis.flagged.items():
+        flagged.setdefault(reason, []).append(name)
+    return layout.render(
         **vars(analysis),
         verdict=analysis.verdict,
-        imported=analysis.imported,
+        imported=is_imported(scan),
+        unpolarised=contents_of(scan).sums.unpolarised,
         warnings=analysis.warnings,
+        flagged=flagged,
+        fits=fits,
+        located=list(filter(is_established, fits)),
+        words=RegionWords,
         summary=scan.summary,
         inputs=[PurePath(path).name for path in scan.summary["inputs"]],
         skip_reasons=SKIP_REASONS,
@@ -49,15 +63,15 @@ def page(analysis: Analysis, figures: Path) -> str:
         pair_psi=scan.psi[scan.populations.index(pair[0]), scan.populations.index(pair[1])],
         pairs=len(scan.pairs["psi"]),
         arrows=graphs._counts() if graphs else None,
+        arrows_on_map=supported_arrows(scan, graphs, origin, analysis.detection),
         threshold=graphs._threshold() if graphs else None,
-        figures={path.stem: _embedded(path) for path in figures.glob("*.svg")},
+        figures={name[:-4]: _embedded(svg) for name, svg in figures.items() if name[-4:] == ".svg"},
         file_name=lambda path: PurePath(path).name,
     )
 
 
-def _embedded(path: Path) -> dict[str, str | float]:
+def _embedded(svg: bytes) -> dict[str, str | float]:
     """As an image, an SVG can run no script, and its ids and styles cannot clash with another's."""
-    svg = path.read_bytes()
     width, height = map(float, re.findall(rb'viewBox="0 0 (\S+) (\S+)"', svg)[0])
     source = "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     return {"source": source, "width": width, "height": height}

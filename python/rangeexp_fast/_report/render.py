@@ -1,22 +1,31 @@
-"""Draws figures in the report's style and writes them as PNG and SVG."""
+"""Draws figures in the report's style, as PNG and SVG."""
 
+import io
 import logging
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from rangeexp_fast._base.errors import name_some
-from rangeexp_fast._report.figures import Drawing
+from rangeexp_fast._report.png import png_bytes
 
+#: The size of a small figure's Axes in inches. With its labels it fills one column of a journal.
+PANEL = (2.8, 2.3)
 _DPI = 300
+_MARGINS = (1.5, 4)  # inches of canvas around the Axes; the second is for very long labels
+_CLEAR_PIXELS = 45  # wider than any gap between a figure's parts
+_PAD_PIXELS = 18
 _FONT = "DejaVu Sans"
 _STYLE = {
     "font.size": 8,
+    "axes.titley": 1.0,  # spares a search for room at every draw
     "axes.linewidth": 0.6,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
@@ -26,6 +35,13 @@ _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "rangeexp-fast",
 }
+
+
+class Drawing(NamedTuple):
+    """``draw(ax=...)`` makes the figure on Axes of this size, in inches."""
+
+    draw: Callable[..., object]
+    size: tuple[float, float]
 
 
 @contextmanager
@@ -41,22 +57,45 @@ def _quiet_font_search() -> Iterator[None]:
 
 
 @_quiet_font_search()
-def write_figures(drawings: Mapping[str, Drawing], names: Iterable[str], folder: Path) -> list[str]:
-    """Write NAME.png and NAME.svg for each drawing. Returns any warning about the ``names``."""
-    folder.mkdir()
-    fonts, missing = _fonts_for(names)
-    ours = _STYLE | {"font.family": ["sans-serif", *fonts]}
+def render(drawings: Mapping[str, Drawing], names: Iterable[str]) -> dict[str, bytes]:
+    """The files NAME.png and NAME.svg of each drawing, in fonts that can show the ``names``."""
+    ours = _STYLE | {"font.family": ["sans-serif", *_fonts_for(names)[0]]}
+    files = {}
     with style.context(["default", ours]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         for name, drawing in drawings.items():
-            figure = Figure(drawing.size, dpi=_DPI)
-            FigureCanvasAgg(figure)
-            drawing.draw(ax=figure.add_axes((0, 0, 1, 1)))
-            box = figure.get_tightbbox().padded(0.06)
-            figure.savefig(
-                folder / f"{name}.png", bbox_inches=box, pil_kwargs={"compress_level": 3}
-            )
-            figure.savefig(folder / f"{name}.svg", bbox_inches=box, metadata={"Date": None})
+            files[f"{name}.png"], files[f"{name}.svg"] = _png_and_svg(drawing)
+    return files
+
+
+def _png_and_svg(drawing: Drawing) -> tuple[bytes, bytes]:
+    """Draws on a roomy canvas and cuts to the ink, which spares a pass to measure every label."""
+    figure = Figure(drawing.size, dpi=_DPI)
+    canvas = FigureCanvasAgg(figure)
+    ax = figure.add_axes((0, 0, 1, 1))
+    drawing.draw(ax=ax)
+    for margin in _MARGINS:
+        whole = np.add(drawing.size, 2 * margin)
+        figure.set_size_inches(*whole)
+        ax.set_position((*(margin / whole), *(drawing.size / whole)))
+        canvas.draw()
+        pixels = np.asarray(canvas.buffer_rgba())
+        inked = pixels.view(np.uint32)[..., 0] != 0xFFFFFFFF
+        ends = np.array([np.flatnonzero(inked.any(axis=axis))[[0, -1]] for axis in (1, 0)]).T
+        if min(*ends[0], *(inked.shape - ends[1])) > _CLEAR_PIXELS:
+            break
+    top, left = np.maximum(ends[0] - _PAD_PIXELS, 0)
+    bottom, right = ends[1] + _PAD_PIXELS
+    box = Bbox(np.array([[left, len(inked) - bottom], [right, len(inked) - top]]) / _DPI)
+    png, svg = png_bytes(pixels[top:bottom, left:right], _DPI), io.BytesIO()
+    figure.savefig(svg, format="svg", bbox_inches=box, metadata={"Date": None})
+    return png, svg.getvalue()
+
+
+@_quiet_font_search()
+def font_warnings(names: Iterable[str]) -> list[str]:
+    """A warning if no font can show one of the names."""
+    missing = _fonts_for(names)[1]
     if not missing:
         return []
     return [

@@ -1,18 +1,22 @@
 """The report step: from a scan to a page and its figures."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError, warn
+from rangeexp_fast._base.forked import started
 from rangeexp_fast._base.output import publish
 from rangeexp_fast._base.types import PathLike
-from rangeexp_fast._report.analysis import Analysis, analyse
-from rangeexp_fast._report.figures import plan_figures
-from rangeexp_fast._report.page import page
-from rangeexp_fast._report.render import write_figures
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._results.step_files import require_same_scan
 
+if TYPE_CHECKING:
+    from rangeexp_fast._report.analysis import Analysis
+
+STAGES = ("detect", "origin", "graph", "figures", "page")
 PAGE, FIGURES = "report.html", "figures"
 
 
@@ -43,12 +47,51 @@ def report(scan: Scan, directory: PathLike) -> Path:
     return directory / PAGE
 
 
-def write_report(scan: Scan, directory: Path) -> Analysis:
-    analysis = analyse(scan, directory)
-    drawings = plan_figures(analysis)
-    names = (*scan.populations, *filter(None, contents_of(scan).regions or ()))
+def write_report(
+    scan: Scan,
+    directory: Path,
+    *,
+    fork: bool = False,
+    announce: Callable[[str], None] = lambda stage: None,
+) -> "Analysis":
+    """``announce`` hears of each of the ``STAGES``. With ``fork``, other processes help to draw.
+
+    Importing takes as long as any stage, so each process imports a package when it first needs it.
+    """
+    names = _names_in_figures(scan)
+    with started(partial(_scan_figures, scan, names), fork=fork) as scan_figures:
+        from rangeexp_fast._report.analysis import analyse
+
+        analysis = analyse(scan, directory, announce)
+        announce("figures")
+        from rangeexp_fast._report import render, step_figures
+
+        own = step_figures.plan_map_and_clines(analysis)
+        others = step_figures.plan_tests_and_graphs(analysis)
+        with started(partial(render.render, others, names), fork=fork) as other_figures:
+            figures = render.render(own, names)
+            analysis.own_warnings += render.font_warnings(names)
+            from rangeexp_fast._report.page import page, template
+
+            layout = template()
+            figures |= other_figures() | scan_figures()
+    announce("page")
+    html = page(layout, analysis, figures)
     with publish(directory, "report", contents_of(scan).checksum) as staging:
-        analysis.own_warnings += write_figures(drawings, names, staging / FIGURES)
-        html = page(analysis, staging / FIGURES)
+        (staging / FIGURES).mkdir()
+        for name, content in figures.items():
+            (staging / FIGURES / name).write_bytes(content)
         (staging / PAGE).write_text(html, "utf-8", errors="backslashreplace", newline="")
     return analysis
+
+
+def _names_in_figures(scan: Scan) -> tuple[str, ...]:
+    samples = scan.sample_table
+    flagged = () if samples is None else samples["sample"][samples["flags"].astype(bool)]
+    return (*scan.populations, *filter(None, contents_of(scan).regions or ()), *flagged)
+
+
+def _scan_figures(scan: Scan, names: tuple[str, ...]) -> dict[str, bytes]:
+    from rangeexp_fast._report import render, scan_figures
+
+    return render.render(scan_figures.plan_scan_figures(scan), names)

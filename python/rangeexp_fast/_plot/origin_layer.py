@@ -1,0 +1,126 @@
+"""The origin on a map: its probability, its 95% region and its best point."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+
+from rangeexp_fast._base.types import Floats
+from rangeexp_fast._geography import rings
+from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._origin.result import OriginFit, OriginResult
+from rangeexp_fast._plot import style
+from rangeexp_fast._plot.names import literal
+from rangeexp_fast._plot.view import View
+
+_SHADED_CELLS = 400
+#: Places less likely than this share of the likeliest are left clear.
+_FAINTEST = 0.004
+_WITHHELD = {
+    "no-expansion": "no expansion established",
+    "polarity": "it hangs on the ancestral alleles",
+    "misfit": "one origin does not fit",
+    "unlocated": "not located",
+}
+
+
+def is_established(fit: OriginFit) -> bool:
+    """Whether the fit stands as an origin, and not only as the best that the model could do."""
+    return fit.withheld is None and fit.verdict == "expansion"
+
+
+def shown_fits(origin: OriginResult | None) -> list[OriginFit]:
+    """The fits that may have a place on a map."""
+    return [fit for fit in origin.origins if fit.withheld is None] if origin else []
+
+
+def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
+    """Returns the keys. Fits whose verdict is not known are grey."""
+    keys = _draw_users_map(ax, view, origin)
+    for fit in origin.origins:
+        if fit.withheld:
+            whose = f" for {literal(fit.name)}" if fit.name else ""
+            note = f"no origin{whose}: {_WITHHELD[fit.withheld]}"
+            keys.append(Line2D([], [], ls="none", label=note))
+    if not (fits := shown_fits(origin)):
+        return keys
+    established = all(map(is_established, fits))
+    _shade(ax, view, fits, style.ORANGE if established else "#9a9a9a")
+    colour, dashes = ("#a63603", "-") if established else (style.INK, "--")
+    for fit in fits:
+        edge = view.outline(view.path(fit.region), _grid_of(fit).bounds)
+        ax.add_artist(PathPatch(edge, fill=False, ec=colour, lw=1.1, ls=dashes, zorder=3))
+    xy = view.placed(np.array([fit.xy for fit in fits]))
+    found = np.array([established and not fit.at_edge for fit in fits])
+    marks: list[Artist] = []
+    if found.any():
+        marks += ax.plot(
+            *xy[found].T, "*", c=colour, mec="white", mew=0.4, ms=8, zorder=6, label="origin"
+        )
+    if not found.all():
+        doubt = "the origin may lie beyond" if established else "no expansion established"
+        label = f"best-fitting point; {doubt}"
+        marks += ax.plot(*xy[~found].T, "x", color=style.INK, mew=1.2, ms=6, zorder=6, label=label)
+    return [*marks, Line2D([], [], color=colour, lw=1.1, ls=dashes, label="95% region"), *keys]
+
+
+def _draw_users_map(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
+    """The outline of the cells that a map file allows as the origin."""
+    has_range = origin.options.get("range")
+    if not has_range and origin.options.get("habitat") in (None, "land", "sea"):
+        return []
+    fit = origin.origins[0]
+    outline = rings.trace(_grid_of(fit), np.where(np.isnan(fit.surface.probability), 1.0, -1.0))
+    edge = view.outline(view.path(outline))
+    ax.add_artist(PathPatch(edge, fill=False, ec=style.GREEN, lw=0.6, zorder=2))
+    return [Line2D([], [], color=style.GREEN, lw=0.8, label="range" if has_range else "habitat")]
+
+
+def _grid_of(fit: OriginFit) -> Grid:
+    x, y = fit.surface.x, fit.surface.y
+    (west, east), (south, north) = (
+        (1.5 * at[0] - at[1] / 2, 1.5 * at[-1] - at[-2] / 2) for at in (x, y)
+    )
+    return Grid(Bounds(west, south, east, north), len(y), len(x), fit.geographic)
+
+
+def _shade(ax: Axes, view: View, fits: Sequence[OriginFit], colour: str) -> None:
+    """Probability per unit of area, on a linear scale from 0 to each fit's own peak."""
+    pixels = Grid(view.bounds, _SHADED_CELLS, _SHADED_CELLS, view.geographic)
+    values = np.max([_relative_density(fit, pixels) for fit in fits], axis=0)
+    norm = Normalize(0, 1)
+    veil = ListedColormap([to_rgba(colour, alpha) for alpha in np.linspace(0, 0.9, 256)])
+    # Only the part that shows is drawn: scaling an image up to 300 dpi is slow.
+    row, column = np.nonzero(values >= min(_FAINTEST, values.max()))
+    low, high = np.array([[column.min(), row.min()], [column.max() + 1, row.max() + 1]])
+    (west, south), (east, north) = np.add(view.bounds[:2], np.array([low, high]) * pixels.step)
+    ax.imshow(
+        values[low[1] : high[1], low[0] : high[0]],
+        cmap=veil,
+        norm=norm,
+        extent=(west, east, south, north),
+        origin="lower",
+        interpolation="none",
+        zorder=1,
+    )
+    label = "Probability of origin,\nrelative to the peak"
+    style.colour_bar(ax, ScalarMappable(norm, veil), label, (0.54, 1)).set_ticks([0, 0.5, 1])
+
+
+def _relative_density(fit: OriginFit, pixels: Grid) -> Floats:
+    """At each pixel, between the centres of the fit's cells; 0 where the origin cannot be."""
+    grid, probability = _grid_of(fit), fit.surface.probability
+    density = np.nan_to_num(probability)
+    if fit.geographic:
+        density = density / np.maximum(np.cos(np.radians(grid.y)), 1e-3)[:, None]
+    x = grid.unwrapped(np.column_stack([pixels.x, pixels.x]))[:, 0]
+    across = np.array([np.interp(x, grid.x, row) for row in density / density.max()])
+    values = np.array([np.interp(pixels.y, grid.y, column) for column in across.T]).T
+    centres = pixels.centres()
+    allowed = grid.covers(centres) & ~np.isnan(probability.ravel()[grid.nearest_cells(centres)])
+    return np.asarray(values * allowed.reshape(pixels.shape))

@@ -1,0 +1,97 @@
+"""The quality of the samples and the populations, with those that are flagged."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._plot import style
+from rangeexp_fast._plot.names import name_points
+from rangeexp_fast._quality.flags import FLAGS
+from rangeexp_fast._results.scan import Scan, require_scan
+
+_MOST_NAMED = 12
+_MARKERS = "^sDvPX"
+_COLOURS = (style.INK, style.GREEN, style.PURPLE, style.VERMILION, style.ORANGE, "#56B4E9")
+
+
+def sample_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
+    """Each sample's heterozygosity against its call rate. Flagged samples stand out, by name.
+
+    Args:
+        scan: A scan with a ``sample_table``.
+        ax: Where to draw.
+
+    Returns:
+        The Axes.
+
+    Raises:
+        UsageError: The scan has no sums by sample.
+    """
+    table = _samples_of(scan)
+    ax = style.axes_or_new(ax)
+    ax.set(xlabel="Call rate of the sample", ylabel="Heterozygosity of the sample")
+    # From 0, and over a tenth at least, so that trifling differences do not look like outliers.
+    ax.update_datalim([(0.9, 0), (1, 0)])
+    return _draw(ax, table, "sample", "call_rate", "heterozygosity")
+
+
+def population_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
+    """Each population's F_IS against its heterozygosity. Flagged populations stand out, by name.
+
+    A population of one sample has no F_IS, and is not shown.
+
+    Args:
+        scan: A scan with a ``sample_table``.
+        ax: Where to draw.
+
+    Returns:
+        The Axes.
+
+    Raises:
+        UsageError: The scan has no sums by sample.
+    """
+    _samples_of(scan)
+    ax = style.axes_or_new(ax)
+    ax.set(xlabel="Heterozygosity of the population", ylabel=style.FIS)
+    ax.axhline(0, color=style.GREY, lw=0.5)
+    ax.update_datalim([(0, -0.1), (0, 0.1)], updatex=False)
+    return _draw(ax, scan.population_table, "population", "heterozygosity", "fis")
+
+
+def _samples_of(scan: Scan) -> Table:
+    require_scan(scan)
+    if scan.sample_table is None:
+        raise UsageError("this scan has no sums by sample; scan the genotypes again to get them")
+    return scan.sample_table
+
+
+def _draw(ax: Axes, table: Table, name: str, x: str, y: str) -> Axes:
+    """A row with several flags is drawn with its first."""
+    xy = np.column_stack([table[x], table[y]])
+    known = np.isfinite(xy).all(axis=1)
+    xy, names = xy[known], table[name][known]
+    flags = np.array([(cell or "").split(",")[0] for cell in table["flags"][known]], str)
+    sound, size = flags == "", 0.75 * style.dot_size(max(len(xy) // 4, 1))
+    dense = len(xy) > style.MOST_VECTORS
+    keys = ax.plot(
+        *xy[sound].T,
+        "o",
+        c=style.BLUE,
+        ms=size,
+        mew=0,
+        alpha=0.6,
+        label="no flag",
+        rasterized=dense,
+    )
+    for number, flag in enumerate(FLAGS):
+        if (flags == flag).any():
+            marker, colour = _MARKERS[number % len(_MARKERS)], _COLOURS[number % len(_COLOURS)]
+            keys += ax.plot(*xy[flags == flag].T, marker, c=colour, ms=4, mew=0, label=flag)
+    style.key_above(ax, keys if sound.any() else keys[1:], columns=2)
+    ax.margins(0.07)
+    ax.locator_params(nbins=5)
+    style.open_frame(ax)
+    if 0 < (~sound).sum() <= _MOST_NAMED:
+        name_points(ax, xy[~sound], names[~sound].tolist(), size / 2, np.zeros((0, 2, 2)))
+    return ax

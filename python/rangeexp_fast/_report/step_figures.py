@@ -1,0 +1,76 @@
+"""Which figures the steps' results allow, and how large each is drawn."""
+
+from functools import partial
+
+import numpy as np
+
+from rangeexp_fast import plot
+from rangeexp_fast._base.errors import name_some
+from rangeexp_fast._geography.coastlines import coastlines
+from rangeexp_fast._geography.maps_extra import MapsMissingError
+from rangeexp_fast._plot.map import located
+from rangeexp_fast._report.analysis import Analysis
+from rangeexp_fast._report.render import PANEL, Drawing
+from rangeexp_fast._report.scan_figures import is_imported, rows_height
+
+_MAP = (5.8, 4.6)
+
+
+def plan_map_and_clines(analysis: Analysis) -> dict[str, Drawing]:
+    """The figures by file name. Adds those that cannot be drawn to ``analysis.left_out``."""
+    scan, origin = analysis.scan, analysis.origin
+    figures = {}
+    if _can_map(analysis):
+        results = {"origin": origin, "graphs": analysis.graphs, "detection": analysis.detection}
+        figures["map"] = Drawing(partial(plot.origin_map, scan, **results), _MAP)
+    if not origin:
+        analysis.left_out["ψ and heterozygosity against distance"] = "they need an origin fit"
+        return figures
+    figures["psi_by_distance"] = Drawing(partial(plot.psi_by_distance, origin), PANEL)
+    if np.isnan(scan.population_table["heterozygosity"]).all():
+        analysis.left_out["Heterozygosity against distance"] = "it is undefined in this scan"
+    else:
+        draw_cline = partial(plot.heterozygosity_by_distance, origin)
+        figures["heterozygosity_by_distance"] = Drawing(draw_cline, PANEL)
+    return figures
+
+
+def plan_tests_and_graphs(analysis: Analysis) -> dict[str, Drawing]:
+    """The other figures. They alone have subscripts, whose typesetter is slow to start."""
+    scan, detection = analysis.scan, analysis.detection
+    figures = {"psi_by_fst": Drawing(partial(plot.psi_by_fst, scan, detection=detection), PANEL)}
+    if detection and detection.p_equilibrium is not None:
+        figures["null_distribution"] = Drawing(partial(plot.null_distribution, detection), PANEL)
+    else:
+        analysis.left_out["The equilibrium null"] = "edge effects could not be tested"
+    if graphs := analysis.graphs:
+        size = (PANEL[0], rows_height(scan))
+        figures["graph"] = Drawing(partial(plot.graph, graphs), size)
+        figures["graph_fst"] = Drawing(partial(plot.graph, graphs, tree="fst_tree"), size)
+    if scan.sample_table is None:
+        analysis.left_out["The quality of the samples"] = (
+            "the scan has no sums by sample, as it was made from counts or spectra, or by an "
+            "earlier release"
+        )
+    elif np.isfinite(scan.population_table["fis"]).any():
+        figures["population_quality"] = Drawing(partial(plot.population_quality, scan), PANEL)
+    if is_imported(scan):
+        analysis.left_out["Sites used and skipped"] = "imported spectra do not record them"
+    return figures
+
+
+def _can_map(analysis: Analysis) -> bool:
+    scan = analysis.scan
+    known = located(scan)
+    if scan.places is None or not known.any():
+        analysis.left_out["The map"] = "the scan has no coordinates"
+        return False
+    if not known.all():
+        names = name_some([scan.populations[i] for i in np.flatnonzero(~known)])
+        analysis.left_out["Some populations on the map"] = f"no coordinates for {names}"
+    if scan.places.geographic:
+        try:
+            coastlines("crude")
+        except MapsMissingError as error:
+            analysis.left_out["Coastlines"] = str(error)
+    return True
