@@ -164,7 +164,8 @@ class TestWords:
             assert added
             expected += added
         assert [words(page).count(warning) for warning in expected] == [1] * len(expected)
-        assert [str(warning.message) for warning in issued] == expected
+        shown = sorted(expected, key=words(page).index)
+        assert [str(warning.message) for warning in issued] == shown
         assert "no blocks to resample" in words(page, "methods")
 
     def test_earlier_options_are_kept(self, founder_scan, tmp_path):

@@ -11,7 +11,7 @@ from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._geography import coastlines
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
-from rangeexp_fast._geography.habitat_map import Habitat as Habitat
+from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.map_files import FORMATS, read_map
 from rangeexp_fast._geography.places import Places
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rangeexp_fast._base.errors import DataError, DataWarning, UsageError
+from rangeexp_fast._base.errors import DataError, DataWarning, UsageError, gravest_first
 from rangeexp_fast._detect.detect import detect
 from rangeexp_fast._detect.result import Detection
 from rangeexp_fast._graph.graph import graph
@@ -43,10 +43,10 @@ class Analysis:
 
     @property
     def warnings(self) -> list[str]:
-        """Every warning, once."""
+        """Every warning, once, the gravest first."""
         results = (self.scan, self.detection, self.origin, self.graphs)
         of_steps = [warning for result in results if result for warning in result.warnings]
-        return list(dict.fromkeys([*of_steps, *self.own_warnings]))
+        return list(gravest_first([*of_steps, *self.own_warnings]))
 
 
 def analyse(scan: Scan, directory: Path, announce: Callable[[str], None]) -> Analysis:
