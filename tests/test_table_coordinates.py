@@ -43,6 +43,10 @@ FORMS = [
     ("lat;lat_dir;lon;lon_dir", *LETTERS),
     ("lat;hemisphere;lon;hemisphere", *LETTERS),
     ("lat;;lon;", *LETTERS),
+    ("lat;p;lon;q", *LETTERS),
+    ("lat;lon;p;q", "33.5;70.75;S;W", "34.5;58.25;S;W"),
+    ("Latitud Sur;Longitud Oeste", *UNSIGNED),
+    ("Lat deg;Lat min S;Lon deg;Lon min W", "33;30;70;45", "34;30;58;15"),
     ("GPSLatitude;GPSLatitudeRef;GPSLongitude;GPSLongitudeRef", *LETTERS),
     ("lat;lon;NS;EW", "33.5;70.75;South;West", "-34.5;58.25 W;;W"),
     ("lat;lon;Hemisphere", "33.5;70.75;SW", "34.5;58.25;SW"),
@@ -79,6 +83,9 @@ def test_ways_to_write_a_place(read, form):
         (("lat;q;lon", "33.5;S;70.75", "34.5;S;58.25"), r"'q' (S) was not used"),
         (("lat;lon;geodeticDatum", "1.5;2;NAD27", "2;3;WGS84"), "'geodeticDatum'"),
         (("lat;lon;note;minutes", "33;70;;30", "34;58;;15"), "'minutes'"),
+        (("lat;lon;note;half", "3;7;;Southern", "4;5;;Southern"), "'half'"),
+        (("lat;NS;lon;EO", "3;S;7;O", "4;S;5;O"), "'EO'"),
+        (("x;y", "-120;40", "-121;42"), "look like degrees"),
         (("x;y;zone", "1;2;north", "3;4;south"), "'zone'"),
         (("x;y", "8.25;47.1", "9.5;48"), "--longitude-column x --latitude-column y"),
         (("x;y", "47.1;120.3", "48;121"), "--longitude-column y --latitude-column x"),
@@ -96,6 +103,8 @@ def test_nothing_that_bears_on_a_place_is_passed_over(read, form, warning):
     [
         (("lat;N/S;lon", "-3;N;1", "3;S;1"), "line 2.*contradicts"),
         (("lat;N/S;lon", "3;S;1", "3;;1"), "line 3: the hemisphere"),
+        (("lat (DD.MM);lon", "3.45;1", "3.15;1"), "not in decimal degrees"),
+        (("x;y;zone", "660;5100;32T", "280;5100;33T"), "six digits"),
         (("lat_deg;lat_min;lon", "3;75;1", "3;1;1"), "below 60"),
         (("easting;northing;zone", "660000;5100000;32", "280000;5100000;33"), "--crs EPSG:32632"),
         (("easting;northing;zone", "660000;4000000;32S", "280000;4000000;33S"), "hemisphere"),
@@ -115,6 +124,16 @@ def test_an_unknown_place_does_not_move_its_population(read, unknown):
     assert (panel.places.xy.tolist(), panel.samples) == (PLACES, (2, 1))
 
 
+def test_a_row_of_units_belongs_to_the_header(read):
+    panel = read(table("lat;lon\ncode;town;°S;°W", *UNSIGNED))
+    assert (panel.places.xy.tolist(), panel.warnings) == (PLACES, ())
+
+
+def test_a_row_of_totals_does_not_hide_the_zones(read):
+    text = table("zone;x;y", "32;6.6E+05;5.1E+06", "33;2.8E+05;5.1E+06") + "Total;;;9.4E+05;1E+07\n"
+    assert read(text, crs=32632).places.xy[:, 0].round(1).tolist() == [11.1, 12.2]
+
+
 def test_zero_is_a_place_on_a_grid(read):
     assert read(table("lat;lon", "0;0", "0;20")).places.xy.tolist() == [[0, 0], [20, 0]]
 
@@ -127,6 +146,7 @@ NORTH, SOUTH = "500000;4982950.4", "500000;5017049.6"
     ("form", "crs", "expected"),
     [
         (("easting;northing;zone", f"{NORTH};32T", f"{NORTH};33T"), None, [[9, 45], [15, 45]]),
+        (("x;y;grid", f"{NORTH};32T", f"{NORTH};33T"), None, [[9, 45], [15, 45]]),
         (("x;y;UTM zone", f"{NORTH};32N", f"{SOUTH};32S"), None, [[9, 45], [9, -45]]),
         (("x;y;zone", f"{SOUTH};18G", f"{SOUTH};19G"), None, [[-75, -45], [-69, -45]]),
         (("UTM_E;UTM_N;zone", f"{SOUTH};55", f"{SOUTH};56"), 28355, [[147, -45], [153, -45]]),

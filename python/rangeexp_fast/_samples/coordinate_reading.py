@@ -165,7 +165,9 @@ def _rewritten(column: BatchColumn, rewrite: Callable[[list[str]], str]) -> list
 
 
 def _look_like_degrees(xy: Floats) -> bool:
-    """In range for degrees, and not a simulation's whole numbers or unit square."""
-    known = xy[~np.isnan(xy).any(axis=1)]
-    smaller, larger = sorted(np.abs(known).max(axis=0, initial=0))
-    return bool(smaller <= 90 and 1 < larger <= 360 and (known * 2 % 1).any())
+    """In range for degrees, and not a simulation's unit square or grid of whole numbers from 0."""
+    known = np.abs(xy[~np.isnan(xy.sum(axis=1))])
+    smaller, larger = sorted(known.max(axis=0, initial=0))
+    if smaller > 90 or not 1 < larger <= 360:
+        return False
+    return bool((known * 2 % 1).any() or (known.min(axis=0) > 10 + np.ptp(known, axis=0)).any())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise, zip_longest
 
-from rangeexp_fast._samples.column_titles import count_known_titles, letters_of, recognise
+from rangeexp_fast._samples.column_titles import count_known_titles, letters_of, recognise, words_of
 from rangeexp_fast._samples.delimited_text import Row
 
 _NUMBER = r"[-+]?\d+([.,]\d+)?"
@@ -63,7 +63,13 @@ def _cells_like_data(line: int, row: list[str], data: Mapping[int, list[str]]) -
 
 def _two_row_header(upper: list[str], lower: list[str], picks: Sequence[str]) -> list[str]:
     """One row of titles from two, where Latitude stands over deg, min and sec, for instance."""
-    if not upper[0] or lower[0] not in ("", upper[0]) or lower == upper:
+    gives_units = any(
+        (title := recognise(top))
+        and title.field in ("latitude", "longitude")
+        and "deg" in words_of(unit)
+        for top, unit in zip(upper, lower, strict=False)
+    )
+    if not gives_units and (not upper[0] or lower[0] not in ("", upper[0]) or lower == upper):
         return []
     if not count_known_titles(upper, picks) or sum(map(bool, upper)) < 2:
         return []
@@ -78,7 +84,7 @@ def _two_row_header(upper: list[str], lower: list[str], picks: Sequence[str]) ->
         elif over and over.field in ("latitude", "longitude", "x", "y"):
             titles.append(f"{spanning} ({bottom})")
         else:
-            titles.append(top if top and over and not recognise(bottom) else bottom)
+            titles.append(top if top and (over or gives_units) else bottom)
     return titles
 
 

@@ -23,15 +23,17 @@ def choose_by_position(table: UserTable, wanted: ColumnRequest) -> None:
             table.columns = {"sample": sample} | _columns_of_other_tool(table, sample)
             return
         except DataError:
-            if wanted.needs_population and not picked:
+            if not wanted.needs_population:
+                table.columns = {"sample": sample}
+                return
+            if not picked or sample:
                 raise
     elif not picked and table.width > max(len(wanted.unnamed), 2):
         raise _no_header(table, wanted.unnamed[0])
     unused = [i for i in range(min(table.width, 2)) if i not in table.columns.values()]
-    if wanted.unnamed[0] == "sample" and table.width > 2 and sample and not picked:
-        return
     fields = [field for field in wanted.unnamed[:2] if field not in table.columns]
-    table.columns |= dict(zip(fields, unused, strict=False))
+    if wanted.unnamed[0] == "sample" or "sample" not in table.columns:
+        table.columns |= dict(zip(fields, unused, strict=False))
 
 
 def _no_header(table: UserTable, key: str) -> DataError:

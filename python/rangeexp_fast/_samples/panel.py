@@ -170,7 +170,7 @@ def _require_two(
     elif table.guessed_column:
         remedy = f"If {table.guessed_column} is not the population, give --population-column"
     else:
-        remedy = "Add another"
+        remedy = "Add another, or choose another column with --population-column"
     raise DataError(
         f"{rows.source}: ψ compares populations, and the samples in the genotypes form "
         f"{'only ' + populations[0] if populations else 'none'}, outgroup aside. {remedy}"

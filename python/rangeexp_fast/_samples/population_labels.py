@@ -38,6 +38,8 @@ def unknown_labels(
     present = [labels.names[code] for code in np.flatnonzero(np.bincount(labels.codes[kept]))]
     unknown = [name for name in present if is_no_population(name)]
     doubtful = [name for name in present if may_be_a_name(name)]
+    if [name for name in present if name.isdecimal()] == ["0"] and len(present) > 2:
+        doubtful.append("0")  # PLINK's mark, and what a spreadsheet's lookup makes of a blank.
     if not doubtful:
         return unknown, []
     places, warnings = places_of_samples(), []

@@ -48,7 +48,9 @@ def to_degrees(xy: Floats, systems: Labels | None, crs: str | None, source: str)
     rows = {name: flags for name, flags in rows.items() if flags.any()}
     stated = [name for name in rows if name]
     if not stated:
-        return _convert(xy, [(given, placed)], source) if given else Conversion(False)
+        return (
+            _convert(xy, [(given, placed)], source) if given and placed.any() else Conversion(False)
+        )
     if "" in rows and len(stated) > 1:
         raise DataError(
             f"{source}: no zone or reference system for {counted(int(rows[''].sum()), 'row')}, "
@@ -95,6 +97,12 @@ def _from_zones(xy: Floats, rows: dict[str, Flags], given: "CRS | None", source:
             f"{source}: the places are in several UTM zones, which are not one plane, and "
             f"{doubtful[0]} does not show its hemisphere (as a band, S is north of the equator). "
             f"Give --crs {codes}; or write zones like '{number} south'"
+        )
+    eastings = xy[np.logical_or.reduce(list(rows.values())), 0]
+    if ((eastings < 10_000) | (eastings > 990_000)).any():
+        raise DataError(
+            f"{source}: the eastings run from {eastings.min():.10g} to {eastings.max():.10g}, "
+            "but in a UTM zone they have six digits. Give metres, with x as the easting"
         )
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import UTMConversion

@@ -63,9 +63,10 @@ def read_sample_table(
         opened = open_table(pops, _request(options, samples), options, samples)
     table = opened.table
     if "sample" not in table.columns:
+        titles = name_some(list(filter(None, table.header)), 20)
         raise DataError(
-            f"{table.source}: none of its columns ({name_some(table.header, 20)}) has the names "
-            f"in the genotypes, such as {name_some(list(samples), 3)}; name it with --sample-column"
+            f"{table.source}: none of its columns ({titles}) has the names in the genotypes, such "
+            f"as {name_some(list(samples), 3)}; name it with --sample-column"
         )
     excluded, unknown = excluded_samples(options, samples, table.renamed)
     try:
@@ -90,7 +91,7 @@ def read_sample_table(
     if not len(rows.keys):
         raise _nothing_in_common(table, rows, samples, excluded)
     if labels is None and rows.xy is None and options.uses_population_column:
-        among = f" among {name_some(table.header, 20)}" if table.header else ""
+        among = f" among {name_some(list(filter(None, table.header)), 20)}" if table.header else ""
         raise DataError(
             f"{table.source}: no population column{among}, "
             "and no coordinates to group the samples by. Name the column with "

@@ -9,7 +9,8 @@ from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import TableLike
 from rangeexp_fast._samples.column_choice import ColumnRequest, choose_by_titles, picked_columns
 from rangeexp_fast._samples.column_titles import columns_titled
-from rangeexp_fast._samples.coordinate_columns import CoordinateColumns, find_coordinates
+from rangeexp_fast._samples.coordinate_columns import CoordinateColumns
+from rangeexp_fast._samples.coordinate_finding import find_coordinates
 from rangeexp_fast._samples.headerless_tables import choose_by_position
 from rangeexp_fast._samples.names import NameIndex
 from rangeexp_fast._samples.projections import is_projected
@@ -84,10 +85,8 @@ def columns_in_words(opened: OpenTable) -> str:
     elif coordinates:
         for axis in coordinates.axes[:: -1 if coordinates.in_degrees else 1]:
             side = " as degrees " + ("south" if axis.name == "latitude" else "west")
-            used[axis.name] = (
-                " with ".join(map(table.title, axis.columns)) + side * axis.south_or_west
-            )
+            used[axis.name] = " + ".join(map(table.title, axis.columns)) + side * axis.south_or_west
         if coordinates.system:
-            used["zone or system"] = " with ".join(map(table.title, coordinates.system))
+            used["zone or system"] = " + ".join(map(table.title, coordinates.system))
     listed = ", ".join(f"{field} from {title}" for field, title in used.items())
     return f"Read {table.source}{table.format and ' as ' + table.format}: {listed}."

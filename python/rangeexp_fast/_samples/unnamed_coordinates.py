@@ -61,7 +61,11 @@ def with_sample_names(
     cells = zip(table.whole_column(0), table.whole_column(1), names, strict=True)
     content = list(zip(numbers, map(list, cells), strict=True))
     return replace(
-        table, content=content, header=[*header, "sample"], width=3, untitled=not table.header
+        table,
+        content=content,
+        header=[*header, "sample"],
+        width=3,
+        untitled=[2] if table.header else [0, 1, 2],
     )
 
 

@@ -1,7 +1,7 @@
 """A table whose layout is known, which hands out its columns in batches."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import filterfalse, islice
@@ -12,6 +12,7 @@ import numpy as np
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._samples import delimited_text
 from rangeexp_fast._samples.batch_columns import Labels
+from rangeexp_fast._samples.column_titles import words_of
 from rangeexp_fast._samples.delimited_text import SPACES, Row
 from rangeexp_fast._samples.names import tidy
 from rangeexp_fast._samples.text_columns import Codes
@@ -41,7 +42,7 @@ class UserTable:
         warnings: What was assumed.
         padded: The number of columns with those whose header cell is empty, which are ignored.
         format: Which tool's table this was taken for, if any.
-        untitled: Whether the header is ours, and not in the file.
+        untitled: The columns whose titles are ours, and not in the file.
         renamed: The genotypes' name for each sample that the table spells otherwise.
         family_column: A column that stands before each sample's name, as in ``FID_IID``.
     """
@@ -57,18 +58,22 @@ class UserTable:
     warnings: list[str]
     padded: int = 0
     format: str = ""
-    untitled: bool = False
+    untitled: Collection[int] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)
     family_column: int | None = None
 
     def title(self, column: int) -> str:
         """What to call a column in messages."""
-        titled = self.header and self.header[column] and not self.untitled
+        titled = self.header and self.header[column] and column not in self.untitled
         return repr(self.header[column]) if titled else f"column {column + 1}"
 
     def flag_value(self, column: int) -> str:
         """What to write after ``--sample-column`` or its like to choose a column."""
-        plain = self.header and re.fullmatch(r"\w+", self.header[column]) and not self.untitled
+        plain = (
+            self.header
+            and re.fullmatch(r"\w+", self.header[column])
+            and column not in self.untitled
+        )
         return self.header[column] if plain else str(column + 1)
 
     @cached_property
@@ -83,6 +88,24 @@ class UserTable:
     def first_values(self, column: int) -> list[str]:
         """Up to a few hundred of `first_cells`, without the words for unknown."""
         return list(islice(filterfalse(is_unknown, self.first_cells(column)), _VALUES_EXAMINED))
+
+    def mostly(self, column: int, test: Callable[[str], object]) -> bool:
+        """Whether a column has `first_values`, and at least half of them pass a test."""
+        values = self.first_values(column)
+        return 0 < len(values) <= 2 * sum(bool(test(value)) for value in values)
+
+    def mostly_matches(self, column: int, pattern: str) -> bool:
+        """`mostly`, for a regular expression that must match a whole cell."""
+        return self.mostly(column, lambda value: re.fullmatch(pattern, value))
+
+    def has_numbers(self, column: int) -> bool:
+        """Whether a column `mostly` has digits."""
+        return self.mostly_matches(column, r"(?s).*\d.*")
+
+    def unused_columns(self, taken: Collection[int]) -> dict[int, set[str]]:
+        """The words of the title of each column that is neither ``taken`` nor in ``columns``."""
+        used = {*taken, *self.columns.values()}
+        return {i: set(words_of(title)) for i, title in enumerate(self.header) if i not in used}
 
     def whole_column(self, column: int) -> list[str]:
         """Every cell of a column."""
