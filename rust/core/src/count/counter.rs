@@ -15,7 +15,7 @@ use crate::two_copies::{Estimate, TwoCopies};
 /// Who is in which population, for one input. Shared by all threads.
 pub struct Groups {
     /// Each sample's population; the number of populations for the outgroup; or -1.
-    of_sample: Vec<i32>,
+    pub(super) of_sample: Vec<i32>,
     membership: Membership,
     outgroup: Vec<usize>,
     /// Each population's one sample, if sites are to be stored as diploids. A population that
@@ -51,7 +51,7 @@ impl Groups {
         }
     }
 
-    fn populations(&self) -> usize {
+    pub(super) fn populations(&self) -> usize {
         self.membership.sizes.len()
     }
 
@@ -87,7 +87,7 @@ struct WaitingIndividuals {
 }
 
 pub struct Counter<'a> {
-    groups: &'a Groups,
+    pub(super) groups: &'a Groups,
     simd: Simd,
     tally: Tally,
     waiting: Vec<Waiting>,

@@ -6,6 +6,8 @@ use crate::bits::{self, CELLS, LOW};
 /// Heterozygosity is counted in these parts of 1, so that its sum is exact, in any order, for up
 /// to 16 copies.
 const PARTS: i64 = 720_720;
+/// The same for heterozygosity that is estimated, and so need not be a simple fraction.
+const ESTIMATE_PARTS: f64 = (1u64 << 32) as f64;
 const NIBBLES: u64 = 0x3333_3333_3333_3333;
 const BYTES: u64 = 0x0f0f_0f0f_0f0f_0f0f;
 
@@ -88,6 +90,8 @@ pub struct SampleCounts {
     heterozygous: ColumnCounts,
     /// What polyploids' further copies change in the sums of their first two.
     corrections: Vec<[i64; 3]>,
+    /// The three sums over sites that have reads in place of calls.
+    from_reads: Vec<[i64; 3]>,
 }
 
 /// What a call adds to a sample's three sums.
@@ -121,6 +125,18 @@ impl SampleCounts {
         }
     }
 
+    /// Adds a sample that has reads at a site, with its heterozygosity if they can estimate it.
+    #[inline]
+    pub fn add_reads(&mut self, sample: usize, heterozygosity: Option<f64>) {
+        if self.from_reads.len() <= sample {
+            self.from_reads.resize(sample + 1, [0; 3]);
+        }
+        let [called, estimated, sum] = &mut self.from_reads[sample];
+        *called += 1;
+        *estimated += i64::from(heterozygosity.is_some());
+        *sum += (heterozygosity.unwrap_or(0.0) * ESTIMATE_PARTS) as i64;
+    }
+
     /// Three rows with a value for each sample, from all threads' counts: the sites with a call,
     /// the sites with two or more called copies, and the sum over those of the chance that two of
     /// its copies differ.
@@ -144,6 +160,11 @@ impl SampleCounts {
             rows[samples + sample] = sum(1, &|own| own.sites - own.under_two_copies.of(sample));
             rows[2 * samples + sample] =
                 sum(2, &|own| PARTS * own.heterozygous.of(sample)) / PARTS as f64;
+            let from_reads = || threads.iter().filter_map(|own| own.from_reads.get(sample));
+            for (row, parts) in [1.0, 1.0, ESTIMATE_PARTS].into_iter().enumerate() {
+                let sum: i128 = from_reads().map(|sums| i128::from(sums[row])).sum();
+                rows[row * samples + sample] += sum as f64 / parts;
+            }
         }
         rows
     }
