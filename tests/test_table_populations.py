@@ -62,6 +62,7 @@ def assert_three(panel):
         (lines("{s}\t{p}\tnorth"), "Stacks"),
         (lines("{s} {p}") + "# Ayr:1 Bath:1 Cork:1\n", "population from column 2"),
         (lines("{p} {s} {odd}", "#FID IID SEX\n"), "sample from 'IID', population from 'FID'"),
+        (lines("{p} {s} t{odd}", "FID IID site_code\n"), "population from 'FID'"),
         (lines("{s},{p}", "Tube,Population\n"), "sample from 'Tube'"),
         (lines("{n},{s},{p}", "id,sample,pop\n"), "sample from 'sample'"),
         (lines("{s},Vulpes,{p}", "id,species,Sampling site\n"), "'Sampling site' (not 'species')"),
@@ -127,11 +128,12 @@ def test_marks_for_no_population(read, mark):
 
 
 def test_na_is_a_name_unless_the_table_shows_otherwise(read):
-    last, strewn = [*LABELS[:4], "NA", "NA"], ["NA", *LABELS[:4], "NA"]
+    last = [*LABELS[:4], "NA", "NA"]
     undecided = read(lines("{s}\t{p}", labels=last))
     assert undecided.populations[2] == "NA"
     assert "NA was taken as the name of a population" in undecided.warnings[0]
-    assert read(lines("{s}\t{p}", labels=strewn)).populations == ("Ayr", "Bath")
+    strewn = read("v0\tNA\n" + PLAIN + "v7\tNA\n", ["v0", *SAMPLES, "v7"])
+    assert strewn.populations == ("Ayr", "Bath", "Cork")
     header = "id,pop,x,y\n"
     at_one_place = read(lines("{s},{p},{k},0", header, last))
     assert (at_one_place.populations[2], at_one_place.warnings) == ("NA", ())

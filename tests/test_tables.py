@@ -351,6 +351,7 @@ def test_a_mapping_is_a_table():
     [
         "population,lat,lon\n01,-12.5,-46.75\nNA,47.5,8.25\nunused,0,0\n",
         "name;lon;lat\nNA;8,25;47,5\n01;46,75 W;12,5 S\n",
+        "lat,lon,beach\n-12.5,-46.75,01\n47.5,8.25,NA\n",
         "beach,lat,lon\n01,-12.5,-46.75\nNA,47.5,8.25\n",
         "id,lat,lon\ns1,47.5,8.25\n007,47.5,8.25\n1e5,-12.5,-46.75\nNA,-12.5,-46.75\n",
         CLEAN,

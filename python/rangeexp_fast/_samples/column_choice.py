@@ -10,7 +10,7 @@ from rangeexp_fast._samples.user_table import UserTable
 FLAGGED_FIELDS = ("sample", "population", "region", "latitude", "longitude")
 """What a column can be chosen for, by ``--sample-column`` and the like."""
 
-_RANK_OF_RARER_POPULATION_TITLES = 2
+_RANK_OF_RARER_POPULATION_TITLES = 3
 
 
 class ColumnRequest(NamedTuple):
@@ -60,7 +60,7 @@ def choose_by_titles(table: UserTable, wanted: ColumnRequest) -> None:
         ranks = columns_titled(field, table.header)
         ranks = {i: rank for i, rank in ranks.items() if i not in table.columns.values()}
         if field == "population":
-            ranks = {i: rank for i, rank in ranks.items() if not _repeats_the_samples(table, i)}
+            ranks = {i: rank for i, rank in ranks.items() if not _is_family_of_no_use(table, i)}
             ranks |= _group_of_ancient_dna_table(table.header)
         if field in table.columns or field == "latitude" or not ranks:
             continue
@@ -74,13 +74,12 @@ def choose_by_titles(table: UserTable, wanted: ColumnRequest) -> None:
         table.columns.setdefault("sample", 0)  # R and pandas give the row names no title.
 
 
-def _repeats_the_samples(table: UserTable, column: int) -> bool:
+def _is_family_of_no_use(table: UserTable, column: int) -> bool:
     """Whether this is PLINK's family ID for samples that were given no family."""
     if letters_of(table.header[column]) != "fid" or "sample" not in table.columns:
         return False
-    return table.width > 2 and table.first_cells(column) == table.first_cells(
-        table.columns["sample"]
-    )
+    families, names = table.first_cells(column), table.first_cells(table.columns["sample"])
+    return table.width > 2 and families in (["0"], names)
 
 
 def _group_of_ancient_dna_table(header: Sequence[str]) -> dict[int, int]:

@@ -17,9 +17,10 @@ _SPELLINGS = {
         "population populations populationid populationname populationcode pop pops popid "
         "popname popcode",
         "deme site siteid sitename locality location group cluster clst",
+        "fid",
         "groupname groupid sitecode samplesite samplingsite collectionsite localityname localityid "
         "locationname locationid samplinglocation samplinglocality strata",
-        "species fid",
+        "species",
     ),
     "region": ("region regions regionid regionname",),
     "outgroup": ("outgroup isoutgroup",),

@@ -71,11 +71,9 @@ def _has_partner(
     letters: set[str], column: int, free: dict[int, set[str]], table: UserTable
 ) -> bool:
     """Whether a column has this axis's letters, while another close by has the other axis's."""
-    own, others = ("".join(sorted(side)).upper() for side in (letters, set("nsew") - letters))
-    near = (i for i in free if abs(i - column) <= 4)
-    return table.mostly_matches(column, f"[{own}]") and any(
-        table.mostly_matches(i, f"[{others}]") for i in near
-    )
+    others = set("nsew") - letters
+    near = {i: set(map(str.lower, table.first_values(i))) for i in free if abs(i - column) <= 4}
+    return near[column] <= letters and any(found and found <= others for found in near.values())
 
 
 def system_columns(table: UserTable, found: CoordinateColumns) -> tuple[int, ...]:
@@ -139,7 +137,8 @@ def _doubt_of_degrees(
             and table.mostly_matches(column, HEMISPHERE + "|o|oeste|ouest|sur|sud|sul")
         ):
             return f"If it gives the hemisphere, call it {title} and write those letters in it"
-    if words & {"min", "sec"} and any(
+    is_fraction = words & {"min", "sec"} and words <= {"min", "sec", "decimal", "dec", *DEGREES}
+    if is_fraction and any(
         not axis.fractions and table.mostly_matches(axis.column, _WHOLE_DEGREES)
         for axis in found.axes
     ):
@@ -151,11 +150,12 @@ def _doubt_of_degrees(
 
 def unread_coordinates(table: UserTable) -> list[str]:
     """For a table in which no coordinates were found, a warning of columns that may hold them."""
-    hints = {*DEGREES, "coordinates", "utm", "mgrs", "easting", "northing", "westing", "southing"}
+    hints = {*DEGREES, "utm", "mgrs", "easting", "northing", "westing", "southing"}
     titles = [
         table.title(column)
         for column, words in table.unused_columns(set()).items()
-        if words & hints and table.has_numbers(column)
+        if (words & hints and table.has_numbers(column))
+        or ("coordinates" in words and not table.mostly_matches(column, r"\d+|\D*"))
     ]
     if not titles:
         return []

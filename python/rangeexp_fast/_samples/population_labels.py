@@ -87,7 +87,11 @@ def _strewn_in_sorted_table(members: Flags, others: Flags, codes: Codes) -> bool
     """Whether every other population's rows are in one run, and these are not."""
     runs = 1 + np.count_nonzero(np.diff(codes[others]))
     in_order = runs == np.count_nonzero(np.bincount(codes[others])) <= others.sum() / 2
-    return bool(in_order and (np.diff(np.flatnonzero(members[members | others])) > 1).any())
+    return bool(
+        in_order
+        and others.sum() > 5
+        and (np.diff(np.flatnonzero(members[members | others])) > 1).any()
+    )
 
 
 def similar_spellings(populations: Sequence[str], source: str) -> list[str]:

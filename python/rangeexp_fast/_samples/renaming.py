@@ -33,6 +33,8 @@ def find_renaming(listed: Collection[str], samples: Collection[str]) -> Renaming
     It must match more than half of the table's names or of the samples.
     """
     least = max(2, min(len(listed), len(samples)) // 2 + 1)
+    if all(map(str.isdecimal, listed)):
+        least = max(least, len(samples) // 2 + 1)  # A few numbers are in many names by chance.
     found = []
     for rule, pairs in _pairings(list(listed), list(samples)):
         by_listed = dict(pairs)

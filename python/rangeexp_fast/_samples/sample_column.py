@@ -101,7 +101,8 @@ def _match_by_rule(table: UserTable, columns: list[int], samples: NameIndex, ali
 
     from rangeexp_fast._samples.renaming import find_renaming
 
-    for column in columns[:_MOST_COLUMNS_RENAMED]:
+    of_populations = columns_titled("population", table.header)
+    for column in [i for i in columns if i not in of_populations][:_MOST_COLUMNS_RENAMED]:
         cells = table.whole_column(column)
         listed = dict.fromkeys(filter(None, cells))
         renaming = find_renaming(listed, samples) if 2 * len(listed) >= len(cells) else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import TableLike
 from rangeexp_fast._samples.column_choice import ColumnRequest, choose_by_titles, picked_columns
-from rangeexp_fast._samples.column_titles import columns_titled
+from rangeexp_fast._samples.column_titles import columns_titled, recognise
 from rangeexp_fast._samples.coordinate_columns import CoordinateColumns
 from rangeexp_fast._samples.coordinate_finding import find_coordinates
 from rangeexp_fast._samples.headerless_tables import choose_by_position
@@ -53,6 +53,8 @@ def open_table(
 
     if table.header:
         choose_by_titles(table, wanted)
+        if populations and not table.columns.keys() & {"sample", "population"}:
+            _choose_population_by_names(table, populations)
     else:
         choose_by_position(table, wanted)
     if "latitude" not in wanted.fields:
@@ -67,6 +69,14 @@ def _is_by_population(table: UserTable, populations: Collection[str]) -> bool:
     columns = columns or [0, *columns_titled("population", table.header)]
     names = set(populations)
     return bool(names) and any(names.intersection(table.first_cells(i)) for i in columns)
+
+
+def _choose_population_by_names(table: UserTable, populations: Collection[str]) -> None:
+    """Take the column that names most populations, unless its title stands for something else."""
+    untitled = [i for i, title in enumerate(table.header) if not recognise(title)]
+    counts = {i: len(set(populations).intersection(table.first_cells(i))) for i in untitled}
+    if any(counts.values()):
+        table.columns["population"] = max(counts, key=counts.__getitem__)
 
 
 def columns_in_words(opened: OpenTable) -> str:
