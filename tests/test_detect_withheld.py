@@ -158,6 +158,7 @@ def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
     [
         ("no-coordinates", lambda wave: rx.scan_counts(wave, COPIES, NAMES)),
         ("too-few-snps", lambda wave: scanned(wave[:12], unlinked=True)),
+        ("poor-data", lambda wave: scanned(np.where(np.arange(16) < 12, COPIES // 2, wave))),
         ("too-few-places", lambda wave: scanned(wave, np.zeros((16, 2)))),
         (
             "too-few-blocks",
@@ -171,7 +172,7 @@ def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
     ],
 )
 def test_could_not_test_is_worded_as_such(wave, code, make):
-    result = detect_quietly(make(wave), keep_flagged=True)
+    result = detect_quietly(make(wave), keep_flagged=code != "poor-data")
     assert result.withheld == code
     assert result._headline().startswith("These data could not be tested")
     assert result._headline() in result._repr_html_()

@@ -5,6 +5,9 @@ from pathlib import Path
 import click
 
 import rangeexp_fast as rx
+from rangeexp_fast._base.errors import name_some
+
+_NAMED = 12
 
 
 @click.command("detect")
@@ -55,7 +58,9 @@ def command(
         ]
     if result.psi_over_fst is not None:
         lines.append(f"  mean |ψ| / mean F_ST:        {result.psi_over_fst:.3f}")
-    lines += [f"Left out {name}: {reason}." for name, reason in result.left_out.items()]
+    for reason in dict.fromkeys(result.left_out.values()):
+        names = [name for name, its_reason in result.left_out.items() if its_reason == reason]
+        lines.append(f"Left out, each because {reason}: {name_some(names, _NAMED)}.")
     if result.verdict != "no-signal":
         lines.append(f"Not ruled out: {', '.join(result.cannot_rule_out)}.")
     click.echo("\n".join([*lines, f"Wrote {directory / 'detect.json'}"]))

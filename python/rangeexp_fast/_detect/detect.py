@@ -20,6 +20,8 @@ from rangeexp_fast._results.selection import without_flagged
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
 _CANNOT_RULE_OUT = ("source-sink dynamics", "unequal population sizes", "SNP ascertainment")
+# Above this share of populations, the fault is the whole study's, and the rest may have it too.
+_MOST_FLAGGED = 2 / 3
 _MORE_BLOCKS = "scan again with a smaller --block-size, or with --unlinked if the SNPs are"
 
 
@@ -79,7 +81,8 @@ def detect_quietly(
             "scan more sites, or check the sample table and the ancestral alleles"
         )
     sound, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
-    if sound is not None and not _two_copy_pairs(sound).defined.any():
+    mostly_flagged = len(left_out) > _MOST_FLAGGED * len(scan.populations)
+    if sound is not None and (mostly_flagged or not _two_copy_pairs(sound).defined.any()):
         sound = None
     tested = sound or scan
     pairs, contents = _two_copy_pairs(tested), contents_of(tested)
@@ -145,7 +148,7 @@ def detect_quietly(
             "keep_flagged": keep_flagged,
             "seed": seed,
         },
-        warnings=(*warnings, *_left_out_warnings(left_out), *scan.warnings),
+        warnings=(*warnings, *_left_out_warnings(left_out if sound else {}), *scan.warnings),
         _scan_id=contents_of(scan).checksum,
     )
 
@@ -166,8 +169,8 @@ def _left_out_warnings(left_out: dict[str, str]) -> list[str]:
 def _too_many_flagged(left_out: dict[str, str]) -> str:
     name, reason = next(iter(left_out.items()))
     return (
-        f"too few populations are left without those flagged for poor data ({name}: {reason}); "
-        "the scan's warnings give the remedy"
+        f"too many populations are flagged for poor data, such as {name} ({reason}); the scan's "
+        "warnings give the remedy"
     )
 
 
