@@ -18,6 +18,7 @@ pytest.importorskip("cyvcf2")
 
 CONTIGS = ("1", "2", "scaffold_10")
 ODD_ALLELES = ("A .", "A C,G", "AT A", "A *", "N C", "A A", "A <NON_REF>", "A <DEL>", "A C,G,<*>")
+ODD_ALLELES += ("A <*>,C", "A *,-,C", "- A,C", "A C,N", "I D", "A -", "AT CT", "AT CG", "AT A,*")
 ODD_AA = (".", "AA=.", "AA=N", "AA=-", "AA=?", "AA=T", "AA=AC", "AAChange=C")
 
 

@@ -179,7 +179,7 @@ def test_plink_by_hand(tmp_path):
     (tmp_path / "p.bed").write_bytes(bytes([0x6C, 0x1B, 1, 0b10_11_00_10, 0b10_10_11_10]))
     (tmp_path / "p.bim").write_text("1\trs1\t0\t10\tG\tA\n1 rs2 0 20 1 2\r\n")
     (tmp_path / "p.fam").write_text("".join(f"0 {name} 0 0 0 -9\n" for name in POPS))
-    assert_counts(rx.scan(tmp_path / "p.bed", POPS), slice(2))
+    assert_counts(rx.scan(tmp_path / "p.bed", POPS, ancestral="ref"), slice(2))
 
 
 @pytest.mark.parametrize("options", [{}, {"individuals": True}, {"project": 4, "full_sfs": True}])

@@ -79,7 +79,9 @@ class Ledger:
     sample_reads: NDArray[np.int64]
     serial_seconds: list[float]
     warnings: list[str]
-    spans: list[tuple[bytes, int, int, int]]
+    span_contigs: bytes
+    spans: NDArray[np.uint64]
+    span_bytes: int
 
 def scan_input(
     accumulator: Accumulator,

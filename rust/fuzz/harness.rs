@@ -45,7 +45,9 @@ pub fn scan(path: PathBuf, choice: u8) -> Result<Vec<f64>> {
         keep_filtered: bit(4),
         thresholds: [bit(5).then_some(10), bit(6).then_some(20)],
         regions: bit(7).then(|| vec![(b"1".to_vec(), 5, 5000)]),
+        skip_unreadable: bit(0),
         site_bytes: 1000,
+        span_bytes: 1 << 20,
         record_bytes: 1 << 20,
     };
     let shape = Shape {

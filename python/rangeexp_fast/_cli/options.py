@@ -71,7 +71,13 @@ counting = together(
         "--outgroup", metavar="NAME", multiple=True, help="A sample or population; repeatable."
     ),
     click.option("--ancestral-fasta", metavar="FILE", help="Ancestral bases."),
+    click.option(
+        "--regions", metavar="REGIONS", multiple=True, help="Such as chr1:1-5000000,chr2, or a BED."
+    ),
     click.option("--keep-filtered", is_flag=True, help="Use sites whatever their FILTER."),
+    click.option(
+        "--skip-unreadable", is_flag=True, help="Skip records with a call that cannot be read."
+    ),
     click.option("--min-dp", type=int, metavar="N", help="Calls with a lower DP are missing."),
     click.option("--min-gq", type=int, metavar="N", help="Calls with a lower GQ are missing."),
     click.option(

@@ -21,9 +21,6 @@ _OWN_SHARDS = ".rangeexp-fast-shards"
 @options.out
 @click.option("--report", is_flag=True, help="Run every later step and write report.html.")
 @options.counting
-@click.option(
-    "--regions", metavar="REGIONS", multiple=True, help="Such as chr1:1-5000000,chr2, or a BED."
-)
 @click.option("--allow-missing-eof", is_flag=True, help="Accept BGZF without its end marker.")
 @options.threads
 @options.max_memory

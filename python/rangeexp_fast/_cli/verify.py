@@ -17,8 +17,8 @@ def command(inputs: tuple[str, ...], threads: int | None, **counting: Any) -> No
     """Scan INPUT twice, by the fast path and by the plain Python reference, and compare.
 
     The two must agree to 1e-9 on the sites used and skipped, every spectrum and every statistic;
-    if not, the exit status is 1. Nothing is written. The reference reads VCF and BCF through
-    htslib and is hundreds of times slower, so give it a part of a large file.
+    if not, the exit status is 1. Nothing is written. The reference is hundreds of times slower,
+    and reads all of a file even with --regions, so give it a part of a large file.
 
     \b
     Example:
@@ -29,9 +29,6 @@ def command(inputs: tuple[str, ...], threads: int | None, **counting: Any) -> No
 
     if "-" in inputs:
         raise UsageError("verify reads its input twice, so it needs a file, not standard input")
-    for path in inputs:
-        if path.endswith((".bed", ".bim", ".fam")):
-            raise UsageError(f"{path}: the reference reads only VCF and BCF files, not PLINK")
     fast = rx.scan(inputs, threads=threads, **counting)
     slow = reference.scan(inputs, **counting)
     if found := reference.differences(fast, slow):

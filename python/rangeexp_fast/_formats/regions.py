@@ -3,10 +3,11 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
 
-from rangeexp_fast._base.arguments import as_path
+from rangeexp_fast._base.arguments import as_path, listed
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.text_files import read_text
 from rangeexp_fast._base.types import PathLike
@@ -22,6 +23,11 @@ class Region(NamedTuple):
     contig: bytes
     first: int = 0
     last: int = LAST_POSITION
+
+
+def region_items(given: PathLike | Sequence[PathLike]) -> list[PathLike]:
+    """The argument ``regions`` as a list. A chromosome may be given as a number."""
+    return [str(item) if isinstance(item, Integral) else item for item in listed(given)]
 
 
 def parse_regions(given: Sequence[PathLike]) -> list[Region]:

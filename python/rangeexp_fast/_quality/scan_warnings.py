@@ -9,6 +9,7 @@ from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._quality.block_choice import USUAL_BLOCK_BASES, has_small_blocks
 from rangeexp_fast._quality.linkage import neighbours_are_linked
 from rangeexp_fast._quality.polarisation import ENOUGH_SITES, polarisation_warnings
+from rangeexp_fast._quality.skipped_records import skipped_record_warnings
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance
@@ -20,6 +21,7 @@ _FEW_SHARED = 1000
 def scan_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
     """The caveats on a scan's sites and blocks."""
     yield from polarisation_warnings(contents, pairs)
+    yield from skipped_record_warnings(contents.provenance)
     yield from _on_rare_alleles(contents.sums)
     yield from _on_projection(contents.populations, contents.sums, contents.provenance)
     yield from map(Minor, _on_shared_sites(pairs))

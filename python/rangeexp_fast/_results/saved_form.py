@@ -23,9 +23,10 @@ from rangeexp_fast._results.npz import Arrays, write_arrays
 from rangeexp_fast._stats.pair_table import statistics_bytes
 from rangeexp_fast._sums.blocks import BlockSums
 from rangeexp_fast._sums.contents import ScanContents
-from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.sample_sums import SampleSums
 from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
 
 FILE_NAME = "scan.npz"
@@ -61,7 +62,7 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         "block_keys": np.array(sums.layout.keys, "<u8").reshape(-1, 2),
         "minor_counts": sums.minor_counts,
         "frequencies": sums.frequencies,
-        "span_contigs": np.frombuffer(json.dumps(source.spans.contigs).encode(), np.uint8),
+        "span_contigs": np.frombuffer(source.spans.contigs_json, np.uint8),
         "spans": source.spans.rows,
     }
     if scan.places is not None:
@@ -102,6 +103,7 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
                 if n in arrays
             )
             working = statistics_bytes(arrays.size("squares") // 8)
+            held += arrays.size("spans") + arrays.size("span_contigs")
             budget.require(f"{path}: working with this scan", copies * held + working)
             return _read(arrays)
         except DataError:
@@ -132,7 +134,7 @@ def _read(arrays: Arrays) -> ScanContents:
     )
     provenance = Provenance(
         settings=settings,
-        spans=Spans(json.loads(arrays["span_contigs"].tobytes()), arrays["spans"]),
+        spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),
         **{name: ({"table_notes": []} | metadata)[name] for name in _PLAIN_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]

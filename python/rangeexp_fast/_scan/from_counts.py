@@ -20,8 +20,9 @@ from rangeexp_fast._scan.accumulator import collect
 from rangeexp_fast._scan.ancestral import given_or_none
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
-from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.spans import Spans
 
 _MOST_COPIES = 2**31 - 1
 
@@ -176,4 +177,4 @@ def _loci(
     np.minimum.at(rows[:, 0], which, numbers)
     np.maximum.at(rows[:, 1], which, numbers)
     keys = np.array([_core.contig_key(label.encode()) for label in labels], np.uint64)
-    return keys[which], numbers, Spans(labels, rows)
+    return keys[which], numbers, Spans.of(labels, rows)

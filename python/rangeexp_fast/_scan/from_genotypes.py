@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +15,7 @@ from rangeexp_fast._base.budget import Budget, parse_size
 from rangeexp_fast._base.errors import UsageError, warn
 from rangeexp_fast._base.types import PathLike, TableLike
 from rangeexp_fast._formats.genotype_sources import Roster, Source, find_sources
-from rangeexp_fast._formats.regions import parse_regions
+from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.panel import Panel, read_panel
@@ -52,6 +51,7 @@ def scan(
     ancestral_fasta: PathLike | None = None,
     regions: PathLike | Sequence[PathLike] = (),
     keep_filtered: bool = False,
+    skip_unreadable: bool = False,
     min_dp: int | None = None,
     min_gq: int | None = None,
     allow_missing_eof: bool = False,
@@ -95,6 +95,8 @@ def scan(
         ancestral_fasta: A FASTA file of ancestral bases.
         regions: Scan only these: strings such as ``"chr1:1-5000000"``, or BED files.
         keep_filtered: Use sites whatever their FILTER.
+        skip_unreadable: Skip and count records with a call that cannot be read, instead of
+            stopping at the first.
         min_dp: Treat calls with a lower DP as missing.
         min_gq: Treat calls with a lower GQ as missing.
         allow_missing_eof: Accept a BGZF file without its end marker.
@@ -133,7 +135,7 @@ def scan(
         raise UsageError(f"--ancestral must be one of {', '.join(ANCESTRAL_MODES)}")
     shard_bytes = parse_size(shard_size, "--shard-size")
     execution = Execution(threads, max_memory, scheduler, shard_dir, shard_bytes, progress)
-    regions = [str(r) if isinstance(r, Integral) else r for r in listed(regions)]
+    regions = region_items(regions)
     selection = parse_regions(regions) or None
     columns = {
         "sample": sample_column,
@@ -157,7 +159,9 @@ def scan(
     panel, members, digest = _assign_samples(sources, pops, tables, Budget(max_memory))
     polarity = choose_ancestral(ancestral, panel.outgroup, ancestral_fasta, sources)
     settings = replace(settings, ancestral=polarity.mode, outgroup=panel.outgroup)
-    task = Task(sources, settings, panel.samples, polarity.fasta, selection, members)
+    task = Task(
+        sources, settings, panel.samples, polarity.fasta, selection, members, skip_unreadable
+    )
     counted = _count(task, execution, may_fall_back=ancestral == "auto")
     provenance = checked_provenance(task, counted)
     provenance = replace(

@@ -5,9 +5,13 @@ from collections.abc import Sequence
 
 from rangeexp_fast import _core
 from rangeexp_fast._base.errors import DataError, name_some
+from rangeexp_fast._quality.skipped_records import remedies
 from rangeexp_fast._scan.reading import Counted, Task
 from rangeexp_fast._sums.overlap import first_overlap, first_repeat
 from rangeexp_fast._sums.provenance import Provenance
+
+#: A site can be on one of these without being asked for, if it was asked for by the other name.
+_PLINK_CODES = {b"23": b"X", b"24": b"Y", b"25": b"XY", b"26": b"MT"}
 
 
 def checked_provenance(task: Task, counted: Counted) -> Provenance:
@@ -24,15 +28,8 @@ def _require_sites(result: Counted, provenance: Provenance, restricted: bool) ->
         where = " in --regions; check the contig names and positions" if restricted else ""
         raise DataError(f"{inputs}: no usable SNP: there are no records{where}")
     if not provenance.sites_used:
-        remedy = ""
-        if "ancestral_unknown" in provenance.skipped:
-            origin = {"aa": "INFO/AA", "fasta": "the FASTA's contig names"}
-            remedy = (
-                f". Check {origin.get(provenance.settings.ancestral, 'the outgroup')},"
-                " or choose another source of ancestral alleles with --ancestral"
-            )
         skips = "; ".join(provenance.skips_in_words())
-        raise DataError(f"{inputs}: no usable SNP. Skipped: {skips}{remedy}")
+        raise DataError(f"{inputs}: no usable SNP. Skipped: {skips}. {remedies(provenance)}")
     if not result.sums.spectra.any():
         raise DataError(
             f"{inputs}: no usable SNP: at none do two populations each have the"
@@ -63,9 +60,14 @@ def _repeats(accounts: Sequence[Provenance]) -> list[str]:
 def _unmet(task: Task, provenance: Provenance) -> list[str]:
     if task.regions is None:
         return []
-    met = {_core.plain_contig_name(name.encode()) for name in provenance.spans.contigs}
-    asked = dict.fromkeys(region.contig for region in task.regions)
-    unmet = [os.fsdecode(name) for name in asked if _core.plain_contig_name(name) not in met]
+    asked = {_core.plain_contig_name(region.contig): region.contig for region in task.regions}
+    met = set()
+    for name in map(_core.plain_contig_name, provenance.spans.contigs()):
+        if name in asked:
+            met.add(name)
+        elif name in _PLINK_CODES:
+            met.add(_PLINK_CODES[name])
+    unmet = [os.fsdecode(name) for plain, name in asked.items() if plain not in met]
     if not unmet:
         return []
     return [f"--regions gave no usable site on {name_some(unmet)}. Check the contig names."]

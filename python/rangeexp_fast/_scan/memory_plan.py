@@ -10,6 +10,9 @@ from rangeexp_fast._stats.pair_table import statistics_bytes
 from rangeexp_fast._sums.settings import Settings
 
 _LEAST_SITE_BYTES, _MOST_SITE_BYTES = 8 * MIB, 64 * MIB
+#: The budget's reserve has this much to lend, as it is not needed until the input has been read.
+_LEAST_SPAN_BYTES = 28 * MIB
+_SPARE_PER_SPAN_BYTE = 4
 #: Pairs times blocks: 100 populations by default. More would slow a scan, and gain little.
 _MOST_DIVERSITY_CELLS = 1_000_000
 
@@ -21,13 +24,21 @@ class Plan:
     Attributes:
         site_bytes: Sites that are gathered before they are added to the sums.
         record_bytes: The longest record that may be read.
+        span_bytes: For the core's list of the contigs that have sites.
+        full_speed_bytes: The room beyond which none goes to more threads or gathering space.
     """
 
     threads: int
     site_bytes: int
     record_bytes: int
+    span_bytes: int
+    full_speed_bytes: int
     shape: Shape
     accumulator: _core.Accumulator
+
+    def room_for_spans(self, span_bytes: int) -> int:
+        """The room under which a plan has so many ``span_bytes``."""
+        return self.full_speed_bytes + _SPARE_PER_SPAN_BYTE * (span_bytes - _LEAST_SPAN_BYTES)
 
 
 def plan(
@@ -100,6 +111,7 @@ def plan(
         raise budget.refusal(what, least, remedy)
 
     site_bytes = min(max(128 * pairs, _LEAST_SITE_BYTES), _MOST_SITE_BYTES)
+    full_speed = need(settings.project, threads, site_bytes, full)
     while (
         site_bytes > _LEAST_SITE_BYTES and need(settings.project, 1, site_bytes, full) > budget.room
     ):
@@ -117,4 +129,6 @@ def plan(
         block_bytes=spare // 2,
         scratch=machine.scratch_directory(),
     )
-    return Plan(threads, site_bytes, record_bytes + spare // (12 * threads), shape, accumulator)
+    record_bytes += spare // (12 * threads)
+    span_bytes = _LEAST_SPAN_BYTES + spare // _SPARE_PER_SPAN_BYTE
+    return Plan(threads, site_bytes, record_bytes, span_bytes, full_speed, shape, accumulator)

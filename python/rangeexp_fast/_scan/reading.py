@@ -1,8 +1,9 @@
 """Runs the core over input files, in this process."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,10 @@ from rangeexp_fast._formats.regions import Region
 from rangeexp_fast._scan.accumulator import collect
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
-from rangeexp_fast._sums.provenance import Provenance, Spans
+from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.sample_sums import SampleSums
 from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import Sums
 
 
@@ -38,6 +40,7 @@ class Task:
     fasta: str | None
     regions: list[Region] | None
     members: tuple[str, NDArray[np.int32]]
+    skip_unreadable: bool
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,14 @@ class _Reading:
     ancestral: str
     fasta: _core.Fasta | None
     keep_filtered: bool
+    skip_unreadable: bool
     min_dp: int | None
     min_gq: int | None
     regions: list[Region] | None
     threads: int
     site_bytes: int
     record_bytes: int
+    span_bytes: int
 
 
 def count(
@@ -83,17 +88,22 @@ def count(
         ),
         record_bytes=max(source.record_bytes for source in task.sources),
     )
+    # The spans of several inputs are copied to be joined and compared.
+    span_copies = min(len(task.sources), 2)
     reading = _Reading(
         settings.ancestral,
         fasta,
         settings.keep_filtered,
+        task.skip_unreadable,
         settings.min_dp,
         settings.min_gq,
         task.regions,
         job.threads,
         job.site_bytes,
         job.record_bytes,
+        job.span_bytes // span_copies,
     )
+    span_room = reading.span_bytes
     accounts, saw_aa, done = [], False, 0
     calls, reads = np.zeros((3, sum(task.samples))), None
     for source in task.sources:
@@ -103,6 +113,8 @@ def count(
         report = partial(lambda before, more: progress(before + more), done)
         with source.blamed(budget, 12 * job.threads):
             ledger = _core.scan_input(job.accumulator, opened, groups, reading, report)
+        span_room -= ledger.span_bytes
+        reading = replace(reading, span_bytes=max(span_room, 0))
         accounts.append(_account(ledger, source.name, settings))
         _add_by_sample(calls, ledger.sample_calls, source, populations)
         if len(ledger.sample_reads):
@@ -110,6 +122,9 @@ def count(
             _add_by_sample(reads, ledger.sample_reads, source, populations)
         saw_aa |= ledger.saw_aa
         done += source.size or 0
+    if span_room < 0:
+        needed = job.room_for_spans(job.span_bytes - span_copies * span_room)
+        raise budget.refusal("keeping account of so many contigs", needed)
     sums = collect(job.accumulator, job.shape, SampleSums(*task.members, calls, reads))
     return Counted(sums, accounts, saw_aa)
 
@@ -138,7 +153,7 @@ def _account(ledger: _core.Ledger, name: str, settings: Settings) -> Provenance:
                 f"--min-{key.lower()} could not be applied at sites whose FORMAT has no {key};"
                 f" all calls there were kept. Use calls that have {key}, or drop the option."
             )
-    spans = ledger.spans
+    contigs = (line[:-1].decode(errors="backslashreplace") for line in BytesIO(ledger.span_contigs))
     return Provenance(
         [name],
         settings,
@@ -146,10 +161,7 @@ def _account(ledger: _core.Ledger, name: str, settings: Settings) -> Provenance:
         {reason: sites for reason, sites, _ in ledger.skipped},
         {reason: first for reason, _, first in ledger.skipped},
         warnings=warnings,
-        spans=Spans(
-            [span[0].decode(errors="backslashreplace") for span in spans],
-            np.array([span[1:] for span in spans], np.uint64).reshape(-1, 3),
-        ),
+        spans=Spans.of(contigs, ledger.spans.reshape(-1, 3)),
     )
 
 

@@ -4,10 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rangeexp_fast._sums.settings import Settings
+from rangeexp_fast._sums.spans import Spans
 
 SKIP_REASONS = {
     "no_alt": "no alternative allele",
@@ -18,26 +16,8 @@ SKIP_REASONS = {
     "ancestral_unknown": "ancestral allele unknown",
     "ancestral_mismatch": "ancestral allele is neither REF nor ALT",
     "outgroup_polymorphic": "the outgroup has both alleles",
+    "unreadable": "a call cannot be read",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Spans:
-    """Stretches of the genome that hold the used sites.
-
-    Attributes:
-        rows: Each stretch's first and last position, and the sum of its sites' hashes (0 if that
-            is not known).
-    """
-
-    contigs: list[str] = field(default_factory=list)
-    rows: NDArray[np.uint64] = field(default_factory=lambda: np.empty((0, 3), np.uint64))
-
-    @staticmethod
-    def joined(parts: "Sequence[Spans]") -> "Spans":
-        """All the stretches of one or more parts."""
-        contigs = [name for part in parts for name in part.contigs]
-        return Spans(contigs, np.concatenate([part.rows for part in parts]))
 
 
 @dataclass(frozen=True, eq=False)

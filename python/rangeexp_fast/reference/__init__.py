@@ -1,7 +1,7 @@
 """A plain, slow twin of the scan, which reads like the formulas.
 
-It reads genotypes through htslib (cyvcf2) and shares no counting, block or statistics code with
-the fast path; only the sample table's reader is common to both::
+It reads VCF and BCF through htslib (cyvcf2), and other formats itself. It shares no counting, block
+or statistics code with the fast path, only the readers of sample tables and of regions::
 
     fast = rangeexp_fast.scan("cohort.bcf", "pops.tsv")
     slow = rangeexp_fast.reference.scan("cohort.bcf", "pops.tsv")

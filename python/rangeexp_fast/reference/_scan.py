@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,16 @@ from rangeexp_fast._base.arguments import as_path, listed, whole_number
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, PathLike, TableLike
+from rangeexp_fast._formats.genotype_sources import find_sources
+from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._samples.panel import Panel, read_panel
 from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast.reference import _sites, _statistics
 from rangeexp_fast.reference._blocks import blocks_of
+from rangeexp_fast.reference._fasta import read_fasta
+from rangeexp_fast.reference._formats import open_genotypes
+from rangeexp_fast.reference._formats.genotype_file import GenotypeFile
+from rangeexp_fast.reference._regions import records_in
 from rangeexp_fast.reference._samples import Sample, call_rate, inbreeding_coefficient
 from rangeexp_fast.reference._sites import Rules, Site
 from rangeexp_fast.reference._statistics import Population
@@ -65,7 +71,9 @@ def scan(
     ancestral: str = "auto",
     outgroup: str | Sequence[str] = (),
     ancestral_fasta: PathLike | None = None,
+    regions: PathLike | Sequence[PathLike] = (),
     keep_filtered: bool = False,
+    skip_unreadable: bool = False,
     min_dp: int | None = None,
     min_gq: int | None = None,
     block_size: int | None = None,
@@ -81,19 +89,16 @@ def scan(
     crs: str | int | None = None,
     encoding: str | None = None,
 ) -> ReferenceScan:
-    """Scan VCF or BCF files in plain Python, holding every site's counts in memory.
+    """Scan genotype files in plain Python, holding every site's counts in memory.
 
     The arguments are those of the same names of ``rangeexp_fast.scan``.
 
     Raises:
-        DataError: If htslib cannot read an input, or no site is usable.
+        DataError: If an input cannot be read, or no site is usable.
     """
     project = whole_number("project", project, 2)
-    paths = [as_path(path) for path in listed(inputs)]
-    samples: dict[str, None] = {}
-    for path in paths:
-        with closing(_sites.open_genotypes(path)) as reader:
-            samples |= dict.fromkeys(reader.samples)
+    files, selection = list(_open(listed(inputs))), parse_regions(region_items(regions))
+    samples = dict.fromkeys(sample for file in files for sample in file.samples)
     tables = TableOptions(
         coords=coords,
         individuals=individuals,
@@ -116,15 +121,16 @@ def scan(
         for wanted in range(len(panel.populations) + 1)
     )
     rules = Rules(
-        _ancestral_mode(ancestral, panel, ancestral_fasta, paths),
-        _sites.read_fasta(as_path(ancestral_fasta)) if ancestral_fasta else {},
+        _ancestral_mode(ancestral, panel, ancestral_fasta, files),
+        read_fasta(as_path(ancestral_fasta)) if ancestral_fasta else {},
         keep_filtered,
         {key: least for key, least in (("DP", min_dp), ("GQ", min_gq)) if least is not None},
+        skip_unreadable,
     )
     outcomes = [
         _sites.site_or_reason(record, members, outsiders, rules)
-        for path in paths
-        for record in _sites.records(path)
+        for file in files
+        for record in records_in(selection, file)
     ]
     sites = [outcome for outcome in outcomes if isinstance(outcome, Site)]
     skipped = dict(Counter(outcome for outcome in outcomes if isinstance(outcome, str)))
@@ -155,8 +161,15 @@ def scan(
     )
 
 
+def _open(inputs: Sequence[PathLike]) -> Iterator[GenotypeFile]:
+    for source in find_sources(inputs, allow_missing_eof=False):
+        if source.path is None or source.size is None:
+            raise UsageError(f"{source.name}: the reference reads files, not pipes")
+        yield open_genotypes(Path(source.path))
+
+
 def _ancestral_mode(
-    asked: str, panel: Panel, fasta: PathLike | None, paths: Sequence[PathLike]
+    asked: str, panel: Panel, fasta: PathLike | None, files: Sequence[GenotypeFile]
 ) -> str:
     if asked in ("aa", "ref", "outgroup", "fasta", "none"):
         return asked
@@ -166,7 +179,7 @@ def _ancestral_mode(
         return "outgroup"
     if fasta is not None:
         return "fasta"
-    return "aa" if any(map(_sites.has_aa, paths)) else "none"
+    return "aa" if any(file.has_aa() for file in files) else "none"
 
 
 def _pair_table(

@@ -1,19 +1,19 @@
 """From records to counts of derived and called copies, one call at a time."""
 
-import gzip
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
-from pathlib import Path
-from typing import Any
 
-from rangeexp_fast._base.errors import DataError, UsageError
-from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._base.errors import DataError
+from rangeexp_fast.reference._fasta import base_at
+from rangeexp_fast.reference._formats.genotype_file import Record
 
-_EARLY_RECORDS = 1000
+#: Gaps and unknown alleles. Like symbolic ones, they spell out no bases.
+_PLACEHOLDERS = ("*", "-", "+", "N", ".")
+#: What gVCFs write for any allele that they do not list.
+_ANY_OTHER = ("<NON_REF>", "<*>", "<X>", ".")
 
 
 @dataclass(frozen=True)
@@ -34,135 +34,112 @@ class Rules:
     keep_filtered: bool
     least: dict[str, int]
     """The lowest DP and GQ that a call may have."""
+    skip_unreadable: bool
 
 
-class Record:
-    """A record as htslib prints it."""
+@dataclass(frozen=True)
+class _Snp:
+    """The numbers of a record's two alleles, their bases, and how far after POS those are."""
 
-    def __init__(self, line: str, samples: Sequence[str]) -> None:
-        fields = line.rstrip("\n").split("\t")
-        self.contig, self.position = fields[0], int(fields[1])
-        self.ref, self.alts = fields[3].upper(), fields[4].upper().split(",")
-        self.filter = fields[6]
-        self.info = dict(reversed([entry.partition("=")[::2] for entry in fields[7].split(";")]))
-        self.format = fields[8].split(":") if len(fields) > 8 else []
-        self.calls = dict(zip(samples, fields[9:], strict=False))
-
-    def copies(self, samples: Sequence[str], least: dict[str, int]) -> tuple[int, int]:
-        """The REF and ALT copies among the calls of ``samples``."""
-        alleles = [allele for sample in samples for allele in self._called(sample, least)]
-        if max(alleles, default=0) > len(self.alts):
-            raise DataError(f"{self.contig}:{self.position}: there is no allele {max(alleles)}")
-        return alleles.count(0), alleles.count(1)
-
-    def _called(self, sample: str, least: dict[str, int]) -> Sequence[int]:
-        if sample not in self.calls:
-            return ()
-        values = self.calls[sample].split(":")  # htslib prints every field.
-        for key in least:
-            if key in self.format:
-                value = values[self.format.index(key)].split(",")[0]
-                if value == "." or float(value) < least[key]:
-                    return ()
-        return _alleles(values[self.format.index("GT")])
-
-
-@cache
-def _alleles(genotype: str) -> Sequence[int]:
-    return [int(allele) for allele in re.findall(r"\d+", genotype)]
-
-
-def open_genotypes(path: PathLike) -> Any:
-    """A cyvcf2 reader."""
-    try:
-        from cyvcf2 import VCF
-    except ImportError:
-        raise UsageError("the reference needs cyvcf2, which does not run on Windows") from None
-    if not Path(path).is_file() or Path(path).suffix in (".bed", ".bim", ".fam"):
-        raise UsageError(f"{path}: the reference reads only VCF and BCF files, not PLINK or pipes")
-    try:
-        return VCF(str(path))
-    except Exception as error:  # cyvcf2 raises the base class.
-        raise DataError(f"{path}: htslib cannot read the header ({error})") from error
-
-
-def records(path: PathLike) -> Iterator[Record]:
-    with closing(open_genotypes(path)) as reader:
-        samples = reader.samples
-        try:
-            for variant in reader:
-                yield Record(str(variant), samples)
-        except Exception as error:
-            raise DataError(f"{path}: htslib cannot read a record ({error})") from error
-
-
-def has_aa(path: PathLike) -> bool:
-    """Whether a record has INFO/AA: any record if the header declares it, else an early one."""
-    with closing(open_genotypes(path)) as reader:
-        declared = any(
-            line["HeaderType"] == "INFO" and line["ID"] == "AA" for line in reader.header_iter()
-        )
-    examined = islice(records(path), None if declared else _EARLY_RECORDS)
-    return any("AA" in record.info for record in examined)
-
-
-def read_fasta(path: PathLike) -> dict[str, str]:
-    content = Path(path).read_bytes()
-    text = (gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content).decode("utf-8-sig")
-    entries = (entry.partition("\n") for entry in ("\n" + text).split("\n>")[1:])
-    genome = {}
-    for title, _, lines in entries:
-        # Ensembl's titles look like ANCESTOR_for_chromosome:GRCh38:22:1:50818468:1.
-        name = title.split(":")[2] if title.startswith("ANCESTOR_for_") else title.split()[0]
-        genome[name] = "".join(lines.split())
-    return {_without_chr(name): bases for name, bases in genome.items()} | genome
+    numbers: Sequence[int]
+    bases: Sequence[str]
+    offset: int
 
 
 def site_or_reason(
     record: Record, members: Sequence[Sequence[str]], outgroup: Sequence[str], rules: Rules
 ) -> Site | str:
     """The site's counts, or the first reason to skip it."""
-    alts = record.alts[:-1] if record.alts[-1] in ("<NON_REF>", "<*>") else record.alts
-    if alts in ([], ["."], ["0"]):
-        return "no_alt"
-    if len(alts) > 1:
-        return "multiallelic"
-    ref, alt = record.ref, alts[0]
-    if ref == alt or any(len(allele) != 1 or allele in "*.N" for allele in (ref, alt)):
-        return "not_snp"
-    if record.filter not in ("PASS", ".") and not rules.keep_filtered:
+    snp = _snp_or_reason(record)
+    if isinstance(snp, str):
+        return snp
+    if record.filters and "PASS" not in record.filters and not rules.keep_filtered:
         return "filtered"
     if "GT" not in record.format:
         return "no_genotypes"
 
     if rules.ancestral == "outgroup":
-        refs, others = record.copies(outgroup, rules.least)
-        if refs and others:
+        if (copies := _copies(record, snp, rules)) is None:
+            return "unreadable"
+        seen = {snp.bases[k] for sample in outgroup for k in (0, 1) if copies[sample][k]}
+        if len(seen) > 1:
             return "outgroup_polymorphic"
-        ancestral = ref if refs else alt if others else ""
-    elif rules.ancestral == "fasta":
-        ancestral = _base(rules.genome, record.contig, record.position).upper()
-    elif rules.ancestral == "aa":
-        ancestral = record.info.get("AA", "").split("|")[0].upper()
+        ancestral = "".join(seen)
     else:
-        ancestral = ref
+        ancestral = _stated_ancestor(record, snp, rules)
     if ancestral in ("", ".", "N", "-", "?"):
         return "ancestral_unknown"
-    if ancestral not in (ref, alt):
+    if ancestral not in snp.bases:
         return "ancestral_mismatch"
+    if rules.ancestral != "outgroup":
+        copies = _copies(record, snp, rules)
+    if copies is None:
+        return "unreadable"
 
-    def call(sample: str) -> tuple[int, int]:
-        refs, others = record.copies([sample], rules.least)
-        return others if ancestral == ref else refs, refs + others
-
-    return Site(record.contig, record.position, [list(map(call, samples)) for samples in members])
-
-
-def _base(genome: dict[str, str], contig: str, position: int) -> str:
-    bases = genome.get(contig) or genome.get(_without_chr(contig), "")
-    return bases[position - 1 : position] if position else ""
+    derived = 1 - snp.bases.index(ancestral)
+    calls = [[(copies[s][derived], sum(copies[s])) for s in samples] for samples in members]
+    return Site(record.contig, record.position + snp.offset, calls)
 
 
-def _without_chr(contig: str) -> str:
-    name = re.sub("(?i)^chr(?=.)", "", contig)
-    return "MT" if name == "M" else name
+def _snp_or_reason(record: Record) -> _Snp | str:
+    spelled = {
+        number: allele
+        for number, allele in enumerate(record.alleles)
+        if allele not in _PLACEHOLDERS and not allele.startswith("<")
+    }
+    if all(alt in _ANY_OTHER for alt in record.alleles[1:]) or [*spelled.values()][1:] == ["0"]:
+        return "no_alt"
+    if len(spelled) != 2:
+        return "multiallelic" if len(spelled) > 2 else "not_snp"
+    ref, alt = spelled.values()
+    if len(ref) != len(alt) or (len(ref) > 1 and not set(ref + alt) <= set("ACGTN")):
+        return "not_snp"
+    offsets = [offset for offset in range(len(ref)) if ref[offset] != alt[offset]]
+    if len(offsets) != 1:
+        return "not_snp"
+    bases = ref[offsets[0]], alt[offsets[0]]
+    # I and D are PLINK's codes for an insertion and a deletion.
+    return "not_snp" if set(bases) & set("NID") else _Snp(list(spelled), bases, offsets[0])
+
+
+def _stated_ancestor(record: Record, snp: _Snp, rules: Rules) -> str:
+    if rules.ancestral == "fasta":
+        return base_at(rules.genome, record, record.position + snp.offset)
+    if rules.ancestral == "aa":
+        aa, ref = record.info.get("AA", "").split("|")[0].upper(), record.alleles[snp.numbers[0]]
+        if len(aa) == len(ref):
+            return aa[snp.offset]
+        # A single base that equals the padding at POS may be the ancestor of that.
+        return "" if snp.offset and aa == ref[0] else aa
+    return "" if rules.ancestral == "ref" and snp.numbers[0] != 0 else snp.bases[0]
+
+
+def _copies(record: Record, snp: _Snp, rules: Rules) -> dict[str, tuple[int, int]] | None:
+    """Each sample's copies of the SNP's two alleles. None for a record to skip as unreadable."""
+    copies: dict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
+    for sample, call in record.calls.items():
+        try:
+            alleles = _called(record, call, rules.least)
+        except ValueError as error:
+            if rules.skip_unreadable:
+                return None
+            raise DataError(f"{record.contig}:{record.position}: {sample}: {error}") from None
+        copies[sample] = alleles.count(snp.numbers[0]), alleles.count(snp.numbers[1])
+    return copies
+
+
+def _called(record: Record, call: str, least: dict[str, int]) -> Sequence[int]:
+    values = dict(zip(record.format, call.split(":"), strict=False))
+    alleles = _alleles(values.get("GT", "."))
+    if max(alleles, default=0) >= len(record.alleles):
+        raise ValueError(f"there is no allele {max(alleles)}")
+    stated = {key: values.get(key, ".").split(",")[0] for key in least if key in record.format}
+    enough = [value != "." and float(value) >= least[key] for key, value in stated.items()]
+    return alleles if all(enough) else ()
+
+
+@cache
+def _alleles(genotype: str) -> Sequence[int]:
+    if not re.fullmatch(r"[/|]?(\d+|\.)([/|](\d+|\.))*", genotype):
+        raise ValueError(f"{genotype!r} is not a genotype")
+    return [int(allele) for allele in re.findall(r"\d+", genotype)]

@@ -7,6 +7,7 @@ use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
 use rangeexp_core::error::Error;
 use rangeexp_core::pipeline::ledger::Skip;
 use rangeexp_core::pipeline::{self, Ancestral, Options, input};
@@ -95,11 +96,13 @@ pub struct Reading<'py> {
     ancestral: String,
     fasta: Option<Bound<'py, Fasta>>,
     keep_filtered: bool,
+    skip_unreadable: bool,
     min_dp: Option<u32>,
     min_gq: Option<u32>,
     regions: Option<Vec<(PyBackedBytes, u64, u64)>>,
     threads: usize,
     site_bytes: usize,
+    span_bytes: usize,
     record_bytes: usize,
 }
 
@@ -113,8 +116,12 @@ pub struct Ledger {
     sample_calls: Py<PyArray1<f64>>,
     sample_reads: Py<PyArray1<i64>>,
     warnings: Vec<String>,
-    /// Contig, first and last position, and fingerprint.
-    spans: Vec<(Vec<u8>, u64, u64, u64)>,
+    /// The spans' contigs, a line each.
+    span_contigs: Py<PyBytes>,
+    /// Each span's first and last position, and fingerprint.
+    spans: Py<PyArray1<u64>>,
+    /// The memory that the spans needed. If that was more than they had, they are left out.
+    span_bytes: usize,
     /// Time spent reading, cutting and ordering.
     serial_seconds: [f64; 3],
 }
@@ -128,7 +135,8 @@ pub fn scan_input(
     progress: &Bound<'_, PyAny>,
 ) -> PyResult<Ledger> {
     let ancestral = match (reading.ancestral.as_str(), reading.fasta) {
-        ("ref" | "none", _) => Ancestral::Reference,
+        ("none", _) => Ancestral::Unknown,
+        ("ref", _) => Ancestral::Reference,
         ("aa", _) => Ancestral::Aa,
         ("outgroup", _) => Ancestral::Outgroup,
         ("fasta", Some(fasta)) => Ancestral::Fasta(Arc::clone(&fasta.get().0)),
@@ -140,11 +148,13 @@ pub fn scan_input(
         keep_filtered: reading.keep_filtered,
         thresholds: [reading.min_dp, reading.min_gq],
         regions: (reading.regions).map(|regions| regions.into_iter().map(own).collect()),
+        skip_unreadable: reading.skip_unreadable,
+        span_bytes: reading.span_bytes,
         site_bytes: reading.site_bytes,
         record_bytes: reading.record_bytes,
     };
     let (input, groups) = (input.with(Option::take)?, groups.to_vec()?);
-    let (mut ledger, serial_seconds) = accumulator.run(
+    let (ledger, serial_seconds) = accumulator.run(
         progress.py(),
         reading.threads,
         Some(progress),
@@ -153,7 +163,8 @@ pub fn scan_input(
             Ok((ledger, control.serial_seconds()))
         },
     )?;
-    let spans = ledger.take_spans().into_iter();
+    let span_bytes = ledger.spans.peak_bytes;
+    let (span_contigs, spans) = ledger.spans.finish();
     let skipped = Skip::NAMES.into_iter().zip(ledger.skipped);
     Ok(Ledger {
         serial_seconds,
@@ -164,7 +175,9 @@ pub fn scan_input(
         sample_calls: ledger.sample_calls.into_pyarray(progress.py()).unbind(),
         sample_reads: ledger.sample_reads.into_pyarray(progress.py()).unbind(),
         warnings: ledger.warnings,
-        spans: (spans.map(|s| (s.contig, s.first, s.last, s.fingerprint))).collect(),
+        span_contigs: PyBytes::new(progress.py(), &span_contigs).unbind(),
+        spans: spans.into_pyarray(progress.py()).unbind(),
+        span_bytes,
     })
 }
 

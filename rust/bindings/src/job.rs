@@ -17,7 +17,7 @@ const GRACE: Duration = Duration::from_millis(300);
 
 pub fn to_python(error: Error) -> PyErr {
     match error {
-        Error::Data(message) => DataError::new_err(message),
+        Error::Data(message) | Error::Call(message) => DataError::new_err(message),
         Error::Memory { what, needed } => MemoryNeededError::new_err((what, needed)),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
     }

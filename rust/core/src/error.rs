@@ -6,6 +6,9 @@ pub enum Error {
     /// The input is damaged or unusable. The text names the place and the cause.
     #[error("{0}")]
     Data(String),
+    /// One sample's call cannot be read, which does not harm the records after it.
+    #[error("{0}")]
+    Call(String),
     /// The job needs `needed` bytes of memory for `what`, which is more than it may use.
     #[error("{what} needs {needed} bytes of memory")]
     Memory { what: String, needed: u64 },
@@ -22,6 +25,7 @@ impl Error {
     pub fn at(self, place: impl std::fmt::Display) -> Self {
         match self {
             Self::Data(cause) => Self::Data(format!("{place}: {cause}")),
+            Self::Call(cause) => Self::Call(format!("{place}: {cause}")),
             Self::Memory { what, needed } => Self::Memory {
                 what: format!("{place}: {what}"),
                 needed,

@@ -33,17 +33,35 @@ pub struct Calls {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub header: &'a Header,
+    /// How many alleles the record has.
     pub alleles: usize,
+    /// The numbers of the two that play REF and ALT. A call of any other is missing.
+    pub snp: [usize; 2],
     pub thresholds: Thresholds,
     pub simd: Simd,
 }
 
 impl Context<'_> {
-    /// Adds the sample's name to an error.
+    /// Whether REF and ALT are alleles 0 and 1, as the kernels take them to be.
+    #[inline(always)]
+    pub fn is_usual(&self) -> bool {
+        self.snp == [0, 1]
+    }
+
+    /// The copies whose meaning the kernels do not know, given that allele 0 is REF.
+    #[inline(always)]
+    pub(crate) fn odd(&self, cells: Cells) -> u64 {
+        cells.odd | if self.is_usual() { 0 } else { cells.alt }
+    }
+
+    /// Marks an error as that of one sample's call, and adds the sample's name.
     #[cold]
     pub fn blame(&self, sample: usize, error: Error) -> Error {
         let name = self.header.names.split(|&byte| byte == b'\t').nth(sample);
-        error.at(format_args!("sample {}", shown(name.unwrap_or_default())))
+        Error::Call(format!(
+            "sample {}: {error}",
+            shown(name.unwrap_or_default())
+        ))
     }
 }
 
@@ -64,31 +82,31 @@ impl Calls {
         (self.alt[word], self.missing[word]) = (cells.alt, cells.missing);
     }
 
-    /// Sets a sample's call from its copies' allele numbers. Of the record's `alleles`, any after
-    /// the first ALT can only be `<NON_REF>`, which counts as missing.
+    /// Sets a sample's call from its copies' allele numbers.
     #[inline(always)]
     pub(crate) fn set(
         &mut self,
         sample: usize,
-        alleles: usize,
+        context: Context,
         copies: impl Iterator<Item = Result<Option<u64>>>,
     ) -> Result<()> {
         let (mut alt, mut missing) = (0, 3);
         let (mut more_alt, mut more_called) = (0, 0);
         for (copy, allele) in copies.enumerate() {
-            match allele? {
-                Some(allele) if allele >= alleles as u64 => {
-                    bail!("allele {allele} is out of range: the record has {alleles} alleles");
-                }
-                Some(allele @ 0..2) if copy < 2 => {
-                    alt |= allele << copy;
-                    missing ^= 1 << copy;
-                }
-                Some(allele @ 0..2) => {
-                    more_alt += allele as u32;
-                    more_called += 1;
-                }
-                _ => {}
+            let Some(allele) = allele? else { continue };
+            if allele >= context.alleles as u64 {
+                let alleles = context.alleles;
+                bail!("allele {allele} is out of range: the record has {alleles} alleles");
+            }
+            let is_alt = allele == context.snp[1] as u64;
+            if !is_alt && allele != context.snp[0] as u64 {
+                continue;
+            } else if copy < 2 {
+                alt |= u64::from(is_alt) << copy;
+                missing ^= 1 << copy;
+            } else {
+                more_alt += u32::from(is_alt);
+                more_called += 1;
             }
         }
         let (word, shift) = (sample / CELLS, 2 * (sample % CELLS));

@@ -166,7 +166,7 @@ impl Format for Bcf {
         let (shared, genotypes) = parts(record);
         let mut site = Reader(shared);
         let number = site.word()? as i32;
-        let Some(contig) = header.contigs.get(&number) else {
+        let Some(contig) = header.contigs.name(number) else {
             bail!("the record is corrupt: the header has no contig number {number}");
         };
         // Counted from 0, so a telomere's POS of 0 is stored as -1.
@@ -185,8 +185,9 @@ impl Format for Bcf {
         }
         // PASS is always number 0. A FILTER of "." is no values, or the value "missing".
         let filters = site.vector(1)?;
-        let mut numbers = filters.bytes.chunks_exact(filters.kind.size());
-        let passes = numbers.all(|number| filters.kind.integer(number).unwrap_or(0) == 0);
+        let numbers = filters.bytes.chunks_exact(filters.kind.size());
+        let numbers = numbers.filter_map(|number| filters.kind.integer(number));
+        let passes = numbers.min().unwrap_or(0) == 0;
         let mut aa = None;
         for _ in 0..if want_aa { infos } else { 0 } {
             let (key, value) = (site.integer()?, site.text()?);

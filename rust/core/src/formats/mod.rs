@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::read::framing::Framing;
 use crate::read::header::Header;
 use crate::read::record::Record;
+use crate::read::regions::Alias;
 use crate::read::start::Start;
 
 /// All that a scan needs to know of a format. One value is shared by all threads.
@@ -44,6 +45,11 @@ pub trait Format: Sized + Send + Sync + 'static {
     /// Names a record in an error, given its number from 1.
     fn place(&self, _header: &Header, record: u64) -> String {
         format!("record {record}")
+    }
+
+    /// Pairs of a contig's name in the file and another that regions and FASTA files may know it by.
+    fn contig_aliases(&self) -> Result<&'static [Alias]> {
+        Ok(&[])
     }
 
     /// Reads what describes a record's site. None for bytes that hold no record.

@@ -6,6 +6,7 @@
 use std::collections::HashSet;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Format;
@@ -17,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::read::framing::{Framing, join_parts, parts};
 use crate::read::header::Header;
 use crate::read::record::{Alleles, Record};
+use crate::read::regions::{Alias, plain_name};
 use crate::read::source::{Assembler, Assembly};
 use crate::read::start::{BYTE_ORDER_MARK, Start};
 use crate::read::{number, read_at, shown};
@@ -25,7 +27,12 @@ const MAGIC: [u8; 2] = [0x6c, 0x1b];
 const FIRST_ROW: u64 = 3;
 const MAX_LINE: u64 = 16 << 20;
 
-pub struct Plink;
+/// PLINK numbers the chromosomes that follow a human's 22 autosomes.
+const HUMAN_CODES: [Alias; 4] = [(b"23", b"X"), (b"24", b"Y"), (b"25", b"XY"), (b"26", b"MT")];
+
+pub struct Plink {
+    bim: PathBuf,
+}
 
 struct Bed {
     rows: BedRows,
@@ -86,12 +93,28 @@ impl Format for Plink {
             return Err(rows.misfit());
         }
         let bim = BufReader::new(beside("bim")?);
+        let format = Self {
+            bim: path.with_extension("bim"),
+        };
         start.records_in(Bed { rows, length, bim });
-        Ok((Self, header))
+        Ok((format, header))
     }
 
     fn record_bytes(&self, header: &Header) -> usize {
         header.samples
+    }
+
+    /// In a set that has higher numbers, or that spells those names out, 23 is an autosome.
+    fn contig_aliases(&self) -> Result<&'static [Alias]> {
+        let (mut bim, mut line) = (BufReader::new(File::open(&self.bim)?), Vec::new());
+        while (&mut bim).take(MAX_LINE).read_until(b'\n', &mut line)? > 0 {
+            let contig = plain_name(words(&line).next().unwrap_or_default());
+            if number(contig) > Some(26) || HUMAN_CODES.iter().any(|code| code.1 == contig) {
+                return Ok(&[]);
+            }
+            line.clear();
+        }
+        Ok(&HUMAN_CODES)
     }
 
     fn parse<'a>(

@@ -14,10 +14,10 @@ use crate::simd::Simd;
 use crate::sites::{Count, Locus, Row, mix};
 use crate::testing::seeded;
 
-/// A sample's copies (0, 1, or 2 for `<NON_REF>`) and its depth.
+/// A sample's copies (of three alleles, of which one is symbolic) and its depth.
 type Call = (Vec<Option<u8>>, Option<u16>);
 
-/// `style` adds, in turn: missing copies, haploids, depths, and polyploids with `<NON_REF>`.
+/// `style` adds, in turn: missing copies, haploids, depths, and polyploids and allele 2.
 fn draw_call(seed: u64, style: u8) -> Call {
     let ploidy = match (style, seed % 7) {
         (2.., 0) => 1,
@@ -54,13 +54,19 @@ fn as_binary(calls: &[Call]) -> (usize, Vec<u8>, Vec<u8>) {
     (ploidy, gt.collect(), depths.collect())
 }
 
-fn scalar_counts(calls: &[Call], groups: &[i32], least: Option<u32>) -> Vec<Count> {
+fn scalar_counts(
+    calls: &[Call],
+    groups: &[i32],
+    least: Option<u32>,
+    snp: [usize; 2],
+) -> Vec<Count> {
     let mut counts = vec![Count::default(); 3];
     for ((copies, depth), &group) in calls.iter().zip(groups) {
         if (0..3).contains(&group) && depth.map(u32::from) >= least {
             let count = &mut counts[group as usize];
-            count.derived += copies.iter().filter(|&&copy| copy == Some(0)).count() as u32;
-            count.called += copies.iter().filter(|c| matches!(c, Some(0 | 1))).count() as u32;
+            let of = |allele: usize| copies.iter().filter(|&&c| c == Some(allele as u8)).count();
+            count.derived += of(snp[0]) as u32;
+            count.called += (of(snp[0]) + of(snp[1])) as u32;
         }
     }
     counts
@@ -70,6 +76,7 @@ fn fast_counts(
     sites: &[Vec<Call>],
     groups: &[i32],
     least: Option<u32>,
+    snp: [usize; 2],
     simd: Simd,
 ) -> Vec<Vec<Count>> {
     let header = Header {
@@ -87,6 +94,7 @@ fn fast_counts(
     let context = Context {
         header: &header,
         alleles: 3,
+        snp,
         thresholds: [least, None],
         simd,
     };
@@ -140,6 +148,7 @@ proptest! {
         samples in prop_oneof![8 => 1..200usize, 2 => Just(128), 1 => 4090..4200usize],
         length in 1..40u64,
         style in 0..5u8,
+        snp in prop_oneof![3 => Just([0, 1]), 1 => Just([0, 2]), 1 => Just([1, 2])],
         seed: u32,
     ) {
         let draw = |a: u64, b: usize| mix(u64::from(seed) << 32 | a << 16 | b as u64) >> 1;
@@ -149,10 +158,10 @@ proptest! {
         let site = |site| (0..samples).map(|s| draw_call(draw(site, s), style_of(site, s))).collect();
         let sites: Vec<Vec<Call>> = (0..length).map(site).collect();
         let least = (style >= 3).then_some(10);
-        let twice = sites.iter().flat_map(|calls| vec![scalar_counts(calls, &groups, least); 2]);
+        let twice = sites.iter().flat_map(|calls| vec![scalar_counts(calls, &groups, least, snp); 2]);
         let expected: Vec<_> = twice.collect();
         for simd in Simd::available().into_iter().take(2) {
-            prop_assert_eq!(&fast_counts(&sites, &groups, least, simd), &expected);
+            prop_assert_eq!(&fast_counts(&sites, &groups, least, snp, simd), &expected);
         }
     }
 }

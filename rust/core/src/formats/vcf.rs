@@ -114,7 +114,7 @@ impl Format for Vcf {
             contig,
             position,
             alleles,
-            passes: matches!(filter, b"PASS" | b"."),
+            passes: passes(filter),
             aa: want_aa.then(|| ancestral(info)).flatten(),
             has_genotypes: fields.gt.is_some(),
             has_quality: fields.has_quality(),
@@ -132,9 +132,10 @@ impl Format for Vcf {
     ) -> Result<()> {
         calls.extra.clear();
         with_kernel!(context.simd, kernel => {
-            calls::decode(kernel, genotypes, context, columns, calls)?;
+            let outcome = calls::decode(kernel, genotypes, context, columns, calls);
+            // Also after an unreadable call, or its record's marks would pass to the next.
             calls.drop_failed(context.thresholds);
-            Ok(())
+            outcome
         })
     }
 
@@ -175,6 +176,12 @@ fn end_of_header(start: &mut Start) -> Result<usize> {
             return Ok(end);
         }
     }
+}
+
+/// Minimac marks the sites that it did not impute `PASS;GENOTYPED`.
+#[inline]
+fn passes(filter: &[u8]) -> bool {
+    matches!(filter, b"PASS" | b".") || filter.split(|&byte| byte == b';').any(|f| f == b"PASS")
 }
 
 fn ancestral(info: &[u8]) -> Option<&[u8]> {

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::formats::{Format, bcf, plink, unknown, vcf};
 use crate::read::header::Header;
 use crate::read::index::Index;
+use crate::read::regions::Alias;
 use crate::read::source::{Landmarks, Source};
 use crate::read::start::{OpenOptions, Start};
 use crate::spectra::Spectra;
@@ -34,12 +35,17 @@ fn open_as<F: Format>(start: &mut Start) -> Result<Option<(Box<dyn AnyFormat>, H
 /// Hides which format an input has, while the loop over its records is compiled for that one.
 pub(super) trait AnyFormat: Send {
     fn record_bytes(&self, header: &Header) -> usize;
+    fn contig_aliases(&self) -> Result<&'static [Alias]>;
     fn read(&self, job: &Job, source: Source, spectra: &mut Spectra) -> Result<Ledger>;
 }
 
 impl<F: Format> AnyFormat for F {
     fn record_bytes(&self, header: &Header) -> usize {
         Format::record_bytes(self, header)
+    }
+
+    fn contig_aliases(&self) -> Result<&'static [Alias]> {
+        Format::contig_aliases(self)
     }
 
     fn read(&self, job: &Job, source: Source, spectra: &mut Spectra) -> Result<Ledger> {

@@ -1,7 +1,6 @@
 //! An account of an input's records. Each thread keeps its own; their order does not matter.
 
-use std::collections::HashMap;
-
+use super::spans::Spans;
 pub use crate::count::rules::Skip;
 use crate::count::rules::Snp;
 use crate::read::record::Record;
@@ -10,16 +9,6 @@ use crate::sites::{Locus, mix};
 
 /// The chunk a record is in, and its number there.
 pub type Order = (u64, u64);
-
-/// The used sites of a contig, or of one region on it.
-#[derive(Debug, Clone)]
-pub struct Span {
-    pub contig: Vec<u8>,
-    pub first: u64,
-    pub last: u64,
-    /// The same for the same sites, in any order or format.
-    pub fingerprint: u64,
-}
 
 #[derive(Debug, Clone, Default)]
 pub struct Skipped {
@@ -40,9 +29,7 @@ pub struct Ledger {
     /// Likewise those of [`crate::count::read_support::ReadSupport::total`].
     pub sample_reads: Vec<i64>,
     pub warnings: Vec<String>,
-    spans: HashMap<(u64, usize), Span>,
-    /// The span being added to, which is kept out of the map to spare a look-up for each site.
-    open: Option<((u64, usize), Span)>,
+    pub spans: Spans,
 }
 
 impl Ledger {
@@ -58,36 +45,16 @@ impl Ledger {
         for (lacking, present) in self.lacking.iter_mut().zip(record.has_quality) {
             *lacking += u64::from(!present);
         }
-        let key = (locus.contig, region);
-        if self.open.as_ref().is_some_and(|open| open.0 != key) {
-            self.close();
-        }
-        let empty = || Span {
-            contig: record.contig.to_vec(),
-            first: u64::MAX,
-            last: 0,
-            fingerprint: 0,
-        };
-        let (_, span) = self.open.get_or_insert_with(|| (key, empty()));
         // PLINK may have REF and ALT the other way round.
-        let alleles = u64::from(snp.0[0]) * u64::from(snp.0[1]);
-        let position = locus.position;
-        span.widen(position, position, mix(position ^ alleles << 48));
+        let alleles = u64::from(snp.bases[0]) * u64::from(snp.bases[1]);
+        let (key, fingerprint) = ((locus.contig, region), mix(snp.position ^ alleles << 48));
+        // By POS, as regions are, so that scans of disjoint regions never seem to overlap.
+        self.spans
+            .add_site(record.contig, key, record.position, fingerprint);
     }
 
-    fn close(&mut self) {
-        if let Some((key, span)) = self.open.take() {
-            self.add_span(key, span);
-        }
-    }
-
-    fn add_span(&mut self, key: (u64, usize), span: Span) {
-        let (first, last, fingerprint) = (span.first, span.last, span.fingerprint);
-        let known = self.spans.entry(key);
-        (known.and_modify(|known| known.widen(first, last, fingerprint))).or_insert(span);
-    }
-
-    pub fn absorb(&mut self, other: Self) {
+    /// Adds all but the spans, which are handed over round by round.
+    pub(super) fn absorb(&mut self, other: Self) {
         self.used += other.used;
         self.saw_aa |= other.saw_aa;
         self.lacking = [0, 1].map(|which| self.lacking[which] + other.lacking[which]);
@@ -95,23 +62,5 @@ impl Ledger {
             own.count += more.count;
             own.first = own.first.take().into_iter().chain(more.first).min();
         }
-        for (key, span) in other.spans.into_iter().chain(other.open) {
-            self.add_span(key, span);
-        }
-    }
-
-    /// Sorted by contig and position.
-    pub fn take_spans(&mut self) -> Vec<Span> {
-        self.close();
-        let mut spans: Vec<Span> = std::mem::take(&mut self.spans).into_values().collect();
-        spans.sort_by(|a, b| (&a.contig, a.first).cmp(&(&b.contig, b.first)));
-        spans
-    }
-}
-
-impl Span {
-    fn widen(&mut self, first: u64, last: u64, fingerprint: u64) {
-        (self.first, self.last) = (self.first.min(first), self.last.max(last));
-        self.fingerprint = self.fingerprint.wrapping_add(fingerprint);
     }
 }

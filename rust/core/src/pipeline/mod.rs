@@ -7,6 +7,7 @@
 pub mod input;
 pub mod ledger;
 mod relay;
+pub mod spans;
 mod worker;
 
 use std::collections::HashSet;
@@ -26,16 +27,19 @@ use crate::formats::Format;
 use crate::read::fasta::Fasta;
 use crate::read::framing::Carry;
 use crate::read::header::Header;
-use crate::read::regions::Regions;
+use crate::read::regions::{Alias, Regions, plain_name};
 use crate::read::source::{Source, chunk_bytes};
 use crate::sites::{Site, SiteTable};
 use crate::spectra::Spectra;
 use input::Input;
 use ledger::Ledger;
 use relay::Relay;
+use spans::Spans;
 use worker::{Failure, Outcome, Worker};
 
 pub enum Ancestral {
+    /// The spectra will count each site in both polarisations.
+    Unknown,
     Reference,
     Aa,
     Outgroup,
@@ -45,6 +49,8 @@ pub enum Ancestral {
 pub struct Options {
     pub ancestral: Ancestral,
     pub keep_filtered: bool,
+    /// Whether a record with a call that cannot be read is skipped, instead of ending the scan.
+    pub skip_unreadable: bool,
     pub thresholds: Thresholds,
     /// Contig, first and last position.
     pub regions: Option<Vec<(Vec<u8>, u64, u64)>>,
@@ -52,6 +58,8 @@ pub struct Options {
     pub site_bytes: usize,
     /// The longest record that there is memory for.
     pub record_bytes: usize,
+    /// The memory for the spans.
+    pub span_bytes: usize,
 }
 
 /// What the threads share.
@@ -59,6 +67,7 @@ struct Job<'a> {
     header: &'a Header,
     groups: Groups,
     regions: Option<Regions>,
+    aliases: &'static [Alias],
     /// Whether parts of the file are passed over, so that records cannot be numbered.
     seeking: bool,
     options: &'a Options,
@@ -91,14 +100,21 @@ pub fn scan(
             count as missing, which inflates derived frequencies. Scan a file with every call";
         warnings.push(warning.into());
     }
+    let by_name = options.regions.is_some() || matches!(options.ancestral, Ancestral::Fasta(_));
+    let aliases = if by_name {
+        input.format.contig_aliases()?
+    } else {
+        &[]
+    };
     let (regions, seeking) = match &options.regions {
-        Some(asked) => select(&mut input, asked, &mut warnings)?,
+        Some(asked) => select(&mut input, asked, aliases, &mut warnings)?,
         None => (None, false),
     };
     let job = Job {
         header: &input.header,
         groups: Groups::new(groups, spectra.shape, spectra.takes_diploids()),
         regions,
+        aliases,
         seeking,
         options,
         control,
@@ -117,18 +133,20 @@ fn read_records<F: Format>(
     let relay = Relay::new(source, Carry::new(F::FRAMING, job.options.record_bytes));
     let threads = 0..rayon::current_num_threads();
     let mut workers: Vec<_> = threads.map(|_| Worker::new(format, job)).collect();
-    rounds(job, &relay, &mut workers, spectra).map_err(|(error, record)| {
-        match record.filter(|_| !job.seeking) {
-            Some(number) => error.at(format.place(job.header, number)),
-            None => error,
-        }
-    })?;
+    let spans =
+        rounds(job, &relay, &mut workers, spectra).map_err(|(error, record)| {
+            match record.filter(|_| !job.seeking) {
+                Some(number) => error.at(format.place(job.header, number)),
+                None => error,
+            }
+        })?;
     let (mut ledger, mut calls, mut reads) = (Ledger::default(), Vec::new(), Vec::new());
     for worker in workers {
         ledger.absorb(worker.ledger);
         calls.push(worker.counter.samples);
         reads.push(worker.read_support);
     }
+    ledger.spans = spans;
     ledger.sample_calls = SampleCounts::total(calls, job.header.samples);
     ledger.sample_reads = ReadSupport::total(&reads, job.header.samples);
     if relay.missing_eof() {
@@ -142,6 +160,7 @@ fn read_records<F: Format>(
 fn select(
     input: &mut Input,
     asked: &[(Vec<u8>, u64, u64)],
+    aliases: &[Alias],
     warnings: &mut Vec<String>,
 ) -> Result<(Option<Regions>, bool)> {
     let index = input.index().unwrap_or_else(|error| {
@@ -150,10 +169,19 @@ fn select(
         None
     });
     let indexed = index.iter().flat_map(|i| &i.contigs).map(|c| &c.name[..]);
-    let in_header = input.header.contigs.values().map(Vec::as_slice);
-    let declared: HashSet<&[u8]> = in_header.chain(indexed).collect();
-    let regions = Regions::new(asked, |name| declared.contains(name));
-    let ranges = index.as_ref().map(|i| i.ranges(&regions)).transpose()?;
+    let mut asked = asked.to_vec();
+    for &(own, usual) in aliases {
+        let meant = asked.iter().filter(|region| plain_name(&region.0) == usual);
+        let renamed: Vec<_> = meant
+            .map(|&(_, first, last)| (own.to_vec(), first, last))
+            .collect();
+        asked.extend(renamed);
+    }
+    let wanted: HashSet<&[u8]> = asked.iter().map(|region| &region.0[..]).collect();
+    let known = input.header.contigs.names().chain(indexed);
+    let declared: HashSet<&[u8]> = known.filter(|name| wanted.contains(name)).collect();
+    let regions = Regions::new(&asked, |name| declared.contains(name));
+    let ranges = index.as_ref().map(|index| index.ranges(&regions));
     let seeking = match input.source.assembler() {
         Some(assembler) => assembler.restrict(&regions)?,
         None => ranges.is_some_and(|ranges| input.source.restrict(ranges)),
@@ -169,7 +197,8 @@ fn rounds<F: Format>(
     relay: &Relay,
     workers: &mut [Worker<F>],
     spectra: &mut Spectra,
-) -> Placed<()> {
+) -> Placed<Spans> {
+    let mut spans = Spans::default();
     let (populations, portion) = (spectra.shape.populations, job.options.site_bytes);
     let (mut left_over, mut records) = (SiteTable::new(populations), 0);
     while !relay.is_finished() {
@@ -185,9 +214,12 @@ fn rounds<F: Format>(
             rest = &rest[length..];
         }
         left_over = (job.control).timed(Serial::Ordering, || SiteTable::of(populations, rest));
-        workers.iter_mut().for_each(|w| w.counter.table.clear());
+        for worker in workers.iter_mut() {
+            worker.counter.table.clear();
+            spans.take_from(&mut worker.ledger.spans, job.options.span_bytes);
+        }
     }
-    Ok(())
+    Ok(spans)
 }
 
 /// The sites of a round after those left over, or the round's first error.

@@ -14,8 +14,9 @@ use crate::count::read_support::{ReadSupport, is_inspected};
 use crate::count::rules::{Derived, Skip, Snp, polarise_by_outgroup};
 use crate::error::{Error, Result};
 use crate::formats::Format;
-use crate::read::fasta::Page;
+use crate::read::fasta::{Fasta, Page};
 use crate::read::record::Record;
+use crate::read::regions::plain_name;
 use crate::read::shown;
 use crate::read::source::Packet;
 use crate::simd::Simd;
@@ -167,11 +168,19 @@ impl<'a, F: Format> Worker<'a, F> {
         let Some(region) = region else { return Ok(()) };
         self.ledger.saw_aa |= record.aa.is_some();
         let place = |e: Error| e.at(format_args!("{}:{}", shown(record.contig), record.position));
-        match self.polarised_calls(&record, &genotypes).map_err(place)? {
+        let outcome = match self.polarised_calls(&record, &genotypes) {
+            Err(Error::Call(_)) if self.job.options.skip_unreadable => Err(Skip::Unreadable),
+            Err(Error::Call(cause)) => {
+                let remedy = "Mend the file, or skip and count such records with --skip-unreadable";
+                return Err(place(Error::Data(format!("{cause}. {remedy}"))));
+            }
+            outcome => outcome.map_err(place)?,
+        };
+        match outcome {
             Ok((snp, derived)) => {
                 let locus = Locus {
                     contig: contig_key(record.contig),
-                    position: record.position,
+                    position: snp.position,
                 };
                 self.decoded.add_to(&mut self.counter, locus, derived);
                 if let Some(reads) = self.format.reads(&genotypes, header)
@@ -202,11 +211,11 @@ impl<'a, F: Format> Worker<'a, F> {
             Err(reason) => return Ok(Err(reason)),
         };
         let derived = match &self.job.options.ancestral {
-            Ancestral::Reference => Ok(Derived::Alt),
-            Ancestral::Aa => snp.polarise(record.aa.unwrap_or_default()),
+            Ancestral::Reference if record.alleles.numbers[0] != 0 => Err(Skip::AncestralUnknown),
+            Ancestral::Reference | Ancestral::Unknown => Ok(Derived::Alt),
+            Ancestral::Aa => snp.polarise_by_aa(record),
             Ancestral::Fasta(fasta) => {
-                let base = fasta.base(record.contig, record.position, &mut self.page)?;
-                snp.polarise(base.as_slice())
+                snp.polarise(self.base(fasta, record.contig, snp.position)?)
             }
             Ancestral::Outgroup => {
                 self.decode(record, genotypes)?;
@@ -220,10 +229,19 @@ impl<'a, F: Format> Worker<'a, F> {
         Ok(derived.map(|derived| (snp, derived)))
     }
 
+    fn base(&mut self, fasta: &Fasta, contig: &[u8], position: u64) -> Result<Option<u8>> {
+        let alias = self.job.aliases.iter().find(|a| a.0 == plain_name(contig));
+        match (fasta.base(contig, position, &mut self.page)?, alias) {
+            (None, Some((_, usual))) => fasta.base(usual, position, &mut self.page),
+            (base, _) => Ok(base),
+        }
+    }
+
     fn decode(&mut self, record: &Record, genotypes: &F::Genotypes<'_>) -> Result<()> {
         let context = Context {
             header: self.job.header,
             alleles: record.alleles.count,
+            snp: record.alleles.numbers,
             thresholds: self.job.options.thresholds,
             simd: self.simd,
         };

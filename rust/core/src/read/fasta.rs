@@ -6,22 +6,23 @@ use std::io::{self, BufRead, BufReader, Seek};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
-use noodles_fasta::{fai, io::Indexer};
 
+use super::fasta_index::FastaIndex;
 use super::regions::plain_name;
 use super::{read_at, shown};
 use crate::bail;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::sites::contig_key;
 
 const PAGE: u64 = 16 << 10;
 
 pub struct Fasta {
     file: File,
     length: u64,
-    sequences: Vec<fai::Record>,
-    /// Exact names, and the plain names that no sequence has as its own.
-    numbers: HashMap<Vec<u8>, usize>,
+    index: FastaIndex,
+    /// By [`contig_key`]: exact names, and the plain names that no sequence has as its own.
+    numbers: HashMap<u64, usize>,
 }
 
 /// The part of the file that a thread last read.
@@ -43,52 +44,39 @@ impl Fasta {
             file.rewind()?;
             reader = BufReader::with_capacity(1 << 18, file.try_clone()?);
         }
-        let (mut indexer, mut sequences) = (Indexer::new(reader), Vec::new());
-        while let Some(sequence) = indexer.index_record().map_err(|error| {
-            let number = sequences.len() + 1;
-            Error::Data(format!(
-                "sequence {number} is not FASTA with lines of one length ({error}); \
-                 `seqkit seq -w 60` mends uneven lines"
-            ))
-        })? {
-            control.check()?;
-            sequences.push(sequence);
-        }
-        let mut numbers = HashMap::new();
-        for (number, sequence) in sequences.iter().enumerate() {
-            if numbers.insert(sequence.name().to_vec(), number).is_some() {
-                bail!("two sequences are named {}", shown(sequence.name()));
+        let (mut numbers, mut plain) = (HashMap::new(), Vec::new());
+        let index = FastaIndex::new(reader, control, |name, number| {
+            if numbers.insert(contig_key(name), number).is_some() {
+                bail!("two sequences are named {}", shown(name));
             }
-        }
-        for (number, sequence) in sequences.iter().enumerate() {
-            let name = plain_name(contig_of(sequence.name()));
-            numbers.entry(name.to_vec()).or_insert(number);
+            plain.push(contig_key(plain_name(contig_of(name))));
+            Ok(())
+        })?;
+        for (number, key) in plain.into_iter().enumerate() {
+            numbers.entry(key).or_insert(number);
         }
         let length = file.metadata()?.len();
         Ok(Self {
             file,
             length,
-            sequences,
+            index,
             numbers,
         })
     }
 
     /// None if the file has no such contig.
     pub fn base(&self, contig: &[u8], position: u64, page: &mut Page) -> Result<Option<u8>> {
-        let by_plain_name = || self.numbers.get(plain_name(contig));
-        let number = self.numbers.get(contig).or_else(by_plain_name);
+        let by_plain_name = || self.numbers.get(&contig_key(plain_name(contig)));
+        let number = self.numbers.get(&contig_key(contig)).or_else(by_plain_name);
         let (Some(&number), Some(index)) = (number, position.checked_sub(1)) else {
             return Ok(None);
         };
-        let sequence = &self.sequences[number];
-        if position > sequence.length() {
+        let Some(offset) = self.index.offset(number, index) else {
             bail!(
                 "this contig has only {} bases in the ancestral FASTA; is it the same assembly?",
-                sequence.length()
+                self.index.length(number)
             );
-        }
-        let (bases, width) = (sequence.line_base_count(), sequence.line_width());
-        let offset = sequence.position() + index / bases * width.get() + index % bases;
+        };
         if !(page.offset..page.offset + page.bytes.len() as u64).contains(&offset) {
             page.offset = offset;
             let count = self.length.saturating_sub(offset).clamp(1, PAGE);

@@ -1,7 +1,8 @@
 //! The little that a scan needs from a VCF header. Lines it does not need cannot upset it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
+use super::contigs::{ContigNumbering, Contigs};
 use super::shown;
 use crate::bail;
 use crate::error::Result;
@@ -26,9 +27,8 @@ pub struct Header {
     /// The samples' names, joined by tabs.
     pub names: Vec<u8>,
     pub samples: usize,
-    /// Contig names by their numbers in BCF records.
-    pub contigs: BTreeMap<i32, Vec<u8>>,
-    /// Whether an index knows contigs by those numbers, and not by names of its own.
+    pub contigs: Contigs,
+    /// Whether an index knows contigs by their numbers, and not by names of its own.
     pub indexed_by_number: bool,
     pub keys: Keys,
     pub has_aa: bool,
@@ -61,7 +61,7 @@ impl Header {
     /// settles whether spaces in that line separate names or belong to them.
     pub fn parse(text: &[u8], columns: Option<usize>) -> Result<Self> {
         let mut header = Self::default();
-        let (mut strings, mut contigs) = (Dictionary::default(), Dictionary::default());
+        let (mut strings, mut contigs) = (Dictionary::default(), ContigNumbering::default());
         strings.add(b"PASS", None);
         for line in text.split_inclusive(|&byte| byte == b'\n') {
             header.lines += 1;
@@ -73,8 +73,7 @@ impl Header {
                 let [gt, ad, dp, gq, aa] =
                     [b"GT", b"AD", b"DP", b"GQ", b"AA"].map(|name| number(name));
                 header.keys = Keys { gt, ad, dp, gq, aa };
-                let named = contigs.numbers.into_iter();
-                header.contigs = named.map(|(name, id)| (id, name.to_vec())).collect();
+                header.contigs = contigs.finish();
                 return Ok(header);
             }
             let Some((kind, id, stated)) = definition(line) else {
@@ -180,7 +179,7 @@ mod tests {
         let header = Header::parse(text.as_bytes(), None).unwrap();
         let keys = header.keys;
         assert_eq!((keys.dp, keys.gt, keys.aa), (Some(1), Some(7), Some(8)));
-        assert_eq!(header.contigs[&2], b"x");
+        assert_eq!(header.contigs.name(2), Some(&b"x"[..]));
         assert_eq!(header.names, b"a b\tc");
         assert_eq!(Header::parse(text.as_bytes(), Some(12)).unwrap().samples, 3);
     }

@@ -1,19 +1,21 @@
 //! CSI and tabix indexes: which parts of a BGZF file hold some regions.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use libdeflater::Decompressor;
 use noodles_core::Position;
-use noodles_csi::binning_index::{self, BinningIndex, index::reference_sequence};
+use noodles_csi::binning_index::index::reference_sequence::{self, bin::Chunk};
+use noodles_csi::binning_index::{self, BinningIndex};
 
-use super::bgzf::{END_MARKER, MAX_BLOCK};
+use super::At;
+use super::bgzf::{self, MAX_BLOCK, Member};
 use super::header::Header;
-use super::regions::{Regions, join};
+use super::regions::{Interval, Regions};
 use crate::bail;
 use crate::error::{Error, Result};
-
-/// Regions this close are looked up as one: an index is no finer, and look-ups are not free.
-const NEAR: u64 = 1 << 14;
 
 pub struct Contig {
     pub name: Vec<u8>,
@@ -23,7 +25,7 @@ pub struct Contig {
 }
 
 pub struct Index {
-    bins: Box<dyn BinningIndex + Send>,
+    bins: Box<dyn Bins>,
     pub contigs: Vec<Contig>,
 }
 
@@ -38,12 +40,12 @@ impl Index {
         let named = |path: PathBuf, found: Result<Self>| found.map_err(|e| e.at(path.display()));
         let csi = beside(".csi").map(|path| {
             let read = noodles_csi::fs::read(&path);
-            named(path.clone(), Self::checked(read, &path, data, header))
+            named(path.clone(), Self::checked(read, data, header))
         });
         let tabix = || {
             beside(".tbi").map(|path| {
                 let read = noodles_tabix::fs::read(&path);
-                named(path.clone(), Self::checked(read, &path, data, header))
+                named(path.clone(), Self::checked(read, data, header))
             })
         };
         csi.or_else(tabix).transpose()
@@ -51,7 +53,6 @@ impl Index {
 
     fn checked<I: reference_sequence::Index + Send + 'static>(
         read: std::io::Result<binning_index::Index<I>>,
-        path: &Path,
         data: &Path,
         header: &Header,
     ) -> Result<Self> {
@@ -64,9 +65,12 @@ impl Index {
         for (number, sequence) in index.reference_sequences().iter().enumerate() {
             let mut landmarks = Vec::new();
             for (&id, bin) in sequence.bins() {
+                let Some(positions) = bin_positions(id, shift, depth) else {
+                    bail!("it is damaged (bin {id} is out of range)");
+                };
                 for chunk in bin.chunks() {
-                    end = end.max(chunk.end().compressed());
-                    landmarks.push((bin_start(id, shift, depth)?, chunk.start().compressed()));
+                    end = end.max(chunk.end().into());
+                    landmarks.push((*positions.start(), chunk.start().compressed()));
                 }
             }
             if landmarks.is_empty() {
@@ -74,7 +78,7 @@ impl Index {
             }
             landmarks.sort_unstable();
             let name = if header.indexed_by_number {
-                header.contigs.get(&(number as i32)).cloned()
+                header.contigs.name(number as i32).map(<[u8]>::to_vec)
             } else {
                 let names = index.header().map(|own| own.reference_sequence_names());
                 names.and_then(|names| Some(names.get_index(number)?.to_vec()))
@@ -88,47 +92,90 @@ impl Index {
                 landmarks,
             });
         }
-        check_fresh(end, path, data)?;
+        if !records_end_at(end, &File::open(data)?) {
+            bail!("it was made from another version of the file");
+        }
         let bins = Box::new(index);
         Ok(Self { bins, contigs })
     }
 
     /// Sorted, disjoint ranges of virtual offsets that hold every record of the regions.
-    pub fn ranges(&self, regions: &Regions) -> Result<Vec<Range<u64>>> {
-        let last = (1u64 << (self.bins.min_shift() + 3 * self.bins.depth())) - 1;
-        let position = |p: &u64| Position::new(*p.min(&last) as usize).unwrap_or(Position::MIN);
+    pub fn ranges(&self, regions: &Regions) -> Vec<Range<u64>> {
+        let on = |contig: &Contig| self.bins.chunks(contig.number, regions.on(&contig.name));
+        let chunks: Vec<Chunk> = self.contigs.iter().flat_map(on).collect();
+        let merged = binning_index::merge_chunks(&chunks).into_iter();
+        merged.map(|c| c.start().into()..c.end().into()).collect()
+    }
+}
+
+/// The bins of either kind of index.
+trait Bins: Send {
+    /// The chunks that may hold records in a contig's sorted, disjoint `intervals`.
+    fn chunks(&self, contig: usize, intervals: &[Interval]) -> Vec<Chunk>;
+}
+
+impl<I: reference_sequence::Index + Send> Bins for binning_index::Index<I> {
+    /// Goes through the bins that exist. The library's query goes through all that could, and a
+    /// deep index has tens of millions for each contig.
+    fn chunks(&self, contig: usize, intervals: &[Interval]) -> Vec<Chunk> {
+        let (sequence, shift, depth) = (
+            &self.reference_sequences()[contig],
+            self.min_shift(),
+            self.depth(),
+        );
         let mut chunks = Vec::new();
-        for contig in &self.contigs {
-            for interval in join(regions.on(&contig.name), NEAR) {
-                let interval = position(interval.start())..=position(interval.end());
-                chunks.extend(self.bins.query(contig.number, interval.into())?);
+        for (&id, bin) in sequence.bins() {
+            let Some(held) = bin_positions(id, shift.into(), depth.into()) else {
+                continue;
+            };
+            // A record at POS 0 is indexed as if at 1.
+            let next = intervals.partition_point(|asked| *asked.end().max(&1) < *held.start());
+            if let Some(asked) = intervals
+                .get(next)
+                .filter(|asked| asked.start() <= held.end())
+            {
+                let from = Position::new(*asked.start() as usize).unwrap_or(Position::MIN);
+                let earliest = sequence.min_offset(shift, depth, from);
+                chunks.extend(bin.chunks().iter().filter(|chunk| chunk.end() > earliest));
             }
         }
-        let merged = binning_index::merge_chunks(&chunks).into_iter();
-        Ok(merged.map(|c| c.start().into()..c.end().into()).collect())
+        chunks
     }
 }
 
-/// The first position of a bin. Each level has eight times the bins of the one above.
-fn bin_start(id: usize, shift: u32, depth: u32) -> Result<u64> {
+/// The positions that a bin covers. Each level has eight times the bins of the one above.
+fn bin_positions(id: usize, shift: u32, depth: u32) -> Option<Interval> {
     let mut rank = id as u64;
     for level in 0..=depth {
+        let width = 1 << (shift + 3 * (depth - level));
         match rank.checked_sub(1 << (3 * level)) {
             Some(further) => rank = further,
-            None => return Ok(1 + (rank << (shift + 3 * (depth - level)))),
+            None => return Some(rank * width + 1..=(rank + 1) * width),
         }
     }
-    bail!("it is damaged (bin {id} is out of range)")
+    None
 }
 
-/// An index of an earlier version of the file would silently lose records. Copying changes
-/// times, so an index that ends exactly where the records do is trusted whatever its age.
-fn check_fresh(end: u64, index: &Path, data: &Path) -> Result<()> {
-    let (index, data) = (index.metadata()?, data.metadata()?);
-    let newer = index.modified()? >= data.modified()?;
-    match data.len().checked_sub(end).map(|rest| rest as usize) {
-        Some(rest) if rest == 0 || rest == END_MARKER.len() => Ok(()),
-        Some(rest) if newer && rest <= MAX_BLOCK + END_MARKER.len() && end > 0 => Ok(()),
-        _ => bail!("it was made from another version of the file"),
+/// Whether a virtual offset is in the file, with nothing but blank lines after it.
+///
+/// An index of an earlier version of the file would silently lose records, and the files' times
+/// cannot tell, because copying changes them.
+fn records_end_at(end: u64, file: &File) -> bool {
+    let (offset, mut indexed) = (end >> 16, end as usize & 0xffff);
+    let (mut reader, mut inflater) = (BufReader::new(At(file, offset)), Decompressor::new());
+    let (mut raw, mut content) = (Vec::new(), vec![0; MAX_BLOCK]);
+    while let Ok(member) = bgzf::read_member(&mut reader, offset, &mut raw) {
+        let Member::Block(block) = member else {
+            let within = file.metadata().is_ok_and(|file| offset <= file.len());
+            return matches!(member, Member::End) && within && indexed == 0;
+        };
+        if block.inflate(&raw, &mut inflater, &mut content).is_err()
+            || !(content.get(indexed..block.size)).is_some_and(|rest| rest.trim_ascii().is_empty())
+        {
+            break;
+        }
+        indexed = 0;
+        raw.clear();
     }
+    false
 }

@@ -1,7 +1,9 @@
 //! From bytes to records. Section numbers refer to the VCF 4.5 and SAM (for BGZF) specifications.
 
 mod bgzf;
+pub mod contigs;
 pub mod fasta;
+mod fasta_index;
 pub mod framing;
 pub mod header;
 pub mod index;
@@ -11,29 +13,31 @@ pub mod source;
 pub mod start;
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 
 /// The longest header: room for ten million sample names of 25 characters.
 pub const MAX_HEADER_BYTES: usize = 256 << 20;
 /// The longest record: room for ten million samples of 100 bytes.
 pub const MAX_RECORD_BYTES: usize = 1 << 30;
 
+/// Reads a regular file from an offset of its own. Nothing may rely on the file's cursor: threads
+/// share it, and on Windows every read at an offset moves it.
+struct At<'a>(&'a File, u64);
+
+impl Read for At<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        #[cfg(unix)]
+        let count = std::os::unix::fs::FileExt::read_at(self.0, buffer, self.1)?;
+        #[cfg(windows)]
+        let count = std::os::windows::fs::FileExt::seek_read(self.0, buffer, self.1)?;
+        self.1 += count as u64;
+        Ok(count)
+    }
+}
+
 /// Fills `buffer` from `offset`. Threads can do so at the same time.
 pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    #[cfg(unix)]
-    return std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset);
-    #[cfg(windows)]
-    {
-        let mut done = 0;
-        while done < buffer.len() {
-            let at = offset + done as u64;
-            match std::os::windows::fs::FileExt::seek_read(file, &mut buffer[done..], at)? {
-                0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-                count => done += count,
-            }
-        }
-        Ok(())
-    }
+    At(file, offset).read_exact(buffer)
 }
 
 /// A short, printable form of text from a file, for messages.

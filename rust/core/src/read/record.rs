@@ -4,6 +4,7 @@ pub struct Record<'a> {
     pub contig: &'a [u8],
     pub position: u64,
     pub alleles: Alleles<'a>,
+    /// Whether FILTER is empty or includes PASS.
     pub passes: bool,
     /// The value of INFO/AA, if it was asked for and is there.
     pub aa: Option<&'a [u8]>,
@@ -12,23 +13,36 @@ pub struct Record<'a> {
     pub has_quality: [bool; 2],
 }
 
+/// A record's alleles. Those that spell out no bases are passed over: symbolic ones such as `<*>`
+/// and `<DEL>`, the gaps `*`, `-` and `+`, and the unknown `N` and `.`.
 #[derive(Default)]
 pub struct Alleles<'a> {
-    /// REF and the first ALT.
-    pub first: [&'a [u8]; 2],
     /// All that a genotype may refer to, REF included.
     pub count: usize,
-    /// Whether the last one is a gVCF's stand-in for any other allele.
-    pub unspecified_last: bool,
+    /// How many are spelled out.
+    pub spelled: usize,
+    /// The first two of those, which play REF and ALT.
+    pub first: [&'a [u8]; 2],
+    /// The numbers that genotypes know those two by.
+    pub numbers: [usize; 2],
+    /// Whether there is an ALT other than a gVCF's stand-in for any other allele.
+    pub has_alt: bool,
 }
 
 impl<'a> Alleles<'a> {
+    /// Adds the next allele, starting with REF.
     #[inline]
     pub fn push(&mut self, allele: &'a [u8]) {
-        if let Some(slot) = self.first.get_mut(self.count) {
-            *slot = allele;
+        if !matches!(
+            allele,
+            [b'<', ..] | [b'*' | b'-' | b'+' | b'.' | b'N' | b'n']
+        ) {
+            if self.spelled < 2 {
+                (self.first[self.spelled], self.numbers[self.spelled]) = (allele, self.count);
+            }
+            self.spelled += 1;
         }
-        self.unspecified_last = self.count > 0 && matches!(allele, b"<NON_REF>" | b"<*>" | b"<X>");
+        self.has_alt |= self.count > 0 && !matches!(allele, b"<NON_REF>" | b"<*>" | b"<X>" | b".");
         self.count += 1;
     }
 }

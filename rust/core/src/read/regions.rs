@@ -12,6 +12,9 @@ pub fn plain_name(name: &[u8]) -> &[u8] {
     if plain == b"M" { b"MT" } else { plain }
 }
 
+/// A contig's name in a file, and the plain name that it has elsewhere.
+pub type Alias = (&'static [u8], &'static [u8]);
+
 pub type Interval = RangeInclusive<u64>;
 
 /// Sorted, disjoint intervals of POS for each contig.
@@ -39,7 +42,7 @@ impl Regions {
         }
         for intervals in all.exact.values_mut().chain(all.by_plain_name.values_mut()) {
             intervals.sort_by_key(|interval| *interval.start());
-            *intervals = join(intervals, 1);
+            *intervals = join(intervals);
         }
         all
     }
@@ -57,12 +60,12 @@ impl Regions {
     }
 }
 
-/// Joins sorted intervals that start within `reach` of the end of the one before.
-pub fn join(intervals: &[Interval], reach: u64) -> Vec<Interval> {
+/// Joins sorted intervals that overlap or adjoin.
+fn join(intervals: &[Interval]) -> Vec<Interval> {
     let mut joined: Vec<Interval> = Vec::new();
     for next in intervals {
         match joined.last_mut() {
-            Some(last) if *next.start() <= last.end().saturating_add(reach) => {
+            Some(last) if *next.start() <= last.end().saturating_add(1) => {
                 *last = *last.start()..=*last.end().max(next.end());
             }
             _ => joined.push(next.clone()),

@@ -14,8 +14,8 @@ use flate2::bufread::MultiGzDecoder;
 use libdeflater::Decompressor;
 
 use super::bgzf::{self, Block, Member};
-use super::read_at;
 use super::regions::Regions;
+use super::{At, read_at};
 use crate::bail;
 use crate::error::{Error, Result};
 
@@ -27,19 +27,34 @@ pub fn chunk_bytes() -> usize {
 }
 
 /// A file or a pipe, which counts the bytes read from it.
-struct Counted(Arc<File>, Arc<AtomicU64>);
+struct Counted {
+    file: Arc<File>,
+    /// Where the next read starts. None for a pipe.
+    offset: Option<u64>,
+    consumed: Arc<AtomicU64>,
+}
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        self.1.fetch_add(count as u64, Relaxed);
+        let count = match self.offset {
+            Some(offset) => At(&self.file, offset).read(buffer)?,
+            None => self.file.read(buffer)?,
+        };
+        self.offset = self.offset.map(|offset| offset + count as u64);
+        self.consumed.fetch_add(count as u64, Relaxed);
         Ok(count)
     }
 }
 
 impl Seek for Counted {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
+        match (to, &mut self.offset) {
+            (SeekFrom::Start(to), Some(offset)) => {
+                *offset = to;
+                Ok(to)
+            }
+            _ => Err(io::ErrorKind::Unsupported.into()),
+        }
     }
 }
 
@@ -123,7 +138,11 @@ impl Source {
     /// Tells the container by the first bytes. `length` is that of a regular file.
     pub fn new(file: Arc<File>, length: Option<u64>, allow_missing_eof: bool) -> Result<Self> {
         let mut source = Self::of(Container::Finished, allow_missing_eof);
-        let counted = Counted(Arc::clone(&file), Arc::clone(&source.consumed));
+        let counted = Counted {
+            file: Arc::clone(&file),
+            offset: length.map(|_| 0),
+            consumed: Arc::clone(&source.consumed),
+        };
         let mut reader = BufReader::with_capacity(128 << 10, counted);
         let start = io::BufRead::fill_buf(&mut reader)?;
         source.container = match (start.first(), length) {
@@ -324,5 +343,30 @@ impl Packet {
                 })
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn reading_does_not_rely_on_the_cursor_that_windows_moves() {
+        let content: Vec<u8> = (0..1u32 << 17).flat_map(u32::to_le_bytes).collect();
+        let stored = flate2::Compression::none();
+        let mut writer = flate2::write::GzEncoder::new(tempfile::tempfile().unwrap(), stored);
+        writer.write_all(&content).unwrap();
+        let file = Arc::new(writer.finish().unwrap());
+        let length = file.metadata().unwrap().len();
+        let mut source = Source::new(Arc::clone(&file), Some(length), false).unwrap();
+        let (mut packet, mut chunk, mut read) = (Packet::default(), Vec::new(), Vec::<u8>::new());
+        while source.next(&mut packet).unwrap() {
+            (&*file).seek(SeekFrom::End(0)).unwrap();
+            let count = packet.unpack(&mut chunk).unwrap();
+            read.extend(&chunk[..count]);
+        }
+        assert!(read == content);
     }
 }

@@ -44,12 +44,10 @@ impl<'a> Start<'a> {
     /// Opens a file, or standard input if there is no `path`.
     pub fn new(path: Option<&Path>, options: OpenOptions, control: &'a Control) -> Result<Self> {
         let file = Arc::new(path.map_or_else(standard_input, File::open)?);
-        let metadata = file.metadata()?;
-        let regular = metadata.is_file() && (&*file).stream_position()? == 0;
-        let length = regular.then_some(metadata.len());
+        let length = regular_length(&file, path)?;
         let mut start = Self {
             bytes: Vec::new(),
-            path: path.filter(|_| regular).map(Path::to_path_buf),
+            path: path.filter(|_| length.is_some()).map(Path::to_path_buf),
             source: Source::new(Arc::clone(&file), length, options.allow_missing_eof)?,
             file,
             options,
@@ -123,6 +121,18 @@ impl<'a> Start<'a> {
             }
         }
     }
+}
+
+/// None for what can only be read as a stream.
+fn regular_length(mut file: &File, path: Option<&Path>) -> Result<Option<u64>> {
+    // Windows may fail to describe a pipe, or describe it as a file of the bytes that wait in it.
+    let is_device = |path: &Path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\");
+    if cfg!(windows) && path.is_none_or(is_device) {
+        return Ok(None);
+    }
+    let metadata = file.metadata()?;
+    let regular = metadata.is_file() && file.stream_position()? == 0;
+    Ok(regular.then_some(metadata.len()))
 }
 
 fn standard_input() -> std::io::Result<File> {

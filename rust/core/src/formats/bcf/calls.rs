@@ -26,8 +26,9 @@ pub fn decode(
         }
         Some(gt) => match (gt.kind, gt.length) {
             (Kind::Float | Kind::Text, _) => bail!("GT is not stored as integers"),
-            (Kind::Int8, 2) => diploid(kernel, gt, context, calls)?,
-            (Kind::Int8, 1) => haploid(kernel, gt, context, calls)?,
+            (Kind::Int8, 2) if context.is_usual() => diploid(kernel, gt, context, calls)?,
+            (Kind::Int8, 2) if context.snp[0] == 0 => word_by_word(kernel, gt, 0, context, calls)?,
+            (Kind::Int8, 1) if context.snp[0] == 0 => haploid(kernel, gt, context, calls)?,
             _ => (0..context.header.samples).try_for_each(|s| one(gt, s, context, calls))?,
         },
     }
@@ -41,7 +42,7 @@ pub fn decode(
 
 #[inline(always)]
 fn diploid(kernel: impl Kernel, gt: Vector, context: Context, calls: &mut Calls) -> Result<()> {
-    let (whole, rest) = gt.bytes.as_chunks();
+    let whole = gt.bytes.as_chunks().0;
     // The common case goes first, for as long as it lasts.
     let mut done = 0;
     for (bytes, alt) in (whole.as_chunks().0.iter()).zip(calls.alt.as_chunks_mut().0) {
@@ -59,10 +60,22 @@ fn diploid(kernel: impl Kernel, gt: Vector, context: Context, calls: &mut Calls)
         (*alt, *missing) = (cells.alt, cells.missing);
         any_odd |= cells.odd;
     }
-    if any_odd != 0 {
-        for (word, bytes) in whole.iter().enumerate() {
-            store(word, kernel.binary(bytes), gt, context, calls)?;
-        }
+    let first = if any_odd == 0 { whole.len() } else { done };
+    word_by_word(kernel, gt, first, context, calls)
+}
+
+/// Diploid calls from word `first` on, with any that the kernel cannot read.
+#[inline(always)]
+fn word_by_word(
+    kernel: impl Kernel,
+    gt: Vector,
+    first: usize,
+    context: Context,
+    calls: &mut Calls,
+) -> Result<()> {
+    let (whole, rest) = gt.bytes.as_chunks();
+    for (word, bytes) in whole.iter().enumerate().skip(first) {
+        store(word, kernel.binary(bytes), gt, context, calls)?;
     }
     let mut last = [FILLER; 64];
     last[..rest.len()].copy_from_slice(rest);
@@ -85,8 +98,8 @@ fn haploid(kernel: impl Kernel, gt: Vector, context: Context, calls: &mut Calls)
 #[inline(always)]
 fn store(word: usize, cells: Cells, gt: Vector, context: Context, calls: &mut Calls) -> Result<()> {
     calls.store(word, cells);
-    let odd = (cells.odd | cells.odd >> 1) & LOW;
-    ones(odd).try_for_each(|bit| one(gt, word * CELLS + bit / 2, context, calls))
+    let odd = context.odd(cells);
+    ones((odd | odd >> 1) & LOW).try_for_each(|bit| one(gt, word * CELLS + bit / 2, context, calls))
 }
 
 /// The scalar twin of the kernels, for any ploidy and integer size.
@@ -99,7 +112,7 @@ fn one(gt: Vector, sample: usize, context: Context, calls: &mut Calls) -> Result
         Some(code @ 2..) => Ok(Some(code as u64 / 2 - 1)),
         Some(code) => bail!("{code} is not a genotype code; the record is corrupt"),
     };
-    (calls.set(sample, context.alleles, copies.map(allele))).map_err(|e| context.blame(sample, e))
+    (calls.set(sample, context, copies.map(allele))).map_err(|e| context.blame(sample, e))
 }
 
 /// The marks for a missing value are very negative integers or NaNs, so they fail too.

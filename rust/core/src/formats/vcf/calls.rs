@@ -33,6 +33,7 @@ pub fn decode(
     let filtered = filters != [None; 2];
     if gt == 0
         && !filtered
+        && context.is_usual()
         && text.len() == 4 * samples - 1
         && even_width(kernel, text, phased, calls)
     {
@@ -53,11 +54,15 @@ pub fn decode(
         heads.iter_mut().for_each(|head| *head = as_diploid(*head));
         let cells = kernel.text(bytemuck::cast_ref(&heads), phased);
         calls.store(word, cells);
-        let odd = if gt == 0 { cells.odd } else { !0 };
+        let odd = if gt == 0 && context.snp[0] == 0 {
+            context.odd(cells)
+        } else {
+            !0
+        };
         for bit in ones((odd | odd >> 1) & LOW & (!0 >> (64 - 2 * starts.len()))) {
             let sample = word * CELLS + bit / 2;
             let call = subfield(column(sample), gt);
-            one(call, sample, context.alleles, calls).map_err(|e| context.blame(sample, e))?;
+            one(call, sample, context, calls).map_err(|e| context.blame(sample, e))?;
         }
     }
     for (index, least) in filters.into_iter().flatten() {
@@ -185,14 +190,14 @@ pub fn subfield(column: &[u8], index: usize) -> &[u8] {
 }
 
 /// The scalar twin of the kernels, for any ploidy. VCF 4.4 allows a phase mark at the start.
-fn one(call: &[u8], sample: usize, alleles: usize, calls: &mut Calls) -> Result<()> {
+fn one(call: &[u8], sample: usize, context: Context, calls: &mut Calls) -> Result<()> {
     let is_mark = |byte: &u8| matches!(byte, b'/' | b'|');
     let copies = call[usize::from(call.first().is_some_and(is_mark))..].split(is_mark);
     let allele = |copy: &[u8]| match number(copy) {
         None if copy != b"." => bail!("'{}' is not a genotype", shown(call)),
         allele => Ok(allele),
     };
-    calls.set(sample, alleles, copies.map(allele))
+    calls.set(sample, context, copies.map(allele))
 }
 
 /// The scalar twin of [`Columns::short_number`], for any number.
