@@ -1,5 +1,8 @@
+"""The cline methods, and what all methods share. The default is in test_origin_drift.py."""
+
 import json
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from rangeexp_fast._results.scan import contents_of
 
 LATTICE = np.array([(x, y) for y in range(0, 41, 10) for x in range(0, 41, 10)], float)
 TRUE = (13.0, 24.0)
+by_cline = partial(rx.origin, method="gls")
 
 
 def drifted(drift, *, seed=0, snps=4000, copies=20):
@@ -42,10 +46,10 @@ def scan():
 
 @pytest.fixture(scope="module")
 def result(scan):
-    return rx.origin(scan, verdict="expansion")
+    return by_cline(scan, verdict="expansion")
 
 
-def test_the_default_finds_the_origin_with_heterozygosity_beside_it(result):
+def test_gls_finds_the_origin_with_heterozygosity_beside_it(result):
     (fit,) = result.origins
     assert (fit.method, fit.heterozygosity.method) == ("gls", "heterozygosity")
     for each in (fit, fit.heterozygosity):
@@ -92,7 +96,7 @@ def test_founder_effect_matches_the_r_package():
 
 def test_misfit_widens_the_region_though_the_snps_are_as_many(result):
     uneven = np.hypot(*(LATTICE - TRUE).T) * np.random.default_rng(1).lognormal(0, 0.25, 25)
-    (fit,) = rx.origin(scanned(drifted(0.02 + uneven / 72), LATTICE)).origins
+    (fit,) = by_cline(scanned(drifted(0.02 + uneven / 72), LATTICE)).origins
     assert fit.region_area > 5 * result.origins[0].region_area
     assert fit.region_contains(*TRUE)
 
@@ -103,12 +107,12 @@ def test_sampling_each_place_again_does_not_average_its_misfit_away():
         scanned(drifted(np.tile(0.02 + uneven / 72, times)), np.tile(LATTICE, (times, 1)))
         for times in (1, 4)
     )
-    once, four_times = (rx.origin(scan).origins[0].region_area for scan in scans)
+    once, four_times = (by_cline(scan).origins[0].region_area for scan in scans)
     assert four_times == pytest.approx(once, rel=0.4)
 
 
 def test_the_units_of_the_plane_do_not_matter(result):
-    far = rx.origin(expansion(LATTICE * 1e4 + 5e6, np.array(TRUE) * 1e4 + 5e6)).origins[0]
+    far = by_cline(expansion(LATTICE * 1e4 + 5e6, np.array(TRUE) * 1e4 + 5e6)).origins[0]
     assert (np.array(far.xy) - 5e6) / 1e4 == pytest.approx(result.origins[0].xy, abs=0.01)
     assert far.region_area / 1e8 == pytest.approx(result.origins[0].region_area, rel=0.1)
 
@@ -122,7 +126,7 @@ def test_the_units_of_the_plane_do_not_matter(result):
     ids=["date line", "pole"],
 )
 def test_origins_on_the_globe(xy, origin, tmp_path):
-    result = rx.origin(expansion(xy, origin, True))
+    result = by_cline(expansion(xy, origin, True))
     (fit,) = result.origins
     assert distance(np.array(fit.xy), np.array(origin, float), True) < 150
     assert fit.region_contains(*fit.xy)
@@ -138,17 +142,17 @@ def test_origins_on_the_globe(xy, origin, tmp_path):
 
 def test_an_origin_beyond_the_samples_or_the_bounds_is_said_to_be():
     scan = expansion(LATTICE, (-8, 20))
-    beyond = rx.origin(scan)
+    beyond = by_cline(scan)
     assert beyond.origins[0].xy == pytest.approx((-8, 20), abs=5)
     assert said(beyond, "outside the sampled area")
-    bounded = rx.origin(scan, bounds=(5, 0, 40, 40))
+    bounded = by_cline(scan, bounds=(5, 0, 40, 40))
     assert bounded.origins[0].xy[0] == 5
     assert bounded.origins[0].region_is_open
     assert said(bounded, "edge of the search area")
 
 
 def test_samples_on_a_line_leave_both_sides_in_the_region():
-    result = rx.origin(expansion(np.c_[np.arange(12) * 4, np.zeros(12)], (20, 12)))
+    result = by_cline(expansion(np.c_[np.arange(12) * 4, np.zeros(12)], (20, 12)))
     x, y = result.origins[0].xy
     assert abs(y) > 5
     assert result.origins[0].region_contains(x, -y)
@@ -165,9 +169,9 @@ def test_no_positive_slope_is_an_error(method):
 def test_the_verdict_decides_the_warning(scan, result):
     assert result.warnings == scan.warnings
     with pytest.warns(rx.DataWarning, match="no expansion has been established"):
-        rx.origin(scan)
+        by_cline(scan)
     # One data set in twenty without a signal passes for one.
-    noise = [rx.origin(scanned(drifted(np.full(25, 0.1), seed=s), LATTICE)) for s in range(5)]
+    noise = [by_cline(scanned(drifted(np.full(25, 0.1), seed=s), LATTICE)) for s in range(5)]
     assert sum(said(each, "no-signal") and each.origins[0].region_is_open for each in noise) >= 3
 
 
@@ -179,7 +183,7 @@ def test_shared_places_missing_places_and_undefined_pairs():
     xy[3] = np.nan
     scan = scanned(np.minimum(counts, called), xy, called=called)
     assert np.isnan(scan.psi[0, 1])
-    result = rx.origin(scan)
+    result = by_cline(scan, keep_flagged=True)
     assert result.origins[0].xy == pytest.approx(TRUE, abs=1.5)
     assert set(scan.populations) - set(result.origins[0].populations) == {"p2", "p3"}
     assert said(result, "for want of coordinates: p3")
@@ -190,14 +194,14 @@ def test_shared_places_missing_places_and_undefined_pairs():
 def test_few_blocks_still_give_a_region(blocks, words):
     sites = np.arange(4000)
     scan = expansion(LATTICE, TRUE, contigs=sites * blocks // 4000, positions=sites + 1)
-    result = rx.origin(scan)
+    result = by_cline(scan)
     assert result.origins[0].xy == pytest.approx(TRUE, abs=1)
     assert 0.1 < result.origins[0].region_area < 50
     assert said(result, words)
 
 
 def test_four_places_fit_with_a_caveat():
-    result = rx.origin(expansion(LATTICE[[0, 4, 20, 24]], TRUE))
+    result = by_cline(expansion(LATTICE[[0, 4, 20, 24]], TRUE))
     assert result.origins[0].region_contains(*result.origins[0].xy)
     assert said(result, "only 4 places")
 
@@ -208,14 +212,14 @@ def test_four_places_fit_with_a_caveat():
 )
 def test_too_few_coordinates_are_refused(xy, message):
     with pytest.raises(rx.DataError, match=message):
-        rx.origin(scanned(drifted(np.full(5, 0.1)), xy))
+        by_cline(scanned(drifted(np.full(5, 0.1)), xy))
 
 
 def test_impossible_coordinates_are_refused():
     scan = expansion(LATTICE, TRUE)
     scan.places = rx.Places(LATTICE * 2.3, True)
     with pytest.raises(rx.DataError, match="out of range for p20"):
-        rx.origin(scan)
+        by_cline(scan)
 
 
 @pytest.mark.parametrize(
@@ -243,10 +247,10 @@ def test_regions_are_fitted_apart_and_a_small_one_is_named():
     away = np.hypot(*(xy % 100 - TRUE).T)
     scan = scanned(drifted(0.02 + away / 72), xy)
     with pytest.raises(rx.DataError, match="no regions"):
-        rx.origin(scan, by_region=True)
+        by_cline(scan, by_region=True)
     regions = ("west",) * 25 + ("east",) * 25 + ("isle", None)
     scan = rx.Scan(replace(contents_of(scan), regions=regions))
-    result = rx.origin(scan, by_region=True)
+    result = by_cline(scan, by_region=True)
     assert [fit.name for fit in result.origins] == ["west", "east"]
     assert result.origins[1].xy == pytest.approx((113, 24), abs=1)
     assert said(result, "isle: no origin")
@@ -257,7 +261,7 @@ def test_regions_are_fitted_apart_and_a_small_one_is_named():
 @pytest.mark.parametrize("preset", ["baseline", "two-origins"])
 def test_clusters_match_the_simulated_sources(preset):
     simulation = rx.simulate(preset, snps=8000, threads=1)
-    fits = rx.origin(simulation.scan(threads=1), clusters="auto").origins
+    fits = by_cline(simulation.scan(threads=1), clusters="auto").origins
     sources = dict(zip(simulation.populations, simulation.source, strict=True))
     assert [{sources[name] for name in fit.populations} for fit in fits] == [
         {source} for source in range(len(simulation.origins))
@@ -268,7 +272,7 @@ def test_a_habitat_brings_the_origin_back_behind_a_barrier(tmp_path):
     simulation = rx.simulate("barriers", snps=8000, front="round", threads=1)
     simulation.save(tmp_path)
     scan = simulation.scan(threads=1)
-    (fit,) = rx.origin(scan, habitat=tmp_path / "habitat.asc").origins
+    (fit,) = by_cline(scan, habitat=tmp_path / "habitat.asc").origins
     assert fit.xy == pytest.approx((20, 20), abs=20)
     assert np.corrcoef(fit.table["distance"], simulation.arrival)[0, 1] > 0.99
     assert np.isfinite(fit.surface.r_squared).tolist() == simulation.habitat.tolist()
@@ -278,9 +282,10 @@ def test_a_habitat_brings_the_origin_back_behind_a_barrier(tmp_path):
 def test_the_command_writes_what_python_repeats(cli, scan, tmp_path):
     scan.save(tmp_path)
     (tmp_path / "detect.json").write_text('{"verdict": "edge-effects-possible"}')
-    done = cli("origin", tmp_path, "--bounds", -9, -9, 50, 50, "--clusters", 1, "--seed", 4)
+    options = ("--method", "gls", "--bounds", -9, -9, 50, 50, "--clusters", 1, "--seed", 4)
+    done = cli("origin", tmp_path, *options)
     assert "edge-effects-possible, not expansion" in done.stderr
-    assert "heterozygosity regression" in done.stdout
+    assert "No origin is given" in done.stdout
     saved = json.loads((tmp_path / "origin.json").read_text())
     (fit,), (record,) = rx.origin(scan, **saved["options"]).origins, saved["origins"]
     assert (record["x"], record["y"]) == fit.xy
@@ -297,7 +302,7 @@ def test_the_command_writes_what_python_repeats(cli, scan, tmp_path):
 def test_humans_began_in_sub_saharan_africa(data, habitat):
     pytest.importorskip("mpl_toolkits.basemap_data")
     scan = rx.scan(data / "hgdp/hgdp_chimp.bcf", data / "hgdp/pops.tsv", unlinked=True)
-    result = rx.origin(scan, habitat=habitat)
+    result = rx.origin(scan, habitat=habitat, method="gls")
     (fit,) = result.origins
     longitude, latitude = fit.xy
     assert 8 < longitude < 42
@@ -307,11 +312,10 @@ def test_humans_began_in_sub_saharan_africa(data, habitat):
     assert ("Karitiana" in cut_off) == ("Papuan" in cut_off) == (habitat == "land")
 
 
-def test_a_region_that_covers_the_search_area_locates_nothing(cli, result, tmp_path):
+def test_a_region_that_covers_the_search_area_locates_nothing(result):
     flat = scanned(drifted(np.full(len(LATTICE), 0.1)), LATTICE)
-    (fit,) = rx.origin(flat).origins
+    (fit,) = by_cline(flat).origins
     assert fit.unlocated
     assert "do not locate the origin" in fit.warnings[0]
     assert not result.origins[0].unlocated
-    flat.save(tmp_path)
-    assert "Origin: not located" in cli("origin", tmp_path).stdout
+    assert by_cline(flat, verdict="expansion").origins[0].withheld == "unlocated"

@@ -70,7 +70,7 @@ def test_map_stays_whole_across_the_date_line(scan, origin, ax):
 
 def test_the_surface_peaks_at_the_origin(ax):
     scan = rx.simulate(seed=3, snps=4000, threads=1).scan()
-    origin = rx.origin(scan, verdict="expansion")
+    origin = rx.origin(scan, verdict="expansion", method="gls")
     [image] = plot.origin_map(scan, origin=origin, ax=ax).images
     values, (west, east, south, north) = image.get_array(), image.get_extent()
     row, column = np.divide(np.unravel_index(values.argmax(), values.shape), values.shape)

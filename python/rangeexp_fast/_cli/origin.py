@@ -18,7 +18,8 @@ from rangeexp_fast._origin.verdict_caveats import saved_verdict
     type=click.Choice(METHODS),
     default=METHODS[0],
     show_default=True,
-    help="gls weights by noise and misfit; "
+    help="drift fits the drift that each two populations share, and the cline of ψ. The others "
+    "fit a cline alone: gls weights it by noise and misfit, "
     "tdoa follows Peter & Slatkin 2013, and heterozygosity Ramachandran et al. 2005.",
 )
 @click.option(
@@ -30,16 +31,25 @@ from rangeexp_fast._origin.verdict_caveats import saved_verdict
 )
 @click.option(
     "--habitat",
-    metavar="land|sea|RASTER",
-    help="Keep the origin and all ways to this habitat. RASTER is an ESRI ASCII grid.",
+    metavar="land|sea|FILE",
+    help="Keep the origin and all paths to land, sea, or a map file (shapefile, GeoJSON, "
+    "GeoPackage, GeoTIFF, ESRI ASCII grid).",
+)
+@click.option("--range", metavar="FILE", help="A map file of the species' whole range.")
+@click.option(
+    "--suitability-cost",
+    is_flag=True,
+    help="Make paths longer through the less suitable cells of the --habitat raster.",
 )
 @click.option("--by-region", is_flag=True, help="One origin for each region of the sample table.")
 @click.option("--clusters", metavar="K|auto", help="One origin for each genetic cluster.")
+@click.option("--keep-flagged", is_flag=True, help="Keep populations flagged for poor data.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For resampling and k-means.")
 def command(directory: Path, clusters: Any, **options: Any) -> None:
     """Locate the origin of an expansion, with a 95% region.
 
-    Reads the scan in DIR, and the verdict of `detect` if that has been run. Writes origin.json,
+    Reads the scan in DIR, and the verdict of `detect`, which is worked out if it has not been run.
+    Gives no origin unless the verdict is expansion and one origin fits. Writes origin.json,
     origin_residuals.tsv, origin_surface.npz and, for geographic data, origin.geojson.
 
     \b

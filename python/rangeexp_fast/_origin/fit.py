@@ -1,132 +1,132 @@
-"""One origin for one group of populations."""
+"""One origin for one group of populations, with its caveats and any reason to withhold it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from rangeexp_fast._base.errors import Grave, name_some
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography import geometry
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._origin import region
 from rangeexp_fast._origin.clines import (
     Cline,
     heterozygosity_cline,
     psi_cline,
     with_control_variate,
 )
-from rangeexp_fast._origin.estimators import Estimate, generalised_least_squares, least_squares
-from rangeexp_fast._origin.result import FitSurface, FounderEffect, OriginFit
+from rangeexp_fast._origin.drift_method import drift_location
+from rangeexp_fast._origin.estimators import generalised_least_squares, least_squares
+from rangeexp_fast._origin.location import Location, cline_location
+from rangeexp_fast._origin.origin_fit import FounderEffect, OriginFit, Withheld
 from rangeexp_fast._origin.search_area import SearchArea
 from rangeexp_fast._results.scan import Scan
 
 _FEW_PLACES = 8
 
 
-def fit_group(
-    scan: Scan,
-    members: Integers,
-    area: SearchArea,
-    name: str | None,
-    method: str,
-    seed: int,
-    verdict: str | None,
-    paths: str,
-) -> OriginFit | None:
-    """The fit, or None if the cline rises away from no place in the search area."""
-    psi, lost = psi_cline(scan, members), heterozygosity_cline(scan, members)
-    fst = scan.matrix("fst")[np.ix_(members, members)]
-    group = _Group(scan, members, area, name, psi, lost, seed, verdict, paths)
-    by_heterozygosity = group.origin_fit("heterozygosity", least_squares(lost, fst, area), None)
-    if method == "heterozygosity":
-        return by_heterozygosity
-    if method == "tdoa":
-        return group.origin_fit(method, least_squares(psi, fst, area), by_heterozygosity)
-    estimate = generalised_least_squares(with_control_variate(psi, lost), fst, area)
-    return group.origin_fit(method, estimate, by_heterozygosity)
-
-
 @dataclass(frozen=True, eq=False)
-class _Group:
+class Group:
+    """Populations that are taken to share an origin.
+
+    Attributes:
+        members: Their numbers in the scan, rising.
+        verdict: That of ``detect`` on the members, if it is known.
+        polarity_matters: Whether ψ points to another source without the ancestral alleles.
+    """
+
+    name: str | None
     scan: Scan
     members: Integers
-    area: SearchArea
-    name: str | None
-    psi: Cline
-    lost: Cline
-    seed: int
     verdict: str | None
-    paths: str
+    polarity_matters: bool
 
-    def origin_fit(
-        self, method: str, estimate: Estimate | None, by_heterozygosity: OriginFit | None
-    ) -> OriginFit | None:
-        if estimate is None:
+    def fit(self, areas: dict[str, SearchArea], method: str, seed: int) -> OriginFit | None:
+        """The fit along whichever of these kinds of path suits the data best.
+
+        None if the cline rises away from no place in the search area.
+        """
+        tried = {paths: self._locate(area, method, seed) for paths, area in areas.items()}
+        found = {paths: location for paths, location in tried.items() if location}
+        if not found:
             return None
-        area, geographic, optimum = self.area, self.area.grid.geographic, estimate.optimum
-        loss = region.allowed_loss(estimate, area, np.random.default_rng(self.seed))
-        rings = region.outline(estimate.objective, area, optimum, loss)
-        x, y = geometry.normalised(optimum.place, geographic).tolist()
-        r_squared = np.maximum(optimum.surface, 0) ** 2 / estimate.total
-        slope = self.psi.slope(optimum.distances)
-        at_edge = bool(area.at_edge(optimum.place))
-        is_open = at_edge or any(area.at_edge(ring).any() for ring in rings)
-        unlocated = region.covers_most(optimum, loss)
-        outside = not geometry.surrounded(optimum.place, area.xy, geographic)
-        on_a_line = geometry.on_a_line(area.xy, geographic)
-        places = geometry.count_distinct(area.xy, geographic)
-        of_the_place = {
-            "the origin is at the edge of the search area, so the data give only its direction; "
-            "widen the bounds, give a habitat, or sample further that way": at_edge,
-            "the origin is outside the sampled area, where its direction is known far better "
-            "than its distance; sample nearer to it": outside and not (at_edge or on_a_line),
-            "the 95% region is open: it reaches the edge of the search area and may go on "
-            "beyond it": is_open and not at_edge,
-            f"with only {places} places, little is left over to check the model against, so the "
-            "95% region may be too small; sample more places": places < _FEW_PLACES,
+        paths = max(found, key=lambda paths: found[paths].log_likelihood)
+        area, best = areas[paths], found[paths]
+        fit = self._origin_fit(method, best, area, paths)
+        if len(found) > 1:
+            compared = {k: each.log_likelihood - best.log_likelihood for k, each in found.items()}
+            fit = replace(
+                fit, paths_compared=compared, warnings=(*fit.warnings, _in_words(compared))
+            )
+        if method != "heterozygosity" and (other := self._locate(area, "heterozygosity", seed)):
+            fit = replace(
+                fit, heterozygosity=self._origin_fit("heterozygosity", other, area, paths)
+            )
+        return fit
+
+    @cached_property
+    def _psi(self) -> Cline:
+        return psi_cline(self.scan, self.members)
+
+    @cached_property
+    def _lost(self) -> Cline:
+        return heterozygosity_cline(self.scan, self.members)
+
+    def _locate(self, area: SearchArea, method: str, seed: int) -> Location | None:
+        if method == "drift":
+            return drift_location(self.scan, self.members, area, seed)
+        fst = self.scan.matrix("fst")[np.ix_(self.members, self.members)]
+        if method == "gls":
+            cline = with_control_variate(self._psi, self._lost)
+            return cline_location(generalised_least_squares(cline, fst, area), area, seed)
+        cline = self._psi if method == "tdoa" else self._lost
+        return cline_location(least_squares(cline, fst, area), area, seed)
+
+    def _withheld(self, method: str, location: Location) -> Withheld | None:
+        reasons: dict[Withheld, bool] = {
+            "no-expansion": self.verdict not in (None, "expansion"),
+            "polarity": self.polarity_matters and method != "heterozygosity",
+            "misfit": not location.fits,
+            "unlocated": location.unlocated,
         }
-        caveats = {
-            "the data do not locate the origin: the 95% region covers most of the search area, "
-            "so the best-fitting point means little; sample more places or more SNPs": unlocated,
-            **({} if unlocated else of_the_place),
-            "the samples lie on a line, so an origin on one side fits like its mirror image on "
-            "the other, and one beyond an end fits at any distance; trust only the position "
-            "along the line": on_a_line,
-            "ψ does not rise with distance from this origin, so there is no founder effect to "
-            "report": slope <= 0,
-        }
-        return OriginFit(
+        return next((reason for reason, applies in reasons.items() if applies), None)
+
+    def _origin_fit(
+        self, method: str, location: Location, area: SearchArea, paths: str
+    ) -> OriginFit:
+        geographic = area.grid.geographic
+        x, y = geometry.normalised(location.place, geographic).tolist()
+        slope = self._psi.slope(location.distances)
+        fit = OriginFit(
             name=self.name,
             method=method,
-            withheld="no-expansion"
-            if self.verdict not in (None, "expansion")
-            else "unlocated"
-            if unlocated
-            else None,
+            withheld=self._withheld(method, location),
             verdict=self.verdict,
-            misfit=None,
-            disagreeing=(),
-            paths=self.paths,
             xy=(x, y),
             geographic=geographic,
-            region=rings,
-            region_is_open=is_open,
-            r_squared=min(optimum.agreement**2 / estimate.total, 1.0),
+            region=location.region,
+            region_is_open=location.at_edge
+            or any(area.at_edge(ring).any() for ring in location.region),
+            r_squared=location.r_squared,
+            misfit=location.misfit,
+            disagreeing=tuple(self.scan.populations[self.members[k]] for k in location.disagreeing),
+            paths=paths,
+            paths_compared={},
             founder_effect=FounderEffect(slope) if slope > 0 else None,
-            surface=FitSurface(
-                area.grid.x, area.grid.y, r_squared, region.cell_probabilities(optimum, area, loss)
-            ),
-            table=self._table(optimum.distances, slope),
-            unlocated=unlocated,
-            at_edge=at_edge,
-            outside_samples=outside,
-            on_a_line=on_a_line,
-            heterozygosity=by_heterozygosity,
-            warnings=tuple(caveat for caveat, applies in caveats.items() if applies),
+            surface=location.surface,
+            table=self._table(Places(area.xy, geographic), location.distances, slope),
+            unlocated=location.unlocated,
+            at_edge=location.at_edge,
+            outside_samples=not geometry.surrounded(location.place, area.xy, geographic),
+            on_a_line=geometry.on_a_line(area.xy, geographic),
+            heterozygosity=None,
+            warnings=(),
         )
+        places = geometry.count_distinct(area.xy, geographic)
+        return replace(fit, warnings=_caveats(fit, location.fits, places))
 
-    def _table(self, distances: Floats, slope: float) -> Table:
-        places = Places(self.area.xy, self.area.grid.geographic)
+    def _table(self, places: Places, distances: Floats, slope: float) -> Table:
         fitted = slope * (distances - distances.mean())
         return Table(
             {
@@ -134,10 +134,53 @@ class _Group:
                 **dict(zip(places.axes, places.xy.T, strict=True)),
                 "distance": distances,
                 "heterozygosity": self.scan.population_table["heterozygosity"][self.members],
-                "psi": self.psi.values,
+                "psi": self._psi.values,
                 "fitted": fitted,
-                "residual": self.psi.values - fitted,
-                "psi_se": self.psi.standard_errors(),
-                "heterozygosity_se": self.lost.standard_errors(),
+                "residual": self._psi.values - fitted,
+                "psi_se": self._psi.standard_errors(),
+                "heterozygosity_se": self._lost.standard_errors(),
             }
         )
+
+
+def _caveats(fit: OriginFit, fits: bool, places: int) -> tuple[str, ...]:
+    disagreeing = name_some(fit.disagreeing)
+    of_the_place = {
+        "the origin is at the edge of the search area, so the data give only its direction; "
+        "widen the bounds, give a habitat, or sample further that way": fit.at_edge,
+        "the origin is outside the sampled area, where its direction is known far better "
+        "than its distance; sample nearer to it": fit.outside_samples
+        and not (fit.at_edge or fit.on_a_line),
+        "the 95% region is open: it reaches the edge of the search area and may go on "
+        "beyond it": fit.region_is_open and not fit.at_edge,
+        f"with only {places} places, little is left over to check the model against, so the "
+        "95% region may be too small; sample more places": places < _FEW_PLACES,
+    }
+    caveats = {
+        Grave(
+            "one origin, spreading outwards, does not fit the data, as after long jumps, several "
+            "releases, or contact between two expansions; the populations that disagree most are "
+            f"{disagreeing}; try --clusters auto, --by-region or --habitat"
+        ): not fits,
+        f"the origin was fitted without {disagreeing}, whose drift does not fit the others'; "
+        "check for wrong coordinates, admixture or an introduction": fits and bool(disagreeing),
+        "the data do not locate the origin: the 95% region covers most of the search area, "
+        "so the best-fitting point means little; sample more places or more SNPs": fit.unlocated,
+        **({} if fit.unlocated or (fit.withheld and fit.method == "drift") else of_the_place),
+        "the samples lie on a line, so an origin on one side fits like its mirror image on "
+        "the other, and one beyond an end fits at any distance; trust only the position "
+        "along the line": fit.on_a_line,
+        "ψ does not rise with distance from this origin, so there is no founder effect to "
+        "report": fit.founder_effect is None,
+    }
+    return tuple(caveat for caveat, applies in caveats.items() if applies)
+
+
+def _in_words(compared: dict[str, float]) -> str:
+    names = {"land": "paths over land", "straight": "straight lines"}
+    worse, better = sorted(compared, key=compared.__getitem__)
+    return (
+        f"straight lines between the samples cross the sea, so paths over land were tried too; "
+        f"{names[better]} fit better than {names[worse]}, by {-compared[worse]:.1f} in "
+        "log-likelihood, and were used"
+    )

@@ -11,6 +11,7 @@ from rangeexp_fast._geography.places import Places
 from rangeexp_fast._origin import clusters
 from rangeexp_fast._origin.search_area import SearchArea
 from rangeexp_fast._results.scan import Scan, contents_of
+from rangeexp_fast._results.selection import without_flagged
 from rangeexp_fast._stats.principal_coordinates import principal_coordinates
 
 FEWEST_PLACES = 4
@@ -18,6 +19,21 @@ _GIVE_COORDINATES = (
     "add latitude and longitude (or x and y) columns to the sample table, or give --coords, "
     "and scan again"
 )
+
+
+def sound_populations(
+    scan: Scan, keep_flagged: bool, warnings: list[str]
+) -> tuple[Scan, dict[str, str]]:
+    """The scan without its flagged populations, unless they are to be kept, and why each is out."""
+    sound, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
+    if left_out:
+        named = name_some([f"{name} ({reason})" for name, reason in left_out.items()], most=20)
+        warnings.append(
+            f"left out of the origin fit for poor data: {named}; --keep-flagged keeps them"
+        )
+    if sound is None:
+        raise DataError(f"an origin needs {FEWEST_PLACES} or more populations; {warnings[-1]}")
+    return sound, left_out
 
 
 def usable_populations(scan: Scan, warnings: list[str]) -> tuple[Integers, Places]:

@@ -6,24 +6,25 @@ from typing import Literal
 import numpy as np
 
 from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
-from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some, warn
+from rangeexp_fast._base.errors import (
+    DataError,
+    UsageError,
+    counted,
+    gravest_first,
+    name_some,
+    warn,
+)
 from rangeexp_fast._base.types import PathLike
-from rangeexp_fast._detect import asymmetry
+from rangeexp_fast._detect.result import Detection
 from rangeexp_fast._geography.geometry import count_distinct
-from rangeexp_fast._geography.grid import bounds_around, checked_bounds
-from rangeexp_fast._geography.habitat import habitat_option
-from rangeexp_fast._origin import groups, verdict_caveats
-from rangeexp_fast._origin.fit import fit_group
-from rangeexp_fast._origin.result import OriginFit, OriginResult
-from rangeexp_fast._origin.search_area import OpenArea, SearchArea, habitat_area
+from rangeexp_fast._origin import groups, verdicts
+from rangeexp_fast._origin.origin_fit import OriginFit
+from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._origin.user_maps import UserMaps
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 
-METHODS = ("gls", "tdoa", "heterozygosity")
-_GROUPS_UNTESTED = (
-    "the verdict is for all populations together, and does not show that each group expanded "
-    "from an origin of its own; to test a group, scan it alone"
-)
+METHODS = ("drift", "gls", "tdoa", "heterozygosity")
 
 
 def origin(
@@ -32,29 +33,38 @@ def origin(
     method: str = METHODS[0],
     bounds: Sequence[float] | None = None,
     habitat: PathLike | None = None,
+    range: PathLike | None = None,
+    suitability_cost: bool = False,
     by_region: bool = False,
     clusters: int | Literal["auto"] | None = None,
-    verdict: str | None = None,
+    verdict: Detection | str | None = None,
+    keep_flagged: bool = False,
     seed: int = 0,
 ) -> OriginResult:
     """Locate the origin of an expansion, with a 95% region.
 
-    The fit returns a point whether or not there was an expansion, so it warns unless told that
-    there was one: ``origin(scan, verdict=detect(scan).verdict)``.
+    A fit's ``withheld`` says when the data do not support its origin: there is no established
+    expansion, one origin does not fit, or the region covers most of the search area.
 
     Args:
         scan: A scan with coordinates for populations at four or more places.
-        method: ``"gls"`` fits ψ by generalised least squares, weighting by noise and misfit and
-            using heterozygosity to cancel noise. ``"tdoa"`` is the weighted fit to ψ of Peter &
-            Slatkin 2013, and ``"heterozygosity"`` the regression of Ramachandran et al. 2005.
+        method: ``"drift"`` fits the drift that every two populations share, together with the
+            cline of ψ. The others fit a cline alone: ``"gls"`` that of ψ by generalised least
+            squares, ``"tdoa"`` as in Peter & Slatkin 2013, and ``"heterozygosity"`` as in
+            Ramachandran et al. 2005.
         bounds: The search area as (west, south, east, north), or (xmin, ymin, xmax, ymax). A west
             beyond east crosses the date line. By default the area reaches beyond the samples by
             half their greatest distance, or is the whole of a habitat raster.
-        habitat: ``"land"``, ``"sea"`` (both need the ``maps`` extra), or the path of an ESRI ASCII
-            grid whose positive cells are habitat. The origin and all paths then keep to it.
+        habitat: ``"land"``, ``"sea"`` (both need the ``maps`` extra), or a map file. The origin
+            and all paths then keep to it.
+        range: A map file of the species' whole range. The origin lies within it, and so do the
+            paths unless there is a habitat.
+        suitability_cost: Make paths longer through the less suitable cells of a habitat raster.
         by_region: Fit an origin for each region of the sample table.
         clusters: Fit an origin for each of so many genetic clusters; ``"auto"`` chooses how many.
-        verdict: The verdict of ``detect`` on this scan. It changes the warnings only.
+        verdict: The result of ``detect`` on this scan, or its verdict. Without one, the default
+            method runs ``detect`` itself. Each region or cluster is always tested on its own.
+        keep_flagged: Keep the populations that the scan flagged for poor data.
         seed: For the resampling and the clustering.
 
     Returns:
@@ -65,44 +75,42 @@ def origin(
         UsageError: An option is wrong.
     """
     require_scan(scan)
-    _check_options(method, by_region, clusters, verdict)
+    _check_options(method, by_region, clusters)
+    verdict = verdicts.checked(verdict, scan)
     seed = whole_number("seed", seed, 0, LARGEST_SEED)
     if clusters is not None and clusters != "auto":
         clusters = whole_number("--clusters, unless 'auto',", clusters, 1, len(scan.populations))
     warnings: list[str] = []
-    usable, places = groups.usable_populations(scan, warnings)
-    limits = None if bounds is None else checked_bounds(bounds, places.geographic)
-    area: SearchArea
-    if habitat is None:
-        area = OpenArea.of(places.xy, limits or bounds_around(places), places.geographic)
-    else:
-        names = [scan.populations[i] for i in usable]
-        area, caveats = habitat_area(habitat, places, names, limits)
-        warnings += caveats
+    sound, left_out = groups.sound_populations(scan, keep_flagged, warnings)
+    usable, places = groups.usable_populations(sound, warnings)
+    maps = UserMaps(bounds, habitat, range, bool(suitability_cost))
+    names = [sound.populations[i] for i in usable]
+    areas, of_the_paths = maps.search_areas(places, names, try_land=method == "drift")
     if by_region:
-        grouped = groups.by_regions(scan, usable, warnings)
+        grouped = groups.by_regions(sound, usable, warnings)
     elif clusters is not None:
-        grouped = groups.by_clusters(scan, usable, area, clusters, seed)
+        grouped = groups.by_clusters(sound, usable, next(iter(areas.values())), clusters, seed)
     else:
         grouped = {None: usable}
 
-    paths = (
-        "straight" if habitat is None else str(habitat) if habitat in ("land", "sea") else "habitat"
-    )
     fits: list[OriginFit] = []
     failures = []
     for name, members in grouped.items():
         label = f"{name}: " if name else ""
-        members = groups.connected(scan, members, warnings)
-        own = area.of_populations(np.searchsorted(usable, members))
-        if (count := count_distinct(own.xy, places.geographic)) < groups.FEWEST_PLACES:
+        members = groups.connected(sound, members, warnings)
+        among = np.searchsorted(usable, members)
+        if (count := count_distinct(places.xy[among], places.geographic)) < groups.FEWEST_PLACES:
             failures.append(
                 f"{label}no origin, since it needs {groups.FEWEST_PLACES} distinct places and "
-                f"has {count} ({name_some([scan.populations[i] for i in members])})"
+                f"has {count} ({name_some([names[i] for i in among])})"
             )
-        elif fit := fit_group(scan, members, own, name, method, seed, verdict, paths):
+            continue
+        group, caveats = verdicts.tested_group(name, sound, members, verdict, method, maps, seed)
+        own_areas = {paths: area.of_populations(among) for paths, area in areas.items()}
+        if fit := group.fit(own_areas, method, seed):
             fits.append(fit)
-            warnings += [label + warning for warning in fit.warnings]
+            warnings += [type(each)(label + each) for each in (*caveats, *fit.warnings)]
+            warnings += of_the_paths[fit.paths]
         else:
             failures.append(
                 f"{label}no fit has a positive slope: nowhere in the search area do the data show "
@@ -110,42 +118,24 @@ def origin(
             )
     if not fits:
         raise DataError("; ".join(failures))
-    warnings = [
-        *_expansion_warnings(scan, verdict, seed),
-        *([_GROUPS_UNTESTED] if verdict == "expansion" and len(grouped) > 1 else []),
-        *scan.warnings,
-        *_block_warnings(scan),
-        *warnings,
-        *failures,
-    ]
-    warn(warnings)
+    every_warning = gravest_first([*warnings, *scan.warnings, *_block_warnings(scan), *failures])
+    warn(every_warning)
     options = {
         "method": method,
-        "bounds": None if bounds is None else [float(bound) for bound in bounds],
-        "habitat": habitat_option(habitat),
+        **maps.options(),
         "by_region": bool(by_region),
         "clusters": clusters,
+        "keep_flagged": bool(keep_flagged),
         "seed": seed,
     }
-    return OriginResult(tuple(fits), options, {}, tuple(warnings), contents_of(scan).checksum)
+    return OriginResult(tuple(fits), options, left_out, every_warning, contents_of(scan).checksum)
 
 
-def _check_options(method: str, by_region: bool, clusters: object, verdict: str | None) -> None:
+def _check_options(method: str, by_region: bool, clusters: object) -> None:
     if method not in METHODS:
         raise UsageError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if verdict is not None and verdict not in verdict_caveats.VERDICTS:
-        raise UsageError(
-            f"verdict must be one of {', '.join(verdict_caveats.VERDICTS)}, not {verdict!r}"
-        )
     if by_region and clusters is not None:
         raise UsageError("--by-region and --clusters both choose the groups; give one of them")
-
-
-def _expansion_warnings(scan: Scan, verdict: str | None, seed: int) -> list[str]:
-    """Without a verdict, the first step of ``detect`` is cheap, and may already settle it."""
-    if verdict is None and asymmetry.global_test(scan, seed=seed).p_value > asymmetry.LEVEL:
-        verdict = "no-signal"
-    return verdict_caveats.verdict_warnings(verdict)
 
 
 def _block_warnings(scan: Scan) -> list[str]:

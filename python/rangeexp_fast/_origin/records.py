@@ -1,22 +1,20 @@
 """A fit as it is written to origin.json and origin.geojson."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.places import Places
-
-if TYPE_CHECKING:
-    from rangeexp_fast._origin.result import OriginFit
+from rangeexp_fast._origin.origin_fit import OriginFit
 
 
-def json_record(fit: "OriginFit") -> dict[str, Any]:
+def json_record(fit: OriginFit) -> dict[str, Any]:
     """The fit's entry in origin.json. Every key is there, whether or not the origin is given."""
     given = _origin_is_given(fit)
 
-    def with_region(shown: "OriginFit") -> dict[str, Any]:
+    def with_region(shown: OriginFit) -> dict[str, Any]:
         region = [ring.tolist() for ring in shown.region] if given else []
         return {**_estimate(shown, given), "region": region}
 
@@ -27,6 +25,7 @@ def json_record(fit: "OriginFit") -> dict[str, Any]:
         "misfit": fit.misfit,
         "disagreeing": fit.disagreeing,
         "paths": fit.paths,
+        "paths_compared": fit.paths_compared,
         "founder_effect": asdict(fit.founder_effect) if given and fit.founder_effect else None,
         "warnings": fit.warnings,
         "populations": fit.populations,
@@ -34,7 +33,7 @@ def json_record(fit: "OriginFit") -> dict[str, Any]:
     }
 
 
-def geojson_features(fit: "OriginFit") -> list[dict[str, Any]]:
+def geojson_features(fit: OriginFit) -> list[dict[str, Any]]:
     """The origin, its region and the populations. A withheld origin has no geometry."""
     given = _origin_is_given(fit)
 
@@ -61,12 +60,12 @@ def geojson_features(fit: "OriginFit") -> list[dict[str, Any]]:
     return features
 
 
-def _origin_is_given(fit: "OriginFit") -> bool:
+def _origin_is_given(fit: OriginFit) -> bool:
     """The cline methods are there to be compared with published fits, so always give theirs."""
     return fit.withheld is None or fit.method != "drift"
 
 
-def _estimate(fit: "OriginFit", given: bool) -> dict[str, Any]:
+def _estimate(fit: OriginFit, given: bool) -> dict[str, Any]:
     axes = Places(np.array([fit.xy]), fit.geographic).axes
     of_the_place = {
         **dict(zip(axes, fit.xy, strict=True)),

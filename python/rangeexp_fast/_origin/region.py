@@ -52,14 +52,18 @@ def covers_most(optimum: Optimum, loss: float) -> bool:
     return bool(np.mean(np.maximum(surface, 0) ** 2 >= optimum.agreement**2 - loss) > 0.5)
 
 
+def excess_squares(optimum: Optimum, loss: float) -> Floats:
+    """Each cell's sum of squares above the best cell's, as a multiple of the allowed ``loss``."""
+    explained = np.maximum(optimum.surface, 0) ** 2
+    return np.asarray((np.nanmax(explained) - explained) / max(loss, 1e-9 * optimum.agreement**2))
+
+
 def cell_probabilities(optimum: Optimum, area: SearchArea, loss: float) -> Floats:
     """A probability for each cell, which falls with the sum of squares as a normal density would.
 
     It is scaled so that the outline of the region is where a normal's own 95% region would end.
     """
-    explained = np.maximum(optimum.surface, 0) ** 2
-    excess = (np.nanmax(explained) - explained) / max(loss, 1e-9 * optimum.agreement**2)
-    weights = (1 - LEVEL) ** excess * relative_cell_areas(area.grid)
+    weights = (1 - LEVEL) ** excess_squares(optimum, loss) * relative_cell_areas(area.grid)
     return np.asarray(weights / np.nansum(weights))
 
 

@@ -1,0 +1,172 @@
+"""Fits the wave's expected drift to the observed, by generalised least squares, at any origin.
+
+The entries are a constant, drift of each population's own, local drift and the front's drift,
+each with a coefficient. Only the last depends on the origin. The errors are sampling noise and two
+kinds of misfit, whose sizes are estimated: the accidents of one colonisation, which covary as
+shared drift does, and further drift of single populations, as in small demes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solve_triangular
+from scipy.special import logsumexp
+
+from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._origin.drift_matrix import DriftMatrix, entries, entry_ends, wishart_covariance
+from rangeexp_fast._origin.pools import Pools
+from rangeexp_fast._origin.routes import Routes
+from rangeexp_fast._origin.wave_model import MIXINGS, front_drift, local_drift
+
+#: A filter on the pooled minor allele frequency hides a share of the drift that each population
+#: has in common with the pooled sample. These are the shares that are tried.
+FILTERED_SHARES = np.linspace(0, 1, 5)
+_PARAMETERS = 6  # four coefficients, and the origin
+# All entries come of one colonisation, so they are worth fewer independent observations than there
+# are of them. These two set how many, and were chosen for the region's coverage in simulations.
+_WORTH_PER_ENTRY = 0.5
+_WORTH_PER_POOL = 3.0
+_REML_STEPS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """What the best origin leaves unexplained.
+
+    Attributes:
+        values: By entry.
+        projection: The inverse of their covariance, less the directions of the coefficients.
+        freedom: The number of entries, less what was fitted.
+    """
+
+    values: Floats
+    projection: Floats
+    freedom: int
+
+
+class DriftFit:
+    """The fit at a growing list of candidate origins.
+
+    Attributes:
+        candidates: Those tried so far, as positions in the search area's ``cells``.
+        extent: The greatest distance between the pools.
+        worth: How many independent observations the entries count as.
+        misfit_sizes: The variance of the colonisation's accidents, and that of single populations'
+            drift, each relative to the square of the drift observed.
+    """
+
+    def __init__(self, matrix: DriftMatrix, pools: Pools, routes: Routes) -> None:
+        count = len(matrix.drift)
+        self.matrix, self._routes = matrix, routes
+        self._observed = entries(matrix.drift)
+        self.extent = float(routes.apart.max()) or 1.0
+        self._ends = entry_ends(count)
+        self._diagonal = entries(np.eye(count))
+        self._row_means = self._ends * (1 - self._diagonal[:, None] / 2) / count
+        # A pool's members each have drift of their own, which pooling averages away.
+        own = entries(pools.shares @ pools.shares.T)
+        always = [np.ones(len(own)), self._diagonal, *([own] if np.ptp(own[own > 0]) else [])]
+        apart = entries(routes.apart) / self.extent
+        self._fixed = [np.transpose([*always, local_drift(apart, mixing)]) for mixing in MIXINGS]
+        squares = self._observed**2 + np.mean(np.diag(matrix.drift)) ** 2
+        self._misfits = wishart_covariance(matrix.drift), np.diag(self._diagonal * squares / 2)
+        self._fronts: list[NDArray[np.float32]] = []
+        self.candidates: Integers = np.zeros(0, np.int64)
+        self.worth = min(_WORTH_PER_ENTRY * (len(own) - _PARAMETERS), _WORTH_PER_POOL * count)
+        self.misfit_sizes = np.full(2, 0.01)
+
+    def add(self, candidates: Integers) -> None:
+        """Try these origins too, and estimate the misfit afresh at the best so far."""
+        lengths = self._routes.lengths(candidates) / self.extent
+        waypoints = self._routes.waypoints(candidates) / self.extent
+        fronts = [front_drift(lengths, waypoints, mixing) for mixing in MIXINGS]
+        # The least mixing has one more shape, in which each population had a route to itself.
+        unshared = (lengths @ self._ends.T * self._diagonal).astype(np.float32)
+        fronts[0] = np.concatenate([fronts[0], unshared[None]])
+        first = not self._fronts
+        self._fronts = (
+            fronts
+            if first
+            else [np.concatenate(both, axis=1) for both in zip(self._fronts, fronts, strict=True)]
+        )
+        self.candidates = np.r_[self.candidates, candidates]
+        self._regress()
+        self._estimate_misfit()
+        self._regress()
+
+    def log_likelihoods(self) -> Floats:
+        """By mixing and candidate, averaged over the front's shapes and the filtered shares."""
+        logs = [-self.worth / 2 * np.log(squares) for squares in self._squares]
+        return np.array([logsumexp(log, axis=(0, 1), b=1 / log[..., 0].size) for log in logs])
+
+    def r_squared(self) -> Floats:
+        """At each candidate, the share that the front explains of what the other terms leave."""
+        least = np.min([squares.min(axis=(0, 1)) for squares in self._squares], axis=0)
+        return np.asarray(np.maximum(1 - least / min(self._totals), 0))
+
+    def best_log_likelihood(self) -> float:
+        """Comparable between fits to one matrix along different routes."""
+        spread = np.linalg.slogdet(self._covariance())[1] / len(self._observed)
+        return float(self.log_likelihoods().max() - self.worth / 2 * spread)
+
+    def residuals(self) -> Residuals:
+        """At the best candidate and shape."""
+        covariance = self._covariance()
+        projection = _projection(covariance, self._best_terms())
+        values = covariance @ projection @ self._observed
+        return Residuals(values, projection, len(values) - _PARAMETERS)
+
+    def _covariance(self) -> Floats:
+        accidents, own_drift = self.misfit_sizes
+        return self.matrix.sampling + accidents * self._misfits[0] + own_drift * self._misfits[1]
+
+    def _regress(self) -> None:
+        """The sums of squares, for each mixing, by filtered share, shape and candidate."""
+        root = np.linalg.cholesky(self._covariance())
+        whitener = solve_triangular(root, np.eye(len(root)), lower=True)
+        share = FILTERED_SHARES[:, None, None]
+        self._squares, self._totals = [], []
+        for fixed, front in zip(self._fixed, self._fronts, strict=True):
+            basis = np.linalg.qr(whitener @ fixed)[0]
+            rest = whitener - basis @ (basis.T @ whitener)
+            y = rest @ self._observed
+            # The term is x − share · hidden, so its products are polynomials in the share.
+            x = front @ rest.T.astype(np.float32)
+            hidden = front @ self._row_means.astype(np.float32)
+            hidden = hidden @ (rest @ self._ends).T.astype(np.float32)
+            xx, xh, hh = (
+                np.einsum("...i,...i", *two) for two in ((x, x), (x, hidden), (hidden, hidden))
+            )
+            xy, hy = x @ y.astype(np.float32), hidden @ y.astype(np.float32)
+            length = xx - 2 * share * xh + share**2 * hh
+            explained = np.maximum(xy - share * hy, 0) ** 2 / np.maximum(length, 1e-5 * xx + 1e-30)
+            total = max(float(y @ y), 1e-30)
+            self._squares.append(np.maximum(total - explained, 1e-5 * total))
+            self._totals.append(total)
+
+    def _best_terms(self) -> Floats:
+        mixing = int(np.argmin([squares.min() for squares in self._squares]))
+        squares = self._squares[mixing]
+        share, shape, candidate = np.unravel_index(squares.argmin(), squares.shape)
+        front = self._fronts[mixing][shape, candidate]
+        filtered = front - FILTERED_SHARES[share] * self._ends @ (front @ self._row_means)
+        return np.asarray(np.c_[self._fixed[mixing], filtered])
+
+    def _estimate_misfit(self) -> None:
+        """Restricted likelihood: each size is scaled by its observed over its expected squares."""
+        terms = self._best_terms()
+        self.misfit_sizes = np.maximum(self.misfit_sizes, 1e-4)
+        for _ in range(_REML_STEPS):
+            projection = _projection(self._covariance(), terms)
+            weighted = projection @ self._observed
+            observed = np.array([weighted @ misfit @ weighted for misfit in self._misfits])
+            expected = np.array([np.vdot(projection, misfit) for misfit in self._misfits])
+            self.misfit_sizes *= (observed / np.maximum(expected, 1e-30)) ** 0.8
+
+
+def _projection(covariance: Floats, terms: Floats) -> Floats:
+    precision = np.linalg.inv(covariance)
+    weighted = precision @ terms
+    inverse = np.linalg.pinv(terms.T @ weighted, 1e-12, hermitian=True)
+    return np.asarray(precision - weighted @ inverse @ weighted.T)

@@ -1,0 +1,121 @@
+"""The default method: shared drift and the cline of ψ together, weighed by how well each fits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import logsumexp
+
+from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._origin import misfit, posterior, region
+from rangeexp_fast._origin.clines import heterozygosity_cline, psi_cline, with_control_variate
+from rangeexp_fast._origin.drift_fit import DriftFit
+from rangeexp_fast._origin.drift_matrix import DriftMatrix
+from rangeexp_fast._origin.estimators import generalised_least_squares
+from rangeexp_fast._origin.location import Location
+from rangeexp_fast._origin.origin_fit import FitSurface
+from rangeexp_fast._origin.pools import Pools
+from rangeexp_fast._origin.routes import Routes
+from rangeexp_fast._origin.search_area import SearchArea
+from rangeexp_fast._results.scan import Scan
+
+#: The cline's weight at each of the wave model's mixings. Migration after the wave bends the cline
+#: at the edges of the range, smoothly, in a way that its own residuals cannot show.
+CLINE_WEIGHTS = np.array([1.0, 0.3, 0.1, 0.1])
+# Shared drift is costly, so it is fitted at some cells, and then at more where probability lies.
+_REFINEMENTS = (0.9999, 0.995)
+_CELLS_A_ROUND = 200
+_POOLS_PER_OUTLIER = 10
+
+
+def drift_location(scan: Scan, members: Integers, area: SearchArea, seed: int) -> Location | None:
+    """The posterior, without outlying populations. None if ψ rises away from no place."""
+    kept = np.arange(len(members))
+    outliers: list[int] = []
+    whole = fit = _posterior(scan, members, area, seed)
+    if whole is None or fit is None:
+        return None
+    for _ in range(max(len(whole.pools.centres) // _POOLS_PER_OUTLIER, 1)):
+        pool = misfit.outlier(fit.disagreement)
+        if pool is None:
+            break
+        others = kept[fit.pools.shares[pool] == 0]
+        without = _posterior(scan, members[others], area.of_populations(others), seed)
+        if without is None:
+            break
+        outliers += np.setdiff1d(kept, others).tolist()
+        fit, kept = without, others
+    location = replace(_summary(fit, area), log_likelihood=whole.log_likelihood)
+    fits = misfit.misfit(fit.drift) <= misfit.MOST_MISFIT
+    if not fits:
+        outliers += kept[fit.pools.centres[misfit.worst_fitted(fit.disagreement)]].tolist()
+    return replace(location, fits=fits, disagreeing=tuple(outliers))
+
+
+@dataclass(frozen=True, eq=False)
+class _Posterior:
+    """``log_density`` is by candidate, and ``disagreement`` by pool."""
+
+    pools: Pools
+    drift: DriftFit
+    log_density: Floats
+    disagreement: Floats
+    log_likelihood: float
+
+
+def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _Posterior | None:
+    by_cline = _cline_log_likelihood(scan, members, area, seed)
+    if by_cline is None:
+        return None
+    pools = Pools.of(area.xy, area.grid.geographic)
+    routes = Routes(area.of_populations(pools.centres))
+    drift = DriftFit(DriftMatrix.of(scan, members, pools.shares), pools, routes)
+    prior = posterior.log_prior(area, drift.extent)
+    likely = np.arange(len(area.cells))
+    for level in (*_REFINEMENTS, 1):
+        fresh = np.setdiff1d(posterior.spread_over(area, likely, _CELLS_A_ROUND), drift.candidates)
+        if len(fresh):
+            drift.add(fresh)
+        by_mixing = drift.log_likelihoods()
+        by_drift = posterior.interpolated(area, drift.candidates, logsumexp(by_mixing, axis=0))
+        # The best origin for each mixing speaks for it, since the candidates are unevenly spread.
+        support = np.exp(by_mixing.max(axis=1) - by_mixing.max())
+        weight = float(support @ CLINE_WEIGHTS / support.sum())
+        log_density = prior + by_drift + weight * by_cline
+        likely = posterior.most_probable(area, log_density, level)
+    return _Posterior(
+        pools, drift, log_density, misfit.disagreement(drift), drift.best_log_likelihood()
+    )
+
+
+def _cline_log_likelihood(
+    scan: Scan, members: Integers, area: SearchArea, seed: int
+) -> Floats | None:
+    """That of the method ``gls``, by candidate, with the long tails of Student's t.
+
+    It is scaled to fall to 0.05 of its peak at the outline of that method's 95% region.
+    """
+    cline = with_control_variate(psi_cline(scan, members), heterozygosity_cline(scan, members))
+    estimate = generalised_least_squares(cline, scan.matrix("fst")[np.ix_(members, members)], area)
+    if estimate is None:
+        return None
+    loss = region.allowed_loss(estimate, area, np.random.default_rng(seed))
+    excess = region.excess_squares(estimate.optimum, loss).flat[area.cells]
+    power = estimate.scatter.freedom / 2 + 1
+    return np.asarray(-power * np.log1p(excess * ((1 - region.LEVEL) ** (-1 / power) - 1)))
+
+
+def _summary(fit: _Posterior, area: SearchArea) -> Location:
+    place, distances = posterior.mean_place(area, fit.log_density)
+    r_squared = posterior.interpolated(area, fit.drift.candidates, fit.drift.r_squared())
+    probability = posterior.probabilities(area, fit.log_density)
+    surfaces = (posterior.on_grid(area, values) for values in (r_squared, probability))
+    return Location(
+        place=place,
+        distances=distances,
+        region=posterior.outline(area, fit.log_density),
+        r_squared=float(r_squared.max()),
+        surface=FitSurface(area.grid.x, area.grid.y, *surfaces),
+        unlocated=len(posterior.most_probable(area, fit.log_density)) > len(area.cells) / 2,
+        at_edge=bool(area.at_edge(area.grid.centres(area.cells[fit.log_density.argmax()]))),
+        misfit=misfit.misfit(fit.drift),
+    )

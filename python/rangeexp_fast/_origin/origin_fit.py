@@ -1,0 +1,163 @@
+"""One fitted origin, as the user sees it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from rangeexp_fast._base.errors import name_some
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Floats
+from rangeexp_fast._geography import rings
+from rangeexp_fast._geography.geometry import normalised
+
+Withheld = Literal["no-expansion", "polarity", "misfit", "unlocated"]
+
+
+@dataclass(frozen=True)
+class FounderEffect:
+    """The strength of the founder effect (Peter & Slatkin 2015).
+
+    Distances are in km, or in the units of x and y.
+
+    Attributes:
+        q: The rise in ψ per unit of distance from the origin.
+        r1: The effective founder size relative to the population's, 1 / (1 + 2 q d), at d = 1.
+        r10: The same at d = 10.
+        r100: The same at d = 100.
+        d1: The distance over which that size falls by 1%.
+    """
+
+    q: float
+    r1: float = field(init=False)
+    r10: float = field(init=False)
+    r100: float = field(init=False)
+    d1: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        for distance in (1, 10, 100):
+            object.__setattr__(self, f"r{distance}", 1 / (1 + 2 * self.q * distance))
+        object.__setattr__(self, "d1", 0.01 / (2 * 0.99 * self.q))
+
+
+@dataclass(frozen=True, eq=False)
+class FitSurface:
+    """How well each cell of the search area does as the origin.
+
+    Attributes:
+        x: The centres of the columns, rising. Longitudes run past 180 across the date line.
+        y: The centres of the rows, rising.
+        r_squared: R² by row and column; 0 where the slope has the wrong sign, and NaN where a
+            cell is no candidate (outside the habitat or the bounds).
+        probability: The chance that the origin is in each cell. It adds up to 1, and is NaN where
+            ``r_squared`` is.
+    """
+
+    x: Floats
+    y: Floats
+    r_squared: Floats
+    probability: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class OriginFit:
+    """One origin, fitted to one group of populations.
+
+    Distances are in km on the globe and otherwise in the units of x and y. With a habitat they
+    are the least-cost paths through it.
+
+    Attributes:
+        name: The region or cluster, or None where all populations share one origin.
+        method: The estimator.
+        withheld: None if the data support this origin. Otherwise ``xy`` and ``region`` are only
+            the best that the model could do, and are not to be reported, because the verdict is
+            not ``expansion`` (``"no-expansion"``), the answer depends on which alleles are called
+            ancestral (``"polarity"``), one origin does not fit the data (``"misfit"``), or the
+            region covers most of the search area (``"unlocated"``).
+        verdict: The verdict of ``detect`` on the members, or None if it is not known.
+        xy: The origin: x and y, or longitude and latitude.
+        geographic: Whether places are longitude and latitude.
+        region: The 95% region as closed rings of such places. Each outline runs anticlockwise
+            and is followed by its holes, clockwise. Rings are cut at the date line.
+        region_is_open: Whether the region reaches the edge of the search area.
+        r_squared: The share of the method's weighted sum of squares that the fit explains.
+        misfit: The share of the pattern that neither the model nor sampling noise explains. None
+            unless the method is ``"drift"``.
+        disagreeing: The members that do not fit one origin, the worst first.
+        paths: What distances are measured along: ``"straight"`` lines or great circles, or the
+            shortest paths over ``"land"``, by ``"sea"`` or through the user's ``"habitat"``.
+        paths_compared: If straight lines and paths over land were both tried, the log-likelihood
+            of each, less that of the better. Otherwise empty.
+        founder_effect: From the weighted slope of ψ on distance from this origin; None if that
+            slope is not positive.
+        surface: R² and the probability of each cell, over the search area.
+        table: A row per member: ``population``, its coordinates, ``distance`` from the origin,
+            ``heterozygosity``, and its ψ relative to the members' mean as observed (``psi``),
+            on the line of slope q (``fitted``), and the difference (``residual``). ``psi_se`` and
+            ``heterozygosity_se`` are standard errors from the blocks, and NaN without them.
+        unlocated: Whether the region covers most of the search area, so that ``xy`` means little.
+        at_edge: Whether the origin is at the edge of the search area.
+        outside_samples: Whether the origin is outside the members' convex hull.
+        on_a_line: Whether the members lie on or near a line.
+        heterozygosity: The heterozygosity regression on the same members, for comparison. None
+            if that is the method itself, or if heterozygosity falls away from no place.
+        warnings: The caveats of this fit.
+    """
+
+    name: str | None
+    method: str
+    withheld: Withheld | None
+    verdict: str | None
+    xy: tuple[float, float]
+    geographic: bool
+    region: tuple[Floats, ...] = field(repr=False)
+    region_is_open: bool
+    r_squared: float
+    misfit: float | None
+    disagreeing: tuple[str, ...]
+    paths: str
+    paths_compared: dict[str, float]
+    founder_effect: FounderEffect | None
+    surface: FitSurface = field(repr=False)
+    table: Table
+    unlocated: bool
+    at_edge: bool
+    outside_samples: bool
+    on_a_line: bool
+    heterozygosity: "OriginFit | None" = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def populations(self) -> tuple[str, ...]:
+        """The members, in the order of ``table``."""
+        return tuple(self.table["population"].tolist())
+
+    @property
+    def v(self) -> float | None:
+        """The distance per unit of ψ, 1 / q. It is not a speed in time."""
+        return 1 / self.founder_effect.q if self.founder_effect else None
+
+    @property
+    def region_area(self) -> float:
+        """The area of the 95% region, in km² on the globe."""
+        return sum(rings.signed_area(ring, self.geographic) for ring in self.region)
+
+    def region_contains(self, x: float, y: float) -> bool:
+        """Whether the 95% region holds this x and y, or longitude and latitude."""
+        place = normalised(np.array([x, y], dtype=np.float64), self.geographic)
+        if self.geographic:
+            # The date line and the poles are on the rings, but are no boundary.
+            place = np.clip(place, (1e-9 - 180, 1e-9 - 90), (180 - 1e-9, 90 - 1e-9))
+        return rings.encloses(self.region, *place)
+
+    def _withheld_in_words(self) -> str:
+        """Why there is no origin to report, as a clause. Empty if there is one."""
+        disagreeing = f"; the populations that disagree most are {name_some(self.disagreeing)}"
+        return {
+            None: "",
+            "no-expansion": f"the verdict is {self.verdict}, not expansion",
+            "polarity": "ψ points to different places with and without the ancestral alleles",
+            "misfit": "one origin, spreading outwards, does not fit the data"
+            + (disagreeing if self.disagreeing else ""),
+            "unlocated": "the 95% region covers most of the search area",
+        }[self.withheld]
