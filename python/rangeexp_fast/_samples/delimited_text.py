@@ -31,7 +31,12 @@ def line_runs(text: str, skip: int, size: int = _PIECE_CHARACTERS) -> Iterator[t
         end = text.find("\n", start + size) + 1 or len(text)
         piece = text[start:end].removesuffix("\n")
         yield line, piece
-        start, line = end, line + piece.count("\n") + 1
+        start, line = end, line + _count_lines(piece)
+
+
+def _count_lines(piece: str) -> int:
+    content = np.frombuffer(piece.encode(errors="replace"), dtype=np.uint8)
+    return int(np.count_nonzero(content == ord("\n"))) + 1  # Faster than str.count.
 
 
 def plain_columns(piece: str, delimiter: str, width: int) -> list[text_columns.TextColumn] | None:

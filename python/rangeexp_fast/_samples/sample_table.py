@@ -99,7 +99,7 @@ def read_sample_table(
         )
     if labels and options.uses_population_column and not is_mapping:
         refuse_unfilled_labels(
-            Labels.of(table.first_batch[table.columns["population"]]), table.source
+            Labels.of(table.first_batch[table.columns["population"]][:4096]), table.source
         )
     if labels and letters_of(table.flag_value(table.columns["population"])) == "groupname":
         # Poseidon lists a sample's groups with semicolons, and the first is its population.
