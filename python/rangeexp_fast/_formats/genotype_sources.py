@@ -16,6 +16,7 @@ from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError, MemoryNeededError, UsageError, counted, name_some
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._formats.plink_filesets import genotypes_of
 
 
 @dataclass
@@ -91,10 +92,7 @@ def find_sources(inputs: Sequence[PathLike], allow_missing_eof: bool) -> list[So
 
 
 def _genotype_file(path: Path) -> Path:
-    if path.suffix in (".bim", ".fam"):
-        path = path.with_suffix(".bed")
-    elif not path.is_file() and Path(f"{path}.bed").is_file():
-        path = Path(f"{path}.bed")
+    path = genotypes_of(path)
     if path.is_dir():
         raise DataError(f"{path}: this is a folder; name the genotype files in it")
     if not path.exists():

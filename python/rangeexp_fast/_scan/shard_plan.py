@@ -8,6 +8,7 @@ from pathlib import Path
 from rangeexp_fast import __version__, _core
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import UsageError
+from rangeexp_fast._formats.plink_filesets import companions_of
 from rangeexp_fast._formats.regions import LAST_POSITION, Region
 from rangeexp_fast._results.saved_form import FORMAT_VERSION
 from rangeexp_fast._scan.reading import Task
@@ -35,7 +36,7 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
     for number, source in enumerate(task.sources):
         if source.size is None:
             raise UsageError(f"{source.name} is a pipe, which cannot be cut into shards")
-        landmarks = source.open(budget).landmarks()
+        opened = source.open(budget)
         identity = hashlib.sha256(source.groups.tobytes())
         identity.update(task.members[0].encode())
         files = [_state(path) for path in (source.path, task.fasta) if path]
@@ -45,10 +46,11 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
             ).encode()
         )
         pieces: list[list[Region] | None] = [task.regions]
-        if landmarks and source.size > shard_bytes:
+        if source.size > shard_bytes and (landmarks := opened.landmarks()):
+            asked = task.regions and _with_aliases(task.regions, opened.contig_aliases())
             declared = {contig for contig, _ in landmarks}
             stretches = _stretches(landmarks, shard_bytes)
-            pieces = [*filter(None, (_within(s, task.regions, declared) for s in stretches))]
+            pieces = [*filter(None, (_within(s, asked, declared) for s in stretches))]
         for regions in pieces or [task.regions]:
             key = identity.copy()
             key.update(repr(regions).encode())
@@ -60,9 +62,19 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
 
 
 def _state(path: str) -> list[tuple[str, int, int]]:
-    """A file, with the companions that it has if it is a PLINK ``.bed``."""
-    files = [Path(path), *(Path(path).with_suffix(ending) for ending in (".bim", ".fam"))]
-    return [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files if f.exists()]
+    """A file, with the companions that it has if it is of a PLINK fileset."""
+    files = [Path(path), *companions_of(Path(path))]
+    return [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]
+
+
+def _with_aliases(asked: list[Region], aliases: list[tuple[bytes, bytes]]) -> list[Region]:
+    """The regions, and again by the file's own names where it has others, as 23 for X."""
+    return asked + [
+        Region(own, region.first, region.last)
+        for own, usual in aliases
+        for region in asked
+        if _core.plain_contig_name(region.contig) == usual
+    ]
 
 
 def _stretches(

@@ -69,6 +69,12 @@ impl Input {
         self.with(|input| Some(input.as_ref()?.header.names.clone()))
     }
 
+    /// Pairs of a contig's name in the file and another that regions may know it by.
+    fn contig_aliases(&self) -> PyResult<Vec<regions::Alias>> {
+        let found = self.with(|input| Some(input.as_ref()?.contig_aliases()))?;
+        found.map(<[_]>::to_vec).map_err(job::to_python)
+    }
+
     /// None unless the file has a usable index.
     fn landmarks(&self) -> PyResult<Option<Vec<Landmarks>>> {
         let found = self.with(|input| Some(input.as_mut()?.landmarks()))?;

@@ -75,6 +75,11 @@ pub struct SiteTable {
 /// What a site costs beyond its row: its entry here and its entries while it is being sorted.
 const OVERHEAD: usize = 96;
 
+/// The most that [`Row::bytes`] can be.
+pub fn largest_site_bytes(populations: usize) -> usize {
+    OVERHEAD + populations * size_of::<Estimate>()
+}
+
 impl Row<'_> {
     /// The memory that the site takes until it has been accumulated.
     pub fn bytes(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use super::between_individuals;
 use super::calls::Calls;
+use super::carriers::{Carriers, MISSING};
 use super::kernel::{Kernel, with_kernel};
 use super::rules::Derived;
 use super::samples::{SampleCounts, first_two_copies};
@@ -17,7 +18,7 @@ pub struct Groups {
     /// Each sample's population; the number of populations for the outgroup; or -1.
     pub(super) of_sample: Vec<i32>,
     membership: Membership,
-    outgroup: Vec<usize>,
+    pub(super) outgroup: Vec<usize>,
     /// Each population's one sample, if sites are to be stored as diploids. A population that
     /// this input lacks has the cell after the last sample's.
     individuals: Option<Vec<usize>>,
@@ -94,6 +95,10 @@ pub struct Counter<'a> {
     waiting_individuals: Vec<WaitingIndividuals>,
     individual_rows: between_individuals::Rows,
     cells: Vec<u64>,
+    /// A list of carriers as planes, where it cannot be counted as it is.
+    expanded: Option<Calls>,
+    /// The carriers of each genotype in each population, and last in none. Zero between sites.
+    carriers: Vec<[u32; 4]>,
     pub samples: SampleCounts,
     /// Complete only after [`Self::settle`].
     pub table: SiteTable,
@@ -110,6 +115,8 @@ impl<'a> Counter<'a> {
             individual_rows: between_individuals::Rows::default(),
             samples: SampleCounts::default(),
             cells: calls.alt.clone(),
+            expanded: None,
+            carriers: vec![[0; 4]; groups.populations() + 1],
             table: SiteTable::new(groups.populations()),
         }
     }
@@ -142,6 +149,41 @@ impl<'a> Counter<'a> {
                 }
             },
         );
+    }
+
+    /// Takes time for the carriers and the populations, but none for the other samples.
+    pub fn add_carriers(&mut self, locus: Locus, site: &Carriers, derived: Derived) {
+        let groups = self.groups;
+        if groups.individuals.is_some() || groups.shape.between_individuals {
+            let new = || Calls::of(groups.of_sample.len());
+            let mut calls = self.expanded.take().unwrap_or_else(new);
+            site.expand(&mut calls);
+            self.add(locus, &calls, derived);
+            self.expanded = Some(calls);
+            return;
+        }
+        self.samples.add_carriers(site, groups.of_sample.len());
+        let (tallies, nowhere) = (&mut self.carriers[..], groups.populations());
+        for carrier in &site.list {
+            let population = (groups.of_sample[carrier.sample()] as u32 as usize).min(nowhere);
+            tallies[population][usize::from(carrier.genotype())] += 1;
+        }
+        tallies[nowhere] = [0; 4];
+        let handle = self.table.push_counts(locus);
+        let counts = self.table.counts_mut(handle).iter_mut();
+        let [all_alt, all_missing] = [2, MISSING].map(|common| u32::from(site.common == common));
+        for ((count, tally), size) in counts.zip(tallies).zip(&groups.membership.sizes) {
+            let [none, one, two, missing] = std::mem::take(tally);
+            let unlisted = size - (none + one + two + missing);
+            let called = 2 * (size - missing - all_missing * unlisted);
+            let alt = one + 2 * (two + all_alt * unlisted);
+            let derived = if derived == Derived::Alt {
+                alt
+            } else {
+                called - alt
+            };
+            *count = Count { derived, called };
+        }
     }
 
     #[inline(always)]

@@ -2,11 +2,13 @@
 //!
 //! A record's genotypes become two bit planes ([`calls`]), whatever their format. [`tally`] then
 //! counts many sites' planes at once, at a cost that does not depend on the order of the samples.
+//! A format that lists a rare variant's [`carriers`] has them counted one by one instead.
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
 mod between_individuals;
 pub mod calls;
+pub mod carriers;
 pub mod counter;
 pub mod decoded;
 pub(crate) mod kernel;

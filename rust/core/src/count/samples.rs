@@ -1,6 +1,7 @@
 //! Counts each sample's calls and heterozygous calls, for the checks of quality.
 
 use super::calls::Calls;
+use super::carriers::{Carriers, MISSING};
 use crate::bits::{self, CELLS, LOW};
 
 /// Heterozygosity is counted in these parts of 1, so that its sum is exact, in any order, for up
@@ -92,6 +93,11 @@ pub struct SampleCounts {
     corrections: Vec<[i64; 3]>,
     /// The three sums over sites that have reads in place of calls.
     from_reads: Vec<[i64; 3]>,
+    /// Of the sites that came as lists of carriers, those at which all others were missing.
+    mostly_missing: i64,
+    /// At all sites that came so, each sample's heterozygous calls, and its missing calls less
+    /// `mostly_missing`.
+    listed: Vec<[i32; 2]>,
 }
 
 /// What a call adds to a sample's three sums.
@@ -137,6 +143,35 @@ impl SampleCounts {
         *sum += (heterozygosity.unwrap_or(0.0) * ESTIMATE_PARTS) as i64;
     }
 
+    #[inline(always)]
+    pub fn add_carriers(&mut self, site: &Carriers, samples: usize) {
+        self.sites += 1;
+        self.listed.resize(samples, [0; 2]);
+        let listed = &mut self.listed[..];
+        for carrier in &site.list {
+            // The odd genotypes are 1, which is heterozygous, and 3, which is missing.
+            let genotype = carrier.genotype();
+            listed[carrier.sample()][usize::from(genotype >> 1)] += i32::from(genotype & 1);
+        }
+        if site.common == MISSING {
+            self.mostly_missing += 1;
+            site.list.iter().for_each(|c| listed[c.sample()][1] -= 1);
+        }
+    }
+
+    /// A sample's three sums, the last in [`PARTS`]. Complete only after a full spill.
+    fn sums_of(&self, sample: usize) -> [i64; 3] {
+        let [heterozygous, missing] = self.listed.get(sample).unwrap_or(&[0; 2]).map(i64::from);
+        let sites = self.sites - self.mostly_missing - missing;
+        let sums = [
+            sites - self.uncalled.of(sample),
+            sites - self.under_two_copies.of(sample),
+            PARTS * (heterozygous + self.heterozygous.of(sample)),
+        ];
+        let corrections = self.corrections.get(sample).unwrap_or(&[0; 3]);
+        std::array::from_fn(|row| sums[row] + corrections[row])
+    }
+
     /// Three rows with a value for each sample, from all threads' counts: the sites with a call,
     /// the sites with two or more called copies, and the sum over those of the chance that two of
     /// its copies differ.
@@ -151,15 +186,12 @@ impl SampleCounts {
         }
         let mut rows = vec![0.0; 3 * samples];
         for sample in 0..samples {
-            let sum = |row: usize, of: &dyn Fn(&Self) -> i64| {
-                let corrected =
-                    |own: &Self| of(own) + own.corrections.get(sample).map_or(0, |c| c[row]);
-                threads.iter().map(corrected).sum::<i64>() as f64
-            };
-            rows[sample] = sum(0, &|own| own.sites - own.uncalled.of(sample));
-            rows[samples + sample] = sum(1, &|own| own.sites - own.under_two_copies.of(sample));
-            rows[2 * samples + sample] =
-                sum(2, &|own| PARTS * own.heterozygous.of(sample)) / PARTS as f64;
+            let add = |sums: [i64; 3], own: [i64; 3]| std::array::from_fn(|k| sums[k] + own[k]);
+            let each = threads.iter().map(|own| own.sums_of(sample));
+            let [called, two_copies, differing] = each.fold([0; 3], add);
+            rows[sample] = called as f64;
+            rows[samples + sample] = two_copies as f64;
+            rows[2 * samples + sample] = differing as f64 / PARTS as f64;
             let from_reads = || threads.iter().filter_map(|own| own.from_reads.get(sample));
             for (row, parts) in [1.0, 1.0, ESTIMATE_PARTS].into_iter().enumerate() {
                 let sum: i128 = from_reads().map(|sums| i128::from(sums[row])).sum();

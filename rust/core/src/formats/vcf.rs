@@ -180,11 +180,12 @@ fn end_of_header(start: &mut Start) -> Result<usize> {
 
 /// Minimac marks the sites that it did not impute `PASS;GENOTYPED`.
 #[inline]
-fn passes(filter: &[u8]) -> bool {
+pub(super) fn passes(filter: &[u8]) -> bool {
     matches!(filter, b"PASS" | b".") || filter.split(|&byte| byte == b';').any(|f| f == b"PASS")
 }
 
-fn ancestral(info: &[u8]) -> Option<&[u8]> {
+/// The value of AA in an INFO column.
+pub(super) fn ancestral(info: &[u8]) -> Option<&[u8]> {
     let after_first = || memmem::find(info, b";AA=").map(|at| &info[at + 4..]);
     let rest = info.strip_prefix(b"AA=").or_else(after_first)?;
     rest.split(|&byte| byte == b';').next()

@@ -83,6 +83,11 @@ impl Input {
         self.format.record_bytes(&self.header) + (1 << 20)
     }
 
+    /// See [`Format::contig_aliases`].
+    pub fn contig_aliases(&self) -> Result<&'static [Alias]> {
+        self.format.contig_aliases()
+    }
+
     /// Where shards may be cut. None unless parts of the file can be read without the rest.
     pub fn landmarks(&mut self) -> Result<Option<Vec<Landmarks>>> {
         if let Some(assembler) = self.source.assembler() {

@@ -29,7 +29,7 @@ use crate::read::framing::Carry;
 use crate::read::header::Header;
 use crate::read::regions::{Alias, Regions, plain_name};
 use crate::read::source::{Source, chunk_bytes};
-use crate::sites::{Site, SiteTable};
+use crate::sites::{Site, SiteTable, largest_site_bytes};
 use crate::spectra::Spectra;
 use input::Input;
 use ledger::Ledger;
@@ -110,6 +110,9 @@ pub fn scan(
         Some(asked) => select(&mut input, asked, aliases, &mut warnings)?,
         None => (None, false),
     };
+    if let Some(assembler) = input.source.assembler() {
+        assembler.expect_sites_of(largest_site_bytes(spectra.shape.populations));
+    }
     let job = Job {
         header: &input.header,
         groups: Groups::new(groups, spectra.shape, spectra.takes_diploids()),

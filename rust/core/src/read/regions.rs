@@ -18,7 +18,7 @@ pub type Alias = (&'static [u8], &'static [u8]);
 pub type Interval = RangeInclusive<u64>;
 
 /// Sorted, disjoint intervals of POS for each contig.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub struct Regions {
     exact: HashMap<Vec<u8>, Vec<Interval>>,
     /// By plain name, for regions on contigs that the file does not declare as they are spelled.

@@ -67,6 +67,9 @@ pub trait Assembler: Send {
     /// None at the end. Threads take turns here, so the work belongs in [`Assembly::unpack`].
     fn next(&mut self, chunk_bytes: usize, raw: &mut Vec<u8>) -> Result<Option<Box<dyn Assembly>>>;
 
+    /// Tells it the most memory that a site can take, if records may be far shorter than that.
+    fn expect_sites_of(&mut self, _site_bytes: usize) {}
+
     /// Leaves out records that are outside the regions, if it can; then it returns true.
     fn restrict(&mut self, _regions: &Regions) -> Result<bool> {
         Ok(false)
