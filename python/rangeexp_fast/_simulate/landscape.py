@@ -14,8 +14,9 @@ from rangeexp_fast._simulate.scenario import Scenario
 
 _LEAST_SIZE = 1e-6
 _GENE_COPIES_A_DEME = (2, 1e7)
-# The core keeps 28 bytes for each deme of each generation of a wave, and 4 for each long jump.
+# The core keeps 32 bytes for each deme of each generation of a wave, and 4 for each long jump.
 _MOST_WAVE_BYTES = 1e9
+_MOST_WAVE_COPIES = 10**9
 _BASELINE_AGE = 0.14
 # Lets an age of 0.14 cover 140 steps of 0.001, whichever way the product rounds.
 _ROUNDING = 1 + 1e-12
@@ -103,11 +104,16 @@ def build_landscape(scenario: Scenario) -> Landscape:
 def _after_wave(scenario: Scenario, sizes: Floats, copies: list[float]) -> Landscape:
     cells = (scenario.width + 2) * (scenario.height + 2)
     jumps = sum(copies) * scenario.emigration * scenario.jumps
-    if scenario.generations * (28 * cells + 4 * jumps) > _MOST_WAVE_BYTES:
+    if scenario.generations * (32 * cells + 4 * jumps) > _MOST_WAVE_BYTES:
         raise UsageError(
             f"the numbers of {scenario.generations:,} generations on a grid of {scenario.width:,} "
             f"by {scenario.height:,} would take over 1 GB; use a coarser grid"
             f"{', fewer jumps' if jumps else ''} or fewer generations"
+        )
+    if sum(copies) > _MOST_WAVE_COPIES:
+        raise UsageError(
+            f"the demes hold over {_MOST_WAVE_COPIES:,} gene copies; lower deme_size, or use a "
+            "coarser grid"
         )
     arrivals, parents = _core.spread_wave(scenario, copies)
     arrival = np.reshape(arrivals, sizes.shape)

@@ -140,7 +140,8 @@ class Simulation:
                 "TMPDIR to a folder with room"
             ) from error
         contents = contents_of(scanned)
-        return Scan(replace(contents, provenance=replace(contents.provenance, inputs=[])))
+        without_paths = replace(contents.provenance, inputs=[], table_notes=[])
+        return Scan(replace(contents, provenance=without_paths))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row per population: its name, place, ``arrival`` and ``source``. Needs pandas."""

@@ -16,20 +16,29 @@ pub struct Wave {
     pub generations: usize,
 }
 
-/// The gene copies that breed in one deme in one generation, numbered from 0: those born there,
-/// those from each of the four neighbours, and those that jumped.
-#[derive(Clone, Copy, Default)]
+/// The gene copies that breed in one deme in one generation. A generation's are numbered deme by
+/// deme: those born there, those from each of the four neighbours, and those that jumped.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
 pub(super) struct Parents {
-    /// Where each of those six kinds ends.
-    ends: [u32; 6],
+    first: u32,
+    count: u32,
+    /// Where each kind but the last ends.
+    ends: [u32; 5],
     /// Where the sources of the jumps start in [`Demography::jump_sources`].
     first_jump: u32,
 }
 
 impl Parents {
-    #[inline]
-    pub fn count(&self) -> u32 {
-        self.ends[5]
+    /// The parent that 32 random bits stand for.
+    #[inline(always)]
+    pub fn pick(&self, bits: u32) -> u32 {
+        self.first + ((u64::from(bits) * u64::from(self.count)) >> 32) as u32
+    }
+
+    #[inline(always)]
+    pub fn is_migrant(&self, parent: u32) -> bool {
+        parent >= self.ends[0]
     }
 }
 
@@ -47,7 +56,7 @@ pub struct Demography {
 }
 
 impl Demography {
-    /// The sizes of `grid` are carrying capacities, in gene copies.
+    /// The sizes of `grid` are carrying capacities, in gene copies, and under 2^32 in all.
     pub fn new(grid: &Grid, wave: &Wave, seed: u64, control: &Control) -> Result<Self> {
         let cells = grid.coalescence.len();
         let [west, east, south, north] = grid.offsets();
@@ -70,11 +79,11 @@ impl Demography {
             let parents = demography.migrate(grid, &demes, &sizes, &wave.dispersal, &mut random);
             for &cell in &demes {
                 let here = &parents[cell as usize];
-                if here.count() > 0 && demography.arrival[cell as usize].is_infinite() {
+                if here.count > 0 && demography.arrival[cell as usize].is_infinite() {
                     demography.arrival[cell as usize] = generation as f64;
                     demography.founded_from[cell as usize] = demography.main_source(cell, here);
                 }
-                let (count, capacity) = (f64::from(here.count()), grid.size(cell).round());
+                let (count, capacity) = (f64::from(here.count), grid.size(cell).round());
                 let grown = count + wave.growth * count * (1.0 - count / capacity).max(0.0);
                 // Rounding at random lets a single founder multiply.
                 sizes[cell as usize] = (grown + random.uniform()).min(capacity) as u32;
@@ -121,20 +130,26 @@ impl Demography {
         let mut next_jump = self.jump_sources.len() as u32;
         self.jump_sources
             .extend(jumps.iter().map(|&(_, from)| from));
-        let numbered = |kinds: [u32; 6]| {
-            let (first_jump, mut sum) = (next_jump, 0);
-            next_jump += kinds[5];
-            let ends = kinds.map(|count| {
-                sum += count;
-                sum
+        let mut next = 0;
+        let numbered = |[near @ .., jumped]: [u32; 6]| {
+            let (first, first_jump) = (next, next_jump);
+            let ends = near.map(|count| {
+                next += count;
+                next
             });
-            Parents { ends, first_jump }
+            (next, next_jump) = (next + jumped, next_jump + jumped);
+            Parents {
+                first,
+                count: next - first,
+                ends,
+                first_jump,
+            }
         };
         counts.into_iter().map(numbered).collect()
     }
 
     fn main_source(&self, cell: u32, parents: &Parents) -> u32 {
-        let mut sources: Vec<u32> = (0..parents.count())
+        let mut sources: Vec<u32> = (parents.first..parents.first + parents.count)
             .map(|parent| self.birthplace(cell, parents, parent))
             .collect();
         sources.sort_unstable();
@@ -149,10 +164,8 @@ impl Demography {
         if parent >= ends[4] {
             return self.jump_sources[(parents.first_jump + parent - ends[4]) as usize];
         }
-        let kind: usize = ends[..4]
-            .iter()
-            .map(|&end| usize::from(parent >= end))
-            .sum();
+        let past = |kind: usize| usize::from(parent >= ends[kind]);
+        let kind = past(0) + past(1) + past(2) + past(3);
         cell.wrapping_add_signed(self.to_birthplace[kind])
     }
 
@@ -163,7 +176,7 @@ impl Demography {
 
     /// Whether `cell` has parents for a sample.
     pub(super) fn is_inhabited(&self, cell: u32) -> bool {
-        (self.backwards().next()).is_some_and(|last| last[cell as usize].count() > 0)
+        (self.backwards().next()).is_some_and(|last| last[cell as usize].count > 0)
     }
 
     /// The generation in which each deme was first reached, row by row.

@@ -1,6 +1,6 @@
 //! Where the emigrants of the forward model go, and where that puts a lineage at equilibrium.
 
-use super::equilibrium::Migration;
+use super::equilibrium::{EqualMigration, Migration};
 use super::grid::Grid;
 use super::random::Random;
 
@@ -24,6 +24,14 @@ impl Dispersal {
 
     pub(super) fn jump_share(&self) -> f64 {
         self.emigration * self.jumps
+    }
+
+    /// What [`StableMigration`] comes to where all demes and directions are alike. It is faster.
+    pub(super) fn equal_migration(&self, grid: &Grid) -> Option<EqualMigration> {
+        let size = grid.size(grid.demes().next()?);
+        let alike = grid.demes().all(|cell| grid.size(cell) == size);
+        (alike && self.jumps == 0.0 && self.anisotropy == 1.0)
+            .then(|| EqualMigration::new(grid, self.emigration / grid.directions() as f64))
     }
 }
 
@@ -80,8 +88,8 @@ impl StableMigration {
     }
 
     #[cold]
-    fn source_of_jump(&self, random: &mut Random) -> u32 {
-        let copy = random.uniform() * self.copies_so_far[self.copies_so_far.len() - 1];
+    fn source_of_jump(&self, uniform: f64) -> u32 {
+        let copy = uniform * self.copies_so_far[self.copies_so_far.len() - 1];
         self.copies_so_far.partition_point(|&sum| sum <= copy) as u32
     }
 }
@@ -101,7 +109,7 @@ impl Migration for StableMigration {
         let from = cells[index];
         let sums = &self.cumulative[from as usize];
         if draw.wrapping_sub(sums[3]) < sums[4] - sums[3] {
-            let source = self.source_of_jump(random);
+            let source = self.source_of_jump(random.uniform());
             return (
                 index,
                 if source == from {
@@ -111,7 +119,8 @@ impl Migration for StableMigration {
                 },
             );
         }
-        let direction: usize = sums[..3].iter().map(|&sum| usize::from(draw >= sum)).sum();
+        let past = |direction: usize| usize::from(draw >= sums[direction]);
+        let direction = past(0) + past(1) + past(2);
         let step = from.wrapping_add_signed(self.offsets[direction]);
         (
             index,

@@ -129,7 +129,9 @@ impl<'a, M: Migration> EquilibriumAncestry<'a, M> {
             }
             let (index, to) = migration.attempt(cells, &mut random);
             let from = cells[index];
-            let to = std::hint::select_unpredictable(occupancy[to as usize] == WALL, from, to);
+            if occupancy[to as usize] == WALL {
+                continue;
+            }
             cells[index] = to;
             let left = occupancy[from as usize] - 1;
             occupancy[from as usize] = left;

@@ -32,7 +32,7 @@ pub use front::{Colonisation, Front};
 pub use grid::{Deme, Grid};
 use random::{Purpose, Random};
 pub use snps::Snps;
-use tree::Genealogy;
+use tree::{Genealogy, Tree};
 
 /// The habitat and its history.
 pub struct Model {
@@ -82,6 +82,21 @@ trait Ancestry {
     -> Result<()>;
 }
 
+/// As [`Ancestry`], for several trees at once, each with its random stream.
+trait GroupAncestry {
+    const TREES: usize;
+
+    fn trace_group(&mut self, trees: &mut [(Genealogy, Random)], control: &Control) -> Result<()>;
+}
+
+impl<A: Ancestry> GroupAncestry for A {
+    const TREES: usize = 1;
+
+    fn trace_group(&mut self, trees: &mut [(Genealogy, Random)], control: &Control) -> Result<()> {
+        (trees.iter_mut()).try_for_each(|(tree, random)| self.trace(tree, random, control))
+    }
+}
+
 /// Draws SNPs on the current thread pool. Progress is counted in trees.
 pub fn simulate(model: &Model, sampling: &Sampling, seed: u64, control: &Control) -> Result<Snps> {
     let cells = sampling.cells(&model.grid);
@@ -127,17 +142,19 @@ pub fn simulate_stable(
     seed: u64,
     control: &Control,
 ) -> Result<Snps> {
-    let (migration, cells) = (
-        dispersal::StableMigration::new(grid, dispersal),
-        sampling.cells(grid),
-    );
+    let cells = sampling.cells(grid);
+    if let Some(migration) = dispersal.equal_migration(grid) {
+        let ancestry = || EquilibriumAncestry::new(&grid.coalescence, &migration, &cells);
+        return draw(ancestry, sampling, seed, control);
+    }
+    let migration = dispersal::StableMigration::new(grid, dispersal);
     let ancestry = || EquilibriumAncestry::new(&migration.coalescence, &migration, &cells);
     draw(ancestry, sampling, seed, control)
 }
 
 /// Trees compete for SNPs within a batch, which bounds memory. A batch is large enough that its
 /// total branch length hardly varies, so giving each batch a fixed share costs no accuracy.
-fn draw<A: Ancestry>(
+fn draw<A: GroupAncestry>(
     ancestry: impl Fn() -> A + Sync,
     sampling: &Sampling,
     seed: u64,
@@ -148,22 +165,33 @@ fn draw<A: Ancestry>(
     let mut snps = Snps::with_room(sampling)?;
     for batch in 0..batches {
         let share = |total: usize| total * batch / batches..total * (batch + 1) / batches;
-        let trees: Vec<tree::Tree> = share(sampling.trees)
-            .into_par_iter()
-            .map_init(
-                || (ancestry(), Genealogy::new(sampling)),
-                |(ancestry, genealogy), tree| {
+        let numbers = share(sampling.trees);
+        let mut trees = vec![Tree::default(); numbers.len()];
+        trees
+            .par_chunks_mut(A::TREES)
+            .enumerate()
+            .try_for_each_init(
+                || (ancestry(), Vec::new()),
+                |(ancestry, group), (index, finished)| {
                     control.check()?;
-                    let mut random = Random::new(seed, Purpose::Tree, tree);
-                    genealogy.restart();
-                    ancestry.trace(genealogy, &mut random, control)?;
-                    control.advance(1);
-                    Ok(genealogy.finish())
+                    let stream = |tree| Random::new(seed, Purpose::Tree, tree);
+                    group.resize_with(finished.len(), || (Genealogy::new(sampling), stream(0)));
+                    for ((genealogy, random), tree) in
+                        group.iter_mut().zip(numbers.start + index * A::TREES..)
+                    {
+                        genealogy.restart();
+                        *random = stream(tree);
+                    }
+                    ancestry.trace_group(group, control)?;
+                    for (tree, (genealogy, _)) in finished.iter_mut().zip(group) {
+                        *tree = genealogy.finish();
+                    }
+                    control.advance(finished.len() as u64);
+                    Result::Ok(())
                 },
-            )
-            .collect::<Result<_>>()?;
+            )?;
         let mut random = Random::new(seed, Purpose::Snps, batch);
-        let (first_tree, count) = (share(sampling.trees).start, share(sampling.snps).len());
+        let (first_tree, count) = (numbers.start, share(sampling.snps).len());
         snps.draw(&trees, first_tree, count, sampling, &mut random)?;
     }
     Ok(snps)

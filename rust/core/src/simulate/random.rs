@@ -24,6 +24,17 @@ impl Random {
         self.0.u64(..)
     }
 
+    pub fn fill(&mut self, draws: &mut [u32]) {
+        let mut local = self.clone();
+        let mut twos = draws.chunks_exact_mut(2);
+        for two in &mut twos {
+            let bits = local.bits();
+            (two[0], two[1]) = (bits as u32, (bits >> 32) as u32);
+        }
+        twos.into_remainder().fill(local.bits() as u32);
+        *self = local;
+    }
+
     /// Uniform on [0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {

@@ -11,6 +11,7 @@ pub struct Branch {
     pub panel_copies: u32,
 }
 
+#[derive(Clone, Default)]
 pub struct Tree {
     pub branches: Vec<Branch>,
     pub next: Vec<u32>,
