@@ -39,7 +39,7 @@ class PopulationChecks:
         own_sums, own_sites = sums.heterozygosity.sum(axis=0)
         count = len(own_sites)
         everyone = np.arange(count)[:, None]
-        steps = np.unique(np.linspace(1, count - 1, _MOST_PARTNERS).astype(int))
+        steps = np.linspace(1, count - 1, min(count - 1, _MOST_PARTNERS)).round().astype(int)
         partners = (everyone + steps) % count
         pairs = pair_numbers(np.minimum(everyone, partners), np.maximum(everyone, partners), count)
         first, second, between, sites = diversity_terms(sums.spectra)[:, pairs]
