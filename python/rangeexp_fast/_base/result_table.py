@@ -1,8 +1,8 @@
 """Result tables: named numpy columns, for pandas or for a TSV file."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _ROWS_AT_ONCE = 8192
 _ROWS_SHOWN = 30
-_NEEDS_CARE = re.compile('[\t\r\n"]|\0[=+@-]')
+_NEEDS_CARE = (*'\t\r\n"', *("\0" + start for start in "=+-@"))
 
 
 class Table(Mapping[str, NDArray[Any]]):
@@ -88,34 +88,57 @@ def text_cell(text: str | None) -> str:
     return text
 
 
-def write_tsv(table: Table, path: Path) -> None:
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A column of text that need not be spelt out to be written: ``texts[codes[row]]``.
+
+    Without ``codes``, each row has a text of its own.
+    """
+
+    texts: Sequence[str | None]
+    codes: NDArray[np.integer[Any]] | None = None
+
+    def __len__(self) -> int:
+        return len(self.texts if self.codes is None else self.codes)
+
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
+        texts = np.array(self.texts, object)
+        return texts if self.codes is None else texts[self.codes]
+
+
+def write_tsv(table: Mapping[str, NDArray[Any] | Labels], path: Path) -> None:
     """Write a header and a line per row, with ``NA`` where a value is undefined."""
     rows, threads = len(next(iter(table.values()))), min(thread_count(None), 4)
     with path.open("wb") as file:
         file.write(("\t".join(table) + "\n").encode())
         for start in range(0, rows, _ROWS_AT_ONCE):
-            columns = [
-                _for_core(values[start : start + _ROWS_AT_ONCE]) for values in table.values()
-            ]
+            part = slice(start, start + _ROWS_AT_ONCE)
+            columns = [_for_core(values, part) for values in table.values()]
             count = min(_ROWS_AT_ONCE, rows - start)
             file.write(_core.format_rows(columns, count, threads if count > 2048 else 1))
 
 
-def _for_core(values: NDArray[Any]) -> "_core.Column":
+def _for_core(column: NDArray[Any] | Labels, rows: slice) -> "_core.Column":
+    if isinstance(column, Labels):
+        if column.codes is not None:
+            return _cells(list(column.texts)), column.codes[rows].astype(np.uint32)
+        own = list(column.texts[rows])
+        return _cells(own), np.arange(len(own), dtype=np.uint32)
+    values = column[rows]
     if values.dtype.kind in "iu":
         return values.astype(np.int64)
     if values.dtype.kind == "f":
         return values.astype(np.float64)
     texts = values.tolist()
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    return _cells(list(numbers)), np.fromiter(
-        map(numbers.__getitem__, texts), np.uint32, len(texts)
-    )
+    codes = np.fromiter(map(numbers.__getitem__, texts), np.uint32, len(texts))
+    return _cells(list(numbers)), codes
 
 
 def _cells(texts: list[Any]) -> list[str]:
     """Most columns need no quoting at all, which one search shows for half a million names."""
     with suppress(TypeError):
-        if not _NEEDS_CARE.search("\0" + "\0".join(texts)):
+        joined = "\0" + "\0".join(texts)
+        if not any(mark in joined for mark in _NEEDS_CARE):
             return texts
     return [text_cell(text if text is None else str(text)) for text in texts]

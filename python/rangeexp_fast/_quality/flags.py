@@ -1,12 +1,12 @@
 """Which samples and populations are flagged as unsound, and the warnings that name them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.result_table import Labels
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._quality.population_checks import PopulationChecks
 from rangeexp_fast._quality.sample_checks import SampleChecks
@@ -100,9 +100,21 @@ class Quality:
             "mixed-sample": ratio(samples.total(np.maximum(samples.excess - 1, 0)), samples.sizes),
         }
 
+    def sample_columns(self) -> dict[str, Floats | Labels] | None:
+        """The columns of ``samples.tsv``."""
+        if not (samples := self.samples):
+            return None
+        return {
+            "sample": Labels(samples.sums.name_list()),
+            "population": Labels(self._names, samples.sums.populations),
+            "call_rate": samples.call_rate,
+            "heterozygosity": samples.heterozygosity,
+            "flags": flag_cells(self.sample_flags, len(samples.sums.populations)),
+        }
+
     def reasons(self) -> dict[str, str]:
         """The flagged populations, each with its first flag in words."""
-        cells = flag_cells(self.population_flags, len(self._names))
+        cells = np.asarray(flag_cells(self.population_flags, len(self._names)))
         return {
             name: FLAGS[cell.split(",")[0]]
             for name, cell in zip(self._names, cells.tolist(), strict=True)
@@ -185,17 +197,24 @@ class Quality:
         return f"{counted(int(which.sum()), 'sample')}, {names}"
 
 
-def flag_cells(flags: Mapping[str, Flags], rows: int) -> NDArray[np.object_]:
+def flag_cells(flags: Mapping[str, Flags], rows: int) -> Labels:
     """Each row's flags joined by commas, or None."""
-    cells = np.full(rows, None, object)
-    for flag, raised in flags.items():
-        cells[raised] = [f"{cell},{flag}" if cell else flag for cell in cells[raised]]
-    return cells
+    codes = np.zeros(rows, np.uint32)
+    for bit, raised in enumerate(flags.values()):
+        codes[raised] += 1 << bit
+    texts = [
+        ",".join(flag for bit, flag in enumerate(flags) if code >> bit & 1) or None
+        for code in range(1 << len(flags))
+    ]
+    return Labels(texts, codes)
 
 
-def _listed(names: tuple[str, ...] | list[str], which: Flags, values: Floats | None) -> str:
-    rows = np.flatnonzero(which).tolist()
+def _listed(names: Sequence[str], which: Flags, values: Floats | None) -> str:
+    """The first few names or, with ``values``, those of the highest."""
+    rows = np.flatnonzero(which)
     if values is None:
-        return name_some([names[row] for row in rows], _NAMED)
-    rows.sort(key=lambda row: -values[row])
-    return name_some([f"{names[row]} ({values[row]:.2f})" for row in rows], _NAMED)
+        shown = [names[row] for row in rows[:_NAMED]]
+    else:
+        highest = rows[np.argsort(-values[rows], kind="stable")[:_NAMED]]
+        shown = [f"{names[row]} ({values[row]:.2f})" for row in highest]
+    return name_some(shown + [""] * (len(rows) - len(shown)), _NAMED)

@@ -12,6 +12,8 @@ from rangeexp_fast._sums.sample_sums import SampleSums
 #: A mixed sample exceeds its population's median heterozygosity, and that of an outbred member,
 #: by these factors and then by so many standard errors.
 _OVER_MEDIAN, _OVER_OUTBRED, _STANDARD_ERRORS = 1.2, 1.1, 3
+#: It is also so many of the samples' standard deviations above that median.
+_SPREADS = 4
 #: A sample has no heterozygotes to speak of below this share of its population's heterozygosity,
 #: or of the divergence from other populations, where it should have so many.
 _OF_POPULATION, _OF_DIVERGENCE, _FEWEST_EXPECTED = 0.1, 0.02, 20
@@ -69,13 +71,10 @@ class SampleChecks:
         """For a mixed sample, its heterozygosity over what its population leads one to expect;
         for any other, 0."""
         populations, sites = self.sums.populations, self.sums.calls[1]
-        order = np.lexsort((self.heterozygosity, populations))
-        starts = np.searchsorted(populations[order], np.arange(len(self.expected)))
-        lower_middle = starts + np.maximum(self.members.astype(int) - 1, 0) // 2
-        median = self.heterozygosity[order[np.minimum(lower_middle, len(order) - 1)]]
-        limit = np.maximum(_OVER_MEDIAN * median, _OVER_OUTBRED * self._outbred)[populations]
+        over_median = max(_OVER_MEDIAN, 1 + _SPREADS * self._spread) * self._median
+        limit = np.maximum(over_median, _OVER_OUTBRED * self._outbred)[populations]
         beyond = self.sums.calls[2] - limit * sites > _STANDARD_ERRORS * np.sqrt(limit * sites + 1)
-        typical = np.maximum(median, self._outbred)[populations]
+        typical = np.maximum(self._median, self._outbred)[populations]
         return np.where(beyond, np.nan_to_num(ratio(self.heterozygosity, typical)), 0)
 
     @cached_property
@@ -84,7 +83,11 @@ class SampleChecks:
         populations = self.sums.populations
         least = np.fmax(_OF_POPULATION * self.expected, _OF_DIVERGENCE * self.divergence)
         due = np.fmax(self.expected, self.divergence)[populations] * self.sums.calls[1]
-        return np.asarray((self.heterozygosity < least[populations]) & (due >= _FEWEST_EXPECTED))
+        lacking = (self.heterozygosity < least[populations]) & (due >= _FEWEST_EXPECTED)
+        if _SPREADS * self._spread > 1:
+            # Chance can leave a sample without any, so its population must lack them as well.
+            lacking &= (self.observed <= self.expected / 2)[populations]
+        return np.asarray(lacking)
 
     @cached_property
     def uneven_reads(self) -> Flags:
@@ -100,6 +103,24 @@ class SampleChecks:
         if self.sums.reads is None:
             return np.zeros(len(self.sums.populations), bool)
         return np.asarray(self.sums.reads[1] > _UNSUPPORTED_SHARE * self.sums.reads[0])
+
+    @cached_property
+    def _median(self) -> Floats:
+        """By population: its samples' median heterozygosity, or the lower of the middle two."""
+        # One sort orders by population and then by heterozygosity, with the undefined ones last.
+        keys = np.sort(2.0 * self.sums.populations + np.nan_to_num(self.heterozygosity, nan=1.5))
+        middle = np.cumsum(self.sizes) - self.sizes + np.maximum(self.members - 1, 0) // 2
+        return np.where(
+            self.members > 0, keys[middle.astype(int).clip(max=len(keys) - 1)] % 2, np.nan
+        )
+
+    @cached_property
+    def _spread(self) -> float:
+        """The standard deviation of heterozygosity over its population's median, estimated from
+        the median deviation. It is large where the genome scanned has few independent loci."""
+        relative = ratio(self.heterozygosity, self._median[self.sums.populations])
+        deviations = np.sort(np.abs(relative[~np.isnan(relative)] - 1))
+        return 1.4826 * float(deviations[(len(deviations) - 1) // 2]) if len(deviations) else 0
 
     @cached_property
     def _outbred(self) -> Floats:

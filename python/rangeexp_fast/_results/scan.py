@@ -75,7 +75,7 @@ class Scan:
         if self._contents.regions is not None:
             columns["region"] = np.array(self._contents.regions, object)
         quality = self._quality
-        flags = flag_cells(quality.population_flags, count)
+        flags = np.asarray(flag_cells(quality.population_flags, count))
         return Table(columns | {"call_rate": quality.call_rate, "fis": quality.fis, "flags": flags})
 
     @cached_property
@@ -84,18 +84,8 @@ class Scan:
 
         None for a scan of counts or spectra, and for one that was saved in format 1.
         """
-        if not (samples := self._quality.samples):
-            return None
-        populations = samples.sums.populations
-        return Table(
-            {
-                "sample": np.array(samples.sums.name_list(), object),
-                "population": np.array(self.populations, object)[populations],
-                "call_rate": samples.call_rate,
-                "heterozygosity": samples.heterozygosity,
-                "flags": flag_cells(self._quality.sample_flags, len(populations)),
-            }
-        )
+        columns = self._quality.sample_columns()
+        return None if columns is None else Table(columns)
 
     @cached_property
     def psi(self) -> Floats:
@@ -290,8 +280,8 @@ def save_scan(scan: Scan, directory: PathLike, *, afresh: bool) -> None:
             folder / FILE_NAME: partial(write_scan, contents),
             folder / "pairs.tsv": partial(write_tsv, scan.pairs),
         }
-        if scan.sample_table is not None:
-            writers[folder / "samples.tsv"] = partial(write_tsv, scan.sample_table)
+        if samples := quality_of(scan).sample_columns():
+            writers[folder / "samples.tsv"] = partial(write_tsv, samples)
         write_together(writers)
         write_tsv(scan.population_table, folder / "populations.tsv")
         write_json(scan.summary, folder / "summary.json")

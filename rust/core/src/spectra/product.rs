@@ -26,7 +26,7 @@ impl VectorJob for Product<'_> {
     fn run<V: Vector>(self) {
         let (rows, side) = (self.stripe.rows.clone(), self.shape.side());
         let mut own: Vec<Projected> = Vec::with_capacity(rows.len());
-        let mut column = vec![[0.0; LANES]; side];
+        let mut cells = vec![[0.0; LANES]; 3 * side];
         for j in rows.start..self.stripe.populations {
             if self.control.check().is_err() {
                 return;
@@ -34,27 +34,22 @@ impl VectorJob for Product<'_> {
             let other = Projected::new(side, self.sites, j);
             for (i, own) in rows.clone().zip(&own) {
                 let out = &mut self.out[self.stripe.pair(i, j) * (side * side + 1)..];
-                for first in (0..side).step_by(LANES) {
-                    own.times::<V>(&other, first / LANES, &mut column);
-                    let width = LANES.min(side - first);
-                    for (a, lanes) in column.iter().enumerate() {
-                        out[a * side + first..][..width].copy_from_slice(&lanes[..width]);
-                    }
+                let mut first = 0;
+                while first < side {
+                    // Several vectors at once share the look-ups, and do not wait for each other.
+                    first += match (side - first).div_ceil(LANES) {
+                        1 => own.times::<V, 1>(&other, first, side, &mut cells, out),
+                        2 => own.times::<V, 2>(&other, first, side, &mut cells, out),
+                        _ => own.times::<V, 3>(&other, first, side, &mut cells, out),
+                    };
                 }
-                out[side * side] = own.squares(&other, self.shape.unpolarised);
+                out[side * side] = own.squares::<V>(&other, self.shape.unpolarised);
             }
             if rows.contains(&j) {
                 own.push(other);
             }
         }
     }
-}
-
-/// E[k] and P(k ≥ 1), for the k copies of one allele.
-#[derive(Clone, Copy, Default)]
-struct Presence {
-    mean: f64,
-    present: f64,
 }
 
 /// One population in a batch of sites. A group is the sites at which it has the same count.
@@ -66,8 +61,9 @@ struct Projected {
     /// Each group's chances, padded to whole vectors.
     chances: Vec<Lanes>,
     vectors: usize,
-    /// By site: the derived allele, and the ancestral one.
-    presence: Vec<[Presence; 2]>,
+    /// For eight sites at a time: E[k] and P(k ≥ 1) of the derived allele's k copies, and then of
+    /// the ancestral allele's.
+    presence: Vec<[Lanes; 4]>,
 }
 
 impl Projected {
@@ -78,7 +74,7 @@ impl Projected {
         sorted.sort_by_key(|&site| keys[site as usize]);
         let (mut ends, mut chances, vectors) = (Vec::new(), Vec::new(), side.div_ceil(LANES));
         let mut group_of_site = vec![0; sites.len()];
-        let mut presence = vec![[Presence::default(); 2]; sites.len()];
+        let mut presence = vec![[[0.0; LANES]; 4]; sites.len().div_ceil(LANES)];
         for members in sorted.chunk_by(|&a, &b| keys[a as usize] == keys[b as usize]) {
             let group = ends.len();
             ends.push(ends.last().unwrap_or(&0) + members.len());
@@ -87,13 +83,18 @@ impl Projected {
             hypergeometric(sites[members[0] as usize][population], q);
             let mean: f64 = q.iter().enumerate().map(|(k, q)| k as f64 * q).sum();
             let present: f64 = q[1..].iter().sum();
-            let ancestral = Presence {
-                mean: (present + q[0]) * (side - 1) as f64 - mean,
-                present: present + q[0] - q[side - 1],
-            };
-            for &site in members {
-                group_of_site[site as usize] = group as u32;
-                presence[site as usize] = [Presence { mean, present }, ancestral];
+            let total = present + q[0];
+            let terms = [
+                mean,
+                present,
+                total * (side - 1) as f64 - mean,
+                total - q[side - 1],
+            ];
+            for site in members.iter().map(|&site| site as usize) {
+                group_of_site[site] = group as u32;
+                for (lanes, term) in presence[site / LANES].iter_mut().zip(terms) {
+                    lanes[site % LANES] = term;
+                }
             }
         }
         Self {
@@ -106,42 +107,63 @@ impl Projected {
         }
     }
 
-    /// Writes eight columns of the pair's spectrum: those of the other's `vector`-th lanes.
+    /// Writes `N` vectors' columns of the pair's spectrum from the `first`, and returns how many.
     #[inline(always)]
-    fn times<V: Vector>(&self, other: &Self, vector: usize, rows: &mut [Lanes]) {
-        rows.fill([0.0; LANES]);
-        let mut start = 0;
+    fn times<V: Vector, const N: usize>(
+        &self,
+        other: &Self,
+        first: usize,
+        side: usize,
+        cells: &mut [Lanes],
+        out: &mut [f64],
+    ) -> usize {
+        let rows = &mut cells.as_chunks_mut::<N>().0[..side];
+        rows.fill([[0.0; LANES]; N]);
+        let (theirs, mut start) = (&other.chances[first / LANES..], 0);
         for (&end, chances) in self
             .ends
             .iter()
             .zip(self.chances.chunks_exact(self.vectors))
         {
-            let mut sum = V::splat(0);
+            let mut sums = [V::splat(0); N];
             for &site in &self.sorted[start..end] {
                 let group = other.group_of_site[site as usize] as usize;
-                sum = sum.plus(V::of_floats(other.chances[group * self.vectors + vector]));
+                let added = &theirs[group * self.vectors..][..N];
+                for k in 0..N {
+                    sums[k] = sums[k].plus(V::of_floats(added[k]));
+                }
             }
             start = end;
             for (row, chance) in rows.iter_mut().zip(chances.as_flattened()) {
-                let cells = V::of_floats(*row).add_product(V::splat(chance.to_bits()), sum);
-                *row = bytemuck::cast(cells.words());
+                for k in 0..N {
+                    let sum = V::of_floats(row[k]).add_product(V::splat(chance.to_bits()), sums[k]);
+                    row[k] = bytemuck::cast(sum.words());
+                }
             }
         }
+        let width = (N * LANES).min(side - first);
+        for (a, row) in rows.iter().enumerate() {
+            out[a * side + first..][..width].copy_from_slice(&row.as_flattened()[..width]);
+        }
+        width
     }
 
+    /// Σd², where an unpolarised site's d is the mean of its two alleles' terms.
     #[inline(always)]
-    fn squares(&self, other: &Self, unpolarised: bool) -> f64 {
-        let term = |x: Presence, y: Presence| x.mean * y.present - x.present * y.mean;
-        let d = |(x, y): (&[Presence; 2], &[Presence; 2])| match unpolarised {
-            true => (term(x[0], y[0]) + term(x[1], y[1])) / 2.0,
-            false => term(x[0], y[0]),
-        };
-        self.presence
-            .iter()
-            .zip(&other.presence)
-            .map(d)
-            .map(|d| d * d)
-            .sum()
+    fn squares<V: Vector>(&self, other: &Self, unpolarised: bool) -> f64 {
+        let mut sum = V::splat(0);
+        for (own, theirs) in self.presence.iter().zip(&other.presence) {
+            let x = [V::of_floats(own[0]), V::of_floats(own[1])];
+            let y = [V::of_floats(theirs[0]), V::of_floats(theirs[1])];
+            let mut d = x[0].multiply(y[1]).subtract(x[1].multiply(y[0]));
+            if unpolarised {
+                let x = [V::of_floats(own[2]), V::of_floats(own[3])];
+                let y = [V::of_floats(theirs[2]), V::of_floats(theirs[3])];
+                d = d.plus(x[0].multiply(y[1]).subtract(x[1].multiply(y[0])));
+            }
+            sum = sum.add_product(d, d);
+        }
+        sum.sum() / if unpolarised { 4.0 } else { 1.0 }
     }
 }
 

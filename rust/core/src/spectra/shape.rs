@@ -47,7 +47,8 @@ impl Shape {
         match (self.diploids, self.project) {
             (true, _) => 8,
             (false, 2) => 32,
-            _ => ((1 << 18) / (self.populations * self.cells())).clamp(1, 8),
+            _ => ((1 << 18) / (self.populations * self.cells()))
+                .clamp(1, if self.project <= 40 { 24 } else { 8 }),
         }
     }
 

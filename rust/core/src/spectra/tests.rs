@@ -112,14 +112,15 @@ proptest! {
     fn kernels_agree_with_the_scalar_loop(
         populations in prop_oneof![4 => 2..40usize, 1 => 129..135usize],
         length in 1..600u64,
-        (project, diploids) in prop_oneof![Just((2, true)), Just((2, false)), (3..10usize, Just(false))],
+        (project, diploids) in prop_oneof![Just((2, true)), Just((2, false)), (prop::sample::select(&[3, 4, 5, 9, 17, 26][..]), Just(false))],
         complete: bool,
         unpolarised: bool,
         seed: u64,
     ) {
-        let most = if diploids { 2 } else { 9 };
+        let most = if diploids { 2 } else { 4 + project.max(5) as u32 };
+ let populations = if project > 5 { 2 + populations % 4 } else { populations };
         let count = |draw: u64| {
-            let called = if complete { most } else { most.min((draw % 12) as u32) };
+            let called = if complete { most } else { most.min(draw as u32 % (most.max(9) + 3)) };
             Count { derived: (draw >> 40) as u32 % (called + 1), called }
         };
         let site = |s| (0..populations as u64).map(|p| count(mix(seed ^ mix(s << 16 | p)))).collect();
