@@ -1,6 +1,6 @@
 """``scan --report`` on the example, against importing the libraries that any report would need.
 
-    python benches/report_speed.py
+python benches/report_speed.py
 """
 
 import sys

@@ -25,7 +25,7 @@ def scan(founder_scan):
 
 @pytest.fixture(scope="module")
 def origin(scan):
-    return rx.origin(scan, verdict="expansion")
+    return rx.origin(scan, verdict="expansion", method="gls")
 
 
 @pytest.fixture
@@ -76,7 +76,7 @@ def test_the_surface_peaks_at_the_origin(ax):
     row, column = np.divide(np.unravel_index(values.argmax(), values.shape), values.shape)
     peak = west + column * (east - west), south + row * (north - south)
     assert peak == pytest.approx(origin.origins[0].xy, abs=1.5)
-    assert legend(ax) == ["origin", "95% region"]
+    assert legend(ax)[:2] == ["origin", "95% region"]
     assert image.norm([0, 0.25, 1]).tolist() == [0, 0.25, 1]
     assert values.max() == pytest.approx(1, abs=0.1)
 
@@ -89,7 +89,7 @@ def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
     assert not ax.lines
     assert legend(ax)[0].startswith("no origin")
     has_arrows = any(isinstance(layer, Quiver) for layer in ax.collections)
-    assert has_arrows == (withheld in ("misfit", "unlocated"))
+    assert has_arrows == (withheld == "unlocated")
 
 
 def test_arrows_need_an_expansion_and_sound_populations(scan):

@@ -193,15 +193,46 @@ class TestWords:
         assert reason in words(page, "left-out")
         assert (tmp_path / "origin.json").read_text() == saved
 
-    def test_several_origins(self, expansion, tmp_path):
-        scan = rx.simulate("two-origins", seed=2, snps=5000, threads=1).scan()
-        rx.origin(scan, clusters=2).save(tmp_path)
-        page = rx.report(scan, tmp_path)
-        assert re.match(
-            r".* 2 of 2 groups cluster 1 \(.* verdict expansion\)\. Its .* cluster 2 ",
-            words(page, "origin"),
+    def test_each_group_has_its_own_verdict(self, monkeypatch, tmp_path):
+        scan = rx.simulate("two-origins", seed=2, snps=2000, threads=1).scan()
+        fitted = rx.origin(scan, clusters=2, method="tdoa")
+        fits = (
+            replace(fitted.origins[0], verdict="expansion", withheld=None),
+            replace(fitted.origins[1], verdict="no-signal", withheld="no-expansion"),
         )
+
+        def origin(scan, verdict):
+            return replace(fitted, origins=fits)
+
+        monkeypatch.setattr(analysis, "origin", origin)
+        page = rx.report(scan, tmp_path)
+        first, second = words(page, "origin").split("cluster 2")
+        assert re.search(r"1 of 2 groups cluster 1 .* verdict expansion\)\. Its origin lies", first)
+        assert "verdict no-signal). No origin is given" in second
+        assert "x =" not in second
         assert "(k = 2)" in words(page, "methods")
+
+    def test_the_methods_follow_the_scan(self, tmp_path):
+        vcf, table = (Path(__file__).parent / "saved_scans" / n for n in ("cohort.vcf", "pops.tsv"))
+        scan = rx.scan(vcf, pops=table, ancestral="none", between_individuals=True)
+        page = rx.report(scan, tmp_path)
+        assert "unpolarised ψ" in words(page, "methods")
+        assert "from two different individuals" in words(page, "methods")
+        assert "derived" not in words(page).split("The order of the populations")[1]
+
+    def test_a_scan_in_format_1_has_no_quality_figures(self, tmp_path):
+        scan = rx.load(Path(__file__).parent / "saved_scans/format-1/populations")
+        assert "no sums by sample" in words(rx.report(scan, tmp_path), "left-out")
+
+    def test_populations_left_out_are_named(self, monkeypatch, founder_scan, tmp_path):
+        def detect(scan):
+            return replace(rx.detect(scan), left_out={"<b>": "it has few calls"})
+
+        monkeypatch.setattr(analysis, "detect", detect)
+        page = rx.report(founder_scan("ab", sites=2000), tmp_path)
+        assert "Left out for poor data: <b> (it has few calls)." in words(page, "verdict")
+        assert "could not be tested" in words(page, "verdict")
+        assert "No sign" not in words(page)
 
     def test_an_expansion_at_too_few_places_to_locate(self, expansion, founder_scan, tmp_path):
         page = rx.report(founder_scan("abc", places=rx.Places(SQUARE.xy[:3])), tmp_path)

@@ -1,7 +1,7 @@
 """What the commands say of a fitted origin."""
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._origin.result import OriginFit
+from rangeexp_fast._origin.origin_fit import OriginFit
 from rangeexp_fast._report.region_words import RegionWords, two_digits
 
 
@@ -24,12 +24,14 @@ def headline(fit: OriginFit) -> list[str]:
 
 def details(fit: OriginFit) -> list[str]:
     """How well the model fits; for an origin that stands, the founder effect and a comparison."""
-    members = counted(len(fit.populations), "population")
-    lines = [f"  method {fit.method}, on {members}, along {RegionWords(fit).paths}"]
+    words, members = RegionWords(fit), counted(len(fit.populations), "population")
+    lines = [f"  method {fit.method}, on {members}, along {words.paths}"]
+    if fit.paths_compared:
+        lines.append(f"  {words.paths_compared}")
     if fit.misfit is None:
         lines.append(f"  distance explains {fit.r_squared:.0%} of the variation (R²)")
     else:
-        lines.append(f"  misfit: {fit.misfit:.0%} of the pattern is neither the model nor noise")
+        lines.append(f"  misfit: {words.misfit}")
     if fit.withheld:
         return lines
     if effect := fit.founder_effect:

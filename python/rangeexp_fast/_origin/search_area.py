@@ -79,7 +79,11 @@ class HabitatArea:
         """Whether the search ends at each place, though the species' range may go on."""
         if self.limits is not None:
             return self.grid.at_edge(places, self.limits)
-        return (self.whole_range or self.habitat).at_edge(places)
+        at_edge = self.habitat.at_edge(places)
+        if self.whole_range is None:
+            return at_edge
+        # Where a habitat map stops together with the range, nothing is missed.
+        return at_edge & ~self.grid.at_edge(places, self.whole_range.grid.bounds)
 
     def of_populations(self, members: Integers) -> "HabitatArea":
         if len(members) == len(self.xy):

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._origin.result import OriginFit, OriginResult
+from rangeexp_fast._origin.origin_fit import OriginFit
+from rangeexp_fast._origin.result import OriginResult
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import literal, name_points
 from rangeexp_fast._plot.origin_layer import is_established

@@ -34,14 +34,18 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
     if len(shown) > _MOST_PAIRS:
         label += f" ({_MOST_PAIRS:,} of {len(shown):,} pairs)"
         shown = np.random.default_rng(0).choice(shown, _MOST_PAIRS, replace=False)
-    layers = [("", "o", style.BLUE, label)]
+    left_out = list(detection.left_out) if detection else []
+    poor = np.isin(pairs["pop1"][shown], left_out) | np.isin(pairs["pop2"][shown], left_out)
+    layers = [("", shown[~poor], "o", style.BLUE, label)]
     if detection and detection.p_equilibrium is not None:
-        layers.append(("null_", "^", style.ORANGE, "expected at equilibrium"))
+        layers.append(("null_", shown, "^", style.ORANGE, "expected at equilibrium"))
+    if poor.any():
+        layers.append(("", shown[poor], "o", style.PALE, "left out for poor data"))
     size = float(np.clip(12 / max(len(shown), 1) ** 0.22, 1.2, 6))
-    for prefix, marker, colour, _ in layers:
+    for prefix, rows, marker, colour, _ in layers:
         ax.plot(
-            pairs[f"{prefix}fst"][shown],
-            np.abs(pairs[f"{prefix}psi"][shown]),
+            pairs[f"{prefix}fst"][rows],
+            np.abs(pairs[f"{prefix}psi"][rows]),
             marker,
             color=colour,
             markersize=size,
@@ -49,8 +53,9 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
             alpha=min(0.9, size / 4),
             rasterized=len(shown) > style.MOST_VECTORS,
             clip_on=False,
+            zorder=1 if colour == style.PALE else 2,
         )
-    keys = [ax.plot([], [], m, color=c, ms=4, label=text)[0] for _, m, c, text in layers]
+    keys = [ax.plot([], [], m, color=c, ms=4, label=text)[0] for *_, m, c, text in layers]
     if len(layers) > 1 or len(shown) == _MOST_PAIRS:
         style.key_above(ax, keys)
     ax.update_datalim([(0, 0)])

@@ -43,7 +43,8 @@ def origin_map(
             a linear scale. A fit that is ``withheld`` gets none of these, and one whose verdict is
             not known is grey.
         graphs: From ``graph``. Adds the arrows of its ``fst_tree``, unless ``origin`` or
-            ``detection`` has a verdict other than ``expansion``.
+            ``detection`` has a verdict other than ``expansion``, or the origin is withheld for
+            misfit or polarity.
         detection: From ``detect``. Populations that it or ``origin`` left out are crossed out.
         names: Name the populations where there is room, if there are at most 60.
         ax: Where to draw.
@@ -119,7 +120,7 @@ def supported_arrows(
     """The arrows of the F_ST tree that a map may show.
 
     On a map an arrow reads as a route of colonisation. So both of its ends must be sound, and in
-    one group for which nothing speaks against an expansion or the direction of ψ.
+    one group for which nothing speaks against one outward expansion or the direction of ψ.
     """
     fits = origin.origins if origin else ()
     drawn = {scan.populations[i] for i in np.flatnonzero(located(scan))}
@@ -127,7 +128,7 @@ def supported_arrows(
     groups = [
         drawn.intersection(fit.populations) if fit.name else drawn
         for fit in fits
-        if fit.withheld not in ("no-expansion", "polarity")
+        if fit.withheld in (None, "unlocated")
     ]
     if not any(fit.name for fit in fits):
         doubted = detection and (detection.verdict != "expansion" or detection.unpolarised_source)
@@ -166,4 +167,4 @@ def _draw_populations(
     if used.all():
         return []
     label = "left out for poor data"
-    return [*ax.plot(*xy[~used].T, "X", c=style.PURPLE, ms=size, mew=0, zorder=4.5, label=label)]
+    return [*ax.plot(*xy[~used].T, "X", c=style.FLAGGED, ms=size, mew=0, zorder=4.5, label=label)]

@@ -5,7 +5,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rangeexp_fast._plot.names import literal, row_font_size
+from rangeexp_fast._plot.names import colour_flagged, literal, row_font_size
 from rangeexp_fast._plot.style import (
     DIVERGING,
     GREY,
@@ -26,7 +26,7 @@ def psi_matrix(scan: Scan, *, ax: Axes | None = None) -> Axes:
     """ψ of every pair as a heat map, with the populations ordered by ψ sum.
 
     Undefined pairs are grey. Where the rows are tall enough, they are named and a dot marks
-    each pair that is not significant.
+    each pair that is not significant. The names of flagged populations are in purple italics.
 
     Args:
         scan: Any scan.
@@ -60,6 +60,7 @@ def psi_matrix(scan: Scan, *, ax: Axes | None = None) -> Axes:
         ranks, names, fontsize=size, rotation=90 if count * max(map(len, names)) > 16 else 0
     )
     ax.set_yticks(ranks, names, fontsize=size)
+    colour_flagged(ax, scan)
     ax.tick_params(length=0, pad=2)
     numbered = number_cells(ax, image, 1, lambda value: f"{value:.2f}" if value else "")
     rows, columns = np.nonzero(scan.matrix("q_value")[np.ix_(order, order)] >= SIGNIFICANT_Q)

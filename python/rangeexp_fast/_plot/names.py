@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from rangeexp_fast._base.types import Floats
+from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._base.xml_text import printable
-from rangeexp_fast._plot.style import INK, size_in_points
+from rangeexp_fast._plot.style import FLAGGED, INK, size_in_points
+from rangeexp_fast._results.scan import Scan
 
 _LONGEST = 32
 _SMALLEST_POINTS = 4.5
@@ -24,6 +25,19 @@ def literal(name: str) -> str:
     if len(name) > _LONGEST:
         name = f"{name[: _LONGEST // 2]}…{name[1 - _LONGEST // 2 :]}"
     return name.replace("$", r"\$")
+
+
+def colour_flagged(ax: Axes, scan: Scan) -> None:
+    """Set apart the tick labels that name a population flagged for poor data."""
+    flagged = {literal(scan.populations[i]) for i in np.flatnonzero(is_flagged(scan))}
+    for label in (*ax.get_xticklabels(), *ax.get_yticklabels()) if flagged else ():
+        if label.get_text() in flagged:
+            label.set(color=FLAGGED, style="italic")
+
+
+def is_flagged(scan: Scan) -> Flags:
+    """Which populations are flagged for poor data."""
+    return np.asarray(scan.population_table["flags"].astype(bool))
 
 
 def row_font_size(ax: Axes, rows: int) -> float | None:

@@ -13,7 +13,8 @@ from matplotlib.patches import PathPatch
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.grid import Bounds, Grid
-from rangeexp_fast._origin.result import OriginFit, OriginResult
+from rangeexp_fast._origin.origin_fit import OriginFit
+from rangeexp_fast._origin.result import OriginResult
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import literal
 from rangeexp_fast._plot.view import View
@@ -55,6 +56,8 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     for fit in fits:
         edge = view.outline(view.path(fit.region), _grid_of(fit).bounds)
         ax.add_artist(PathPatch(edge, fill=False, ec=colour, lw=1.1, ls=dashes, zorder=3))
+    if any(fit.region_is_open for fit in fits) and not _grid_of(fits[0]).wraps:
+        keys.append(_draw_search_area(ax, view, fits[0]))
     xy = view.placed(np.array([fit.xy for fit in fits]))
     found = np.array([established and not fit.at_edge for fit in fits])
     marks: list[Artist] = []
@@ -79,6 +82,14 @@ def _draw_users_map(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     edge = view.outline(view.path(outline))
     ax.add_artist(PathPatch(edge, fill=False, ec=style.GREEN, lw=0.6, zorder=2))
     return [Line2D([], [], color=style.GREEN, lw=0.8, label="range" if has_range else "habitat")]
+
+
+def _draw_search_area(ax: Axes, view: View, fit: OriginFit) -> Artist:
+    """Shows why an open region and its shading stop where they do."""
+    west, south, east, north = _grid_of(fit).bounds
+    corners = np.array([(west, south), (east, south), (east, north), (west, north)])
+    ax.add_artist(PathPatch(view.path([corners]), fill=False, ec=style.GREY, lw=0.6, ls=":"))
+    return Line2D([], [], color=style.GREY, lw=0.8, ls=":", label="area searched")
 
 
 def _grid_of(fit: OriginFit) -> Grid:
@@ -108,7 +119,7 @@ def _shade(ax: Axes, view: View, fits: Sequence[OriginFit], colour: str) -> None
         interpolation="none",
         zorder=1,
     )
-    label = "Probability of origin,\nrelative to the peak"
+    label = "Probability\n(peak = 1)"
     style.colour_bar(ax, ScalarMappable(norm, veil), label, (0.54, 1)).set_ticks([0, 0.5, 1])
 
 

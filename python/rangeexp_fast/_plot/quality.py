@@ -5,18 +5,22 @@ from matplotlib.axes import Axes
 
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Floats
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import name_points
 from rangeexp_fast._quality.flags import FLAGS
 from rangeexp_fast._results.scan import Scan, require_scan
 
 _MOST_NAMED = 12
+_FULLY_CALLED = 0.99
 _MARKERS = "^sDvPX"
 _COLOURS = (style.INK, style.GREEN, style.PURPLE, style.VERMILION, style.ORANGE, "#56B4E9")
 
 
 def sample_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
     """Each sample's heterozygosity against its call rate. Flagged samples stand out, by name.
+
+    If every sample is called at 99% of the sites, they are set out by population instead.
 
     Args:
         scan: A scan with a ``sample_table``.
@@ -30,10 +34,14 @@ def sample_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
     """
     table = _samples_of(scan)
     ax = style.axes_or_new(ax)
+    x, heterozygosity = table["call_rate"], table["heterozygosity"]
     ax.set(xlabel="Call rate of the sample", ylabel="Heterozygosity of the sample")
-    # From 0, and over a tenth at least, so that trifling differences do not look like outliers.
-    ax.update_datalim([(0.9, 0), (1, 0)])
-    return _draw(ax, table, "sample", "call_rate", "heterozygosity")
+    if x.min() >= _FULLY_CALLED:
+        x = np.argsort(np.argsort(table["population"], kind="stable")) + 1.0
+        ax.set_xlabel(f"Samples by population (call rates all ≥ {_FULLY_CALLED})")
+    # From 0, so that trifling differences do not look like outliers.
+    ax.update_datalim([(0, 0), (0, 0.01)], updatex=False)
+    return _draw(ax, table, "sample", np.column_stack([x, heterozygosity]))
 
 
 def population_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
@@ -56,7 +64,8 @@ def population_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Heterozygosity of the population", ylabel=style.FIS)
     ax.axhline(0, color=style.GREY, lw=0.5)
     ax.update_datalim([(0, -0.1), (0, 0.1)], updatex=False)
-    return _draw(ax, scan.population_table, "population", "heterozygosity", "fis")
+    table = scan.population_table
+    return _draw(ax, table, "population", np.column_stack([table["heterozygosity"], table["fis"]]))
 
 
 def _samples_of(scan: Scan) -> Table:
@@ -66,9 +75,8 @@ def _samples_of(scan: Scan) -> Table:
     return scan.sample_table
 
 
-def _draw(ax: Axes, table: Table, name: str, x: str, y: str) -> Axes:
+def _draw(ax: Axes, table: Table, name: str, xy: Floats) -> Axes:
     """A row with several flags is drawn with its first."""
-    xy = np.column_stack([table[x], table[y]])
     known = np.isfinite(xy).all(axis=1)
     xy, names = xy[known], table[name][known]
     flags = np.array([(cell or "").split(",")[0] for cell in table["flags"][known]], str)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._plot.names import literal
+from rangeexp_fast._plot.names import is_flagged, literal
 from rangeexp_fast._plot.style import (
     DIVERGING,
     INK,
@@ -33,7 +33,7 @@ def spectrum(
     Args:
         scan: Any scan.
         pop1: The population on the vertical axis.
-        pop2: The one on the horizontal axis. Give both or neither; the default is the pair
+        pop2: The one on the horizontal axis. Give both or neither; the default is the sound pair
             furthest apart in ψ sum, with the higher as ``pop1``.
         ax: Where to draw.
 
@@ -73,11 +73,13 @@ def spectrum_asymmetry(
     limit = max(float(np.nan_to_num(excess).max()), 0.1)
     np.fill_diagonal(excess, np.nan)
     colours = (DIVERGING, Normalize(-limit, limit), "Excess over the mirror cell")
-    return _draw(scan, ax, pair, excess, colours, "{:+.2f}".format)
+    return _draw(
+        scan, ax, pair, excess, colours, lambda share: f"{share:+.2f}" if round(share, 2) else "0"
+    )
 
 
 def chosen_pair(scan: Scan, pop1: str | None = None, pop2: str | None = None) -> tuple[str, str]:
-    """The given pair, or else the one with a ψ that is furthest apart in ψ sum."""
+    """The given pair, or else the one furthest apart in ψ sum; flagged ones are a last resort."""
     require_scan(scan)
     if pop1 is not None and pop2 is not None:
         return pop1, pop2
@@ -85,6 +87,9 @@ def chosen_pair(scan: Scan, pop1: str | None = None, pop2: str | None = None) ->
         raise UsageError("give both pop1 and pop2, or neither")
     sums = np.nan_to_num(scan.population_table["psi_sum"])
     apart = np.where(np.isnan(scan.psi), -1, sums[:, None] - sums)
+    flagged = is_flagged(scan)
+    if (apart[np.ix_(~flagged, ~flagged)] > 0).any():
+        apart[flagged] = apart[:, flagged] = -np.inf
     np.fill_diagonal(apart, -np.inf)
     further, nearer = divmod(int(apart.argmax()), len(sums))
     return scan.populations[further], scan.populations[nearer]

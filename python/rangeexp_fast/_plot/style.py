@@ -19,6 +19,7 @@ from rangeexp_fast._base.types import Floats
 # Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
 INK, GREY, PALE = "#222222", "#8a8a8a", "#d9d9d9"
+FLAGGED = "#b0448a"
 DIVERGING = "RdBu_r"
 FST, FIS = r"$F_\mathrm{ST}$", r"$F_\mathrm{IS}$"
 #: With more marks than this, a layer goes into a vector file as an image.

@@ -111,8 +111,10 @@ class View:
             ax.set(aspect=1, xlabel="x", ylabel="y")
             return
         ax.set_aspect(1 / _narrowing((south + north) / 2))
+        # Beyond 180°, longitudes are round numbers only if their step divides 360.
+        steps = [1, 2, 3, 6, 10] if east - west > 200 else [1, 2, 3, 5, 6, 10]
         for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 5, 6, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=steps))
         ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
         ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS"))
 

@@ -9,6 +9,7 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._detect.asymmetry import DRAWS
 from rangeexp_fast._plot.map import supported_arrows
 from rangeexp_fast._plot.origin_layer import is_established
 from rangeexp_fast._plot.spectra import chosen_pair
@@ -28,9 +29,7 @@ def template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(
-        number=_number, percent="{:.0%}".format, counted=counted, some=name_some
-    )
+    templates.filters.update(number=_number, counted=counted, some=name_some)
     return {name: templates.get_template(name) for name in templates.list_templates()}["page.html"]
 
 
@@ -52,9 +51,11 @@ def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> 
         unpolarised=contents_of(scan).sums.unpolarised,
         warnings=analysis.warnings,
         flagged=flagged,
+        least_p=1 / (1 + DRAWS),
         fits=fits,
         located=list(filter(is_established, fits)),
         words=RegionWords,
+        settings=contents_of(scan).provenance.settings,
         summary=scan.summary,
         inputs=[PurePath(path).name for path in scan.summary["inputs"]],
         skip_reasons=SKIP_REASONS,

@@ -12,16 +12,18 @@ from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, longitude_span
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._geography.rings import polygons
-from rangeexp_fast._origin.result import OriginFit
+from rangeexp_fast._origin.misfit import MOST_MISFIT
+from rangeexp_fast._origin.origin_fit import OriginFit
 
 _OUTLINE_POINTS = 400
 _NAMED = 3
+_CLEAR_LEAD = 2
 _PATHS = {"land": "over land", "sea": "by sea", "habitat": "within the map given"}
 
 
 @dataclass(frozen=True)
 class RegionWords:
-    """For the terminal and the report. Nothing here is to be shown of a withheld fit."""
+    """For the terminal and the report. Of a withheld fit, show nothing that gives its place."""
 
     fit: OriginFit
 
@@ -68,6 +70,27 @@ class RegionWords:
             return "great circles" if self.fit.geographic else "straight lines"
         return f"least-cost paths {_PATHS[self.fit.paths]}"
 
+    @property
+    def misfit(self) -> str:
+        """Empty for a method that has none."""
+        if self.fit.misfit is None:
+            return ""
+        return (
+            f"the drift that pairs share strays from the model by {self.fit.misfit:.0%} of their "
+            f"drift; one origin is rejected above {MOST_MISFIT:.0%}"
+        )
+
+    @property
+    def paths_compared(self) -> str:
+        """Empty unless both straight lines and paths over land were tried."""
+        if not (tried := self.fit.paths_compared):
+            return ""
+        lead = -min(tried.values())
+        if lead < _CLEAR_LEAD:
+            return "paths over land and straight lines fit about equally well"
+        ranked = ["paths over land", "straight lines"][:: 1 if tried["land"] == 0 else -1]
+        return f"{' fit better than '.join(ranked)}, by {lead:,.0f} in log-likelihood"
+
     @cached_property
     def _outline(self) -> Floats:
         return np.concatenate([*self.fit.region, [self.fit.xy]])
@@ -86,10 +109,10 @@ class RegionWords:
 
     @cached_property
     def _step(self) -> float:
-        """The power of ten that coordinates are rounded to: 4 to 40 of them span the region."""
+        """The power of ten that coordinates are rounded to: 5 to 50 of them span the region."""
         west, south, east, north = self._bounds
         size = max(east - west, north - south) or np.ptp(self.fit.surface.y) / 100
-        step = 10.0 ** math.floor(math.log10(size / 4))
+        step = 10.0 ** math.floor(math.log10(size / 5))
         return min(step, 10) if self.fit.geographic else step
 
     def _coordinate(self, value: float, axis: int) -> str:

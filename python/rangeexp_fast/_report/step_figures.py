@@ -1,17 +1,22 @@
 """Which figures the steps' results allow, and how large each is drawn."""
 
 from functools import partial
+from typing import Literal
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from rangeexp_fast import plot
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._geography.coastlines import coastlines
 from rangeexp_fast._geography.maps_extra import MapsMissingError
+from rangeexp_fast._graph.result import Graphs
 from rangeexp_fast._plot.map import located
+from rangeexp_fast._plot.names import colour_flagged
 from rangeexp_fast._report.analysis import Analysis
 from rangeexp_fast._report.render import PANEL, Drawing
 from rangeexp_fast._report.scan_figures import is_imported, rows_height
+from rangeexp_fast._results.scan import Scan
 
 _MAP = (5.8, 4.6)
 
@@ -45,8 +50,8 @@ def plan_tests_and_graphs(analysis: Analysis) -> dict[str, Drawing]:
         analysis.left_out["The equilibrium null"] = "edge effects could not be tested"
     if graphs := analysis.graphs:
         size = (PANEL[0], rows_height(scan))
-        figures["graph"] = Drawing(partial(plot.graph, graphs), size)
-        figures["graph_fst"] = Drawing(partial(plot.graph, graphs, tree="fst_tree"), size)
+        figures["graph"] = Drawing(partial(_graph, scan, graphs, "tree"), size)
+        figures["graph_fst"] = Drawing(partial(_graph, scan, graphs, "fst_tree"), size)
     if scan.sample_table is None:
         analysis.left_out["The quality of the samples"] = (
             "the scan has no sums by sample, as it was made from counts or spectra, or by an "
@@ -57,6 +62,10 @@ def plan_tests_and_graphs(analysis: Analysis) -> dict[str, Drawing]:
     if is_imported(scan):
         analysis.left_out["Sites used and skipped"] = "imported spectra do not record them"
     return figures
+
+
+def _graph(scan: Scan, graphs: Graphs, tree: Literal["tree", "fst_tree"], ax: Axes) -> None:
+    colour_flagged(plot.graph(graphs, tree=tree, ax=ax), scan)
 
 
 def _can_map(analysis: Analysis) -> bool:
