@@ -2,12 +2,14 @@
 
     python benches/validation/detect.py [--quick] [--replicates N] [WORD...]
 
-Prints Markdown rows as the scenarios finish; words choose the scenarios whose names hold one.
+Prints Markdown rows as the scenarios finish; words, which are regular expressions, choose the
+scenarios whose names match one.
 The last column is one more run, on all replicates' SNPs together. With so much data, a null that
 is too lenient shows even where single replicates are too noisy to tell.
 """
 
 import argparse
+import re
 import tempfile
 import warnings
 from pathlib import Path
@@ -19,11 +21,15 @@ from typical_study import FRESH_SEEDS
 
 import rangeexp_fast as rx
 
+# The further ways to scan a scenario use only its first replicates.
+MOST_RESCANS = 30
+
 
 def row(name: str, results: list[rx.Detection], pooled: rx.Detection | None = None) -> str:
     verdicts = [result.verdict for result in results]
     cells = [
         name,
+        str(len(results)),
         f"{np.mean([result.mean_fst for result in results]):.2f}",
         *(str(verdicts.count(v)) for v in ("no-signal", "edge-effects-possible", "expansion")),
         f"{pooled.statistic:.2f} / {pooled.critical_value:.2f}" if pooled else "",
@@ -40,6 +46,8 @@ def run(scenario: Scenario, seeds: range, folder: Path) -> None:
         if at_equilibrium:
             counts.append(simulation.derived)
         for way, found in results.items():
+            if way and len(found) == MOST_RESCANS:
+                continue
             option = {"with its map": "habitat", "--range": "range"}.get(way)
             maps: dict[str, Any] = {option: write_range(simulation, folder)} if option else {}
             found.append(rx.detect(SCANS[way](simulation), seed=seed, **maps))
@@ -61,11 +69,11 @@ def main() -> None:
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.replicates)
     warnings.simplefilter("ignore", rx.DataWarning)
-    print("| scenario | F_ST | no-signal | edge-effects-possible | expansion | pooled |")
-    print("|---" * 6 + "|")
+    print("| scenario | replicates | F_ST | no-signal | edge-effects-possible | expansion | pooled |")
+    print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for scenario in [*EQUILIBRIA, *EXPANSIONS]:
-            if any(word in scenario.name for word in options.words):
+            if any(re.search(word, scenario.name) for word in options.words):
                 run(scenario, seeds[:2] if options.quick else seeds, Path(folder))
 
 
