@@ -69,7 +69,8 @@ def main() -> None:
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.replicates)
     warnings.simplefilter("ignore", rx.DataWarning)
-    print("| scenario | replicates | F_ST | no-signal | edge-effects-possible | expansion | pooled |")
+    verdicts = "no-signal | edge-effects-possible | expansion"
+    print(f"| scenario | replicates | F_ST | {verdicts} | pooled |")
     print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for scenario in [*EQUILIBRIA, *EXPANSIONS]:

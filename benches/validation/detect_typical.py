@@ -1,17 +1,20 @@
 """How often `detect` says expansion on the typical study, with each flaw and on a transect.
 
-    python benches/validation/detect_typical.py [--replicates N] [--development] [WORD...]
+    python benches/validation/detect_typical.py [--replicates N] [--log FILE] [WORD...]
 
-Prints Markdown rows as the histories finish; words choose the histories whose names hold one.
-`typical_study.py` defines the histories and the flaws. Nothing is given a flag unless its row says
-so.
+Prints a Markdown table; words choose the histories whose names hold one. `typical_study.py` defines
+the histories and the flaws. Nothing is given a flag unless its row says so. A replicate of every
+history takes about half a minute, so `--log` keeps each verdict for a second run to go on from.
 """
 
 import argparse
+import json
 import tempfile
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +26,8 @@ import rangeexp_fast as rx
 from rangeexp_fast._results.scan import contents_of
 
 NO_OUTGROUP_AND_MAF = "commoner-ref+maf"
+# Rows with a map, and transects, take only the first replicates.
+MOST_WITH_RANGE = 30
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,9 @@ class History:
     layout: str = ""
     changes: dict[str, Any] = field(default_factory=dict)
 
+    def label(self, flaw: str, way: str) -> str:
+        return ", ".join(filter(None, [self.name, self.layout, flaw, way]))
+
 
 def _plain(*flaws: str) -> list[tuple[str, str]]:
     return [(flaw, "") for flaw in ("clean", *flaws)]
@@ -44,17 +52,18 @@ def _transect(name: str, side: int) -> History:
     return History(name, [("clean", ""), ("clean", "--range")], "transect", {"demes": demes})
 
 
-_STABLE_FLAWS = ("genome-ref", NO_OUTGROUP_AND_MAF, "maf", "missing", "dropout", "contamination")
+_STABLE_FLAWS = ("genome-ref", NO_OUTGROUP_AND_MAF, "missing", "dropout", "contamination")
 HISTORIES = [
     History(
         "stable",
         [*_plain(*_STABLE_FLAWS), ("genome-ref", "--ancestral ref"), ("genome-ref", "format 1")],
     ),
-    History("stable+patchy", [*_plain(NO_OUTGROUP_AND_MAF), ("clean", "--range")]),
+    History("stable+patchy", [*_plain(), ("clean", "--range")]),
     History("stable+abundant-centre", [*_plain(NO_OUTGROUP_AND_MAF), ("clean", "--range")]),
     History("recent", _plain(NO_OUTGROUP_AND_MAF)),
     History("older", _plain(NO_OUTGROUP_AND_MAF)),
-    _transect("stable+patchy", 12),
+    History("baseline", _plain()),
+    _transect("stable", 12),
     _transect("recent", 20),
 ]
 
@@ -74,23 +83,33 @@ def analysed(simulation: rx.Simulation, way: str, folder: Path) -> rx.Detection:
     return rx.detect(scan)
 
 
-def run(history: History, seeds: range, folder: Path) -> None:
-    results: dict[tuple[str, str], list[rx.Detection]] = {row: [] for row in history.rows}
-    for seed in seeds:
-        flawed = studies(history.name, seed, {flaw for flaw, _ in results}, **history.changes)
-        for (flaw, way), found in results.items():
-            found.append(analysed(flawed[flaw], way, folder))
-    for (flaw, way), found in results.items():
-        verdicts = Counter(result.verdict for result in found)
-        reasons = Counter(result.withheld for result in found if result.withheld)
-        cells = [
-            ", ".join(filter(None, [history.name, history.layout, flaw, way])),
-            *(verdicts[v] for v in ("no-signal", "edge-effects-possible", "expansion")),
-            sum(bool(result.left_out) for result in found),
-            sum(result.unpolarised_source is not None for result in found),
-            ", ".join(f"{code} {count}" for code, count in reasons.most_common()),
-        ]
-        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+def replicate(
+    history: History, rows: list[tuple[str, str]], seed: int, folder: Path
+) -> Iterator[dict[str, Any]]:
+    flawed = studies(history.name, seed, {flaw for flaw, _ in rows}, **history.changes)
+    for flaw, way in rows:
+        result = analysed(flawed[flaw], way, folder)
+        yield {
+            "study": history.label(flaw, way),
+            "seed": seed,
+            "verdict": result.verdict,
+            "withheld": result.withheld,
+            "flagged": bool(result.left_out),
+            "sources differ": result.unpolarised_source is not None,
+        }
+
+
+def table_row(label: str, records: list[dict[str, Any]]) -> str:
+    verdicts = Counter(record["verdict"] for record in records)
+    reasons = Counter(record["withheld"] for record in records if record["withheld"])
+    cells = [
+        label,
+        len(records),
+        *(verdicts[verdict] for verdict in ("no-signal", "edge-effects-possible", "expansion")),
+        *(sum(record[key] for record in records) for key in ("flagged", "sources differ")),
+        ", ".join(f"{code} {count}" for code, count in reasons.most_common()),
+    ]
+    return f"| {' | '.join(map(str, cells))} |"
 
 
 def main() -> None:
@@ -98,15 +117,32 @@ def main() -> None:
     parser.add_argument("words", nargs="*", default=[""])
     parser.add_argument("--replicates", type=int, default=100)
     parser.add_argument("--development", action="store_true", help="use the development seeds")
+    parser.add_argument("--log", type=Path, help="keep the verdicts here, a line of JSON each")
     options = parser.parse_args()
     seeds = (DEVELOPMENT_SEEDS if options.development else FRESH_SEEDS)[: options.replicates]
+    chosen = [h for h in HISTORIES if any(word in h.label("", "") for word in options.words)]
     warnings.simplefilter("ignore", rx.DataWarning)
-    columns = "no-signal | edge-effects-possible | expansion | flagged | sources differ | withheld"
-    print(f"| study | {columns} |\n{'|---' * 7}|")
     with tempfile.TemporaryDirectory() as folder:
-        for history in HISTORIES:
-            if any(word in f"{history.name}, {history.layout}" for word in options.words):
-                run(history, seeds, Path(folder))
+        path = options.log or Path(folder, "log")
+        with path.open("a+", buffering=1) as log:
+            log.seek(0)
+            records = [json.loads(line) for line in log]
+            done = {(record["study"], record["seed"]) for record in records}
+            for (number, seed), history in product(enumerate(seeds), chosen):
+                rows = [
+                    (flaw, way)
+                    for flaw, way in history.rows
+                    if (history.label(flaw, way), seed) not in done
+                    and (number < MOST_WITH_RANGE or not (history.layout or way == "--range"))
+                ]
+                for record in replicate(history, rows, seed, Path(folder)) if rows else []:
+                    records.append(record)
+                    log.write(json.dumps(record) + "\n")
+    verdicts = "no-signal | edge-effects-possible | expansion"
+    print(f"| study | replicates | {verdicts} | flagged | sources differ | withheld |")
+    print("|---" * 8 + "|")
+    for label in (history.label(*row) for history in chosen for row in history.rows):
+        print(table_row(label, [r for r in records if r["study"] == label and r["seed"] in seeds]))
 
 
 if __name__ == "__main__":
