@@ -55,7 +55,7 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     colour, dashes = ("#a63603", "-") if established else (style.INK, "--")
     for fit in fits:
         edge = view.outline(view.path(fit.region), _grid_of(fit).bounds)
-        ax.add_artist(PathPatch(edge, fill=False, ec=colour, lw=1.1, ls=dashes, zorder=3))
+        ax.add_artist(PathPatch(edge, fill=False, ec=colour, lw=0.7, ls=dashes, zorder=3))
     if any(fit.region_is_open for fit in fits) and not _grid_of(fits[0]).wraps:
         keys.append(_draw_search_area(ax, view, fits[0]))
     xy = view.placed(np.array([fit.xy for fit in fits]))
@@ -69,7 +69,7 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
         doubt = "the origin may lie beyond" if established else "no expansion established"
         label = f"best-fitting point; {doubt}"
         marks += ax.plot(*xy[~found].T, "x", color=style.INK, mew=1.2, ms=6, zorder=6, label=label)
-    return [*marks, Line2D([], [], color=colour, lw=1.1, ls=dashes, label="95% region"), *keys]
+    return [*marks, Line2D([], [], color=colour, lw=0.7, ls=dashes, label="95% region"), *keys]
 
 
 def _draw_users_map(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
