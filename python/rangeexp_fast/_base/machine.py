@@ -16,20 +16,39 @@ _MOST_THREADS = 1024
 
 
 def thread_count(threads: int | None) -> int:
-    """``threads`` if given, and otherwise the CPUs that affinity and cgroup quotas allow."""
+    """``threads`` if given, and otherwise the CPUs that affinity, cgroups and SLURM allow."""
     if threads is not None:
         if threads not in range(1, _MOST_THREADS + 1):
             raise UsageError(f"threads must be from 1 to {_MOST_THREADS}, not {threads!r}")
         return int(threads)
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     quotas = [*_limits("", "cpu.max"), *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")]
-    return min([allowed or 1, *(math.ceil(quota / period) for quota, period in quotas)])
+    slurm = _slurm_number("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
+    limits = [allowed or 1, slurm, *(math.ceil(quota / period) for quota, period in quotas)]
+    return min(filter(None, limits))
 
 
 def cgroup_memory() -> int | None:
     """The tightest memory limit of this process's cgroup and its ancestors."""
     limits = [*_limits("", "memory.max"), *_limits("memory", "memory.limit_in_bytes")]
     return min((limit for (limit,) in limits), default=None)
+
+
+def slurm_memory() -> int | None:
+    """What SLURM has granted the job on this node. Many clusters enforce it without a cgroup."""
+    cpus = _slurm_number("SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK") or 1
+    megabytes = _slurm_number("SLURM_MEM_PER_NODE") or cpus * _slurm_number("SLURM_MEM_PER_CPU")
+    return megabytes << 20 or None
+
+
+def dask_worker_memory() -> tuple[int, int] | None:
+    """The memory limit of the Dask worker whose task this is, and how many tasks share it."""
+    if distributed := sys.modules.get("distributed"):
+        with suppress(ValueError):
+            worker = distributed.get_worker()
+            if limit := worker.memory_manager.memory_limit:
+                return limit, worker.state.nthreads
+    return None
 
 
 def physical_memory() -> int | None:
@@ -72,6 +91,12 @@ def scratch_directory() -> str:
     if "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
         return "/var/tmp"
     return tempfile.gettempdir()
+
+
+def _slurm_number(*names: str) -> int:
+    """The first of these variables that holds a number above 0, or else 0, which means no limit."""
+    texts = (os.environ.get(name, "").strip() for name in names)
+    return next(filter(None, (int(text) for text in texts if text.isdecimal())), 0)
 
 
 def _limits(controller: str, *files: str) -> Iterator[list[int]]:

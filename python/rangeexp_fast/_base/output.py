@@ -2,7 +2,7 @@
 
 Files are written to a hidden staging folder and renamed into place once all are complete. A
 manifest records which step wrote which file from which scan, so that a later run can remove what
-it outdates without guessing from names.
+it outdates without guessing from names. Runs that share a directory take turns to move in.
 """
 
 import itertools
@@ -10,45 +10,60 @@ import json
 import os
 import re
 import shutil
-import tempfile
 import threading
 import time
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, warn
+from rangeexp_fast._base.folder_lock import locked
 from rangeexp_fast._base.types import PathLike
 
 MANIFEST = ".rangeexp-fast.json"
 _STAGING_PREFIX = ".rangeexp-fast-staging-"
 _ABANDONED_AFTER_SECONDS = 24 * 3600
+_IN_USE_SECONDS = 2
+#: These are large, and every scan writes them anew, so they need no checksum.
+_ALWAYS_REPLACED = ("scan.npz", "pairs.tsv")
 
 
 @contextmanager
 def publish(
-    directory: PathLike, step: str, scan_id: str | None = None, *, add: bool = False
+    directory: PathLike,
+    step: str,
+    scan_id: str | None = None,
+    *,
+    add: bool = False,
+    last_check: Callable[[], None] = lambda: None,
 ) -> Iterator[Path]:
     """Yield an empty folder; on success, move what was written there into ``directory``.
 
     Files left by an earlier run of ``step`` are removed, and for the step ``"scan"`` all that
     were made from a scan. With ``add``, those of the scan ``scan_id`` stay. A file that the user
-    has changed since is theirs, and is not removed.
+    has changed since is theirs, and is not removed. ``last_check`` may raise to stop the move, and
+    no other run changes the directory between the two.
     """
     target = as_path(directory)
     created = not target.exists()
+    # Windows would give the files of a folder from `tempfile` to their owner alone.
+    staging = target / f"{_STAGING_PREFIX}{os.urandom(8).hex()}"
     try:
-        target.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING_PREFIX, dir=target) as staging:
-            yield Path(staging)
-            _move_in(Path(staging), target, step, scan_id, add)
+        staging.mkdir(parents=True)
+        yield staging
+        new = _finish(staging)
+        with locked(target):
+            last_check()
+            _move_in(new, staging, target, step, scan_id, add)
+        _sweep_abandoned(target)
     except OSError as error:
         cause = error.strerror or error
         raise DataError(f"{target}: cannot write the results: {cause}") from error
     finally:
+        shutil.rmtree(staging, ignore_errors=True)
         if created:
             with suppress(OSError):
                 target.rmdir()
@@ -62,6 +77,7 @@ def require_writable(directory: PathLike) -> None:
         raise DataError(f"{directory}: cannot write the results: {nearest} is not a folder")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise DataError(f"{directory}: cannot write the results: no permission in {nearest}")
+    _require_not_in_use(target / n for n, e in published(target).items() if e["step"] == "scan")
 
 
 def published(directory: PathLike) -> dict[str, dict[str, Any]]:
@@ -101,8 +117,22 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:60] or "unnamed"
 
 
-def _move_in(staging: Path, target: Path, step: str, scan_id: str | None, add: bool) -> None:
-    new = sorted(p.relative_to(staging).as_posix() for p in staging.rglob("*") if p.is_file())
+def _finish(staging: Path) -> dict[str, str | None]:
+    """Put the staged files on the disk, and give the checksum of each."""
+    names = sorted(p.relative_to(staging).as_posix() for p in staging.rglob("*") if p.is_file())
+    for name in names:
+        _sync(staging / name)
+    return {name: None if name in _ALWAYS_REPLACED else _checksum(staging / name) for name in names}
+
+
+def _move_in(
+    new: Mapping[str, str | None],
+    staging: Path,
+    target: Path,
+    step: str,
+    scan_id: str | None,
+    add: bool,
+) -> None:
     manifest = _read_manifest(target)
     # Results that were copied without their hidden manifest are still ours to replace.
     copied = not manifest and (target / "scan.npz").exists()
@@ -114,16 +144,14 @@ def _move_in(staging: Path, target: Path, step: str, scan_id: str | None, add: b
         and not (add and e["scan"] == scan_id)
     }
     manifest = {name: e for name, e in manifest.items() if name not in outdated}
-    for name in new:
+    for name, checksum in new.items():
         if (target / name).is_dir():
             raise DataError(f"{target / name}: a folder is in the way of this result file")
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         outdated.pop(name, None)
-        # A scan's own files are large and are replaced by the next scan, so need no checksum.
-        checksum = None if step == "scan" else _checksum(staging / name)
         manifest[name] = {"step": step, "scan": scan_id, "checksum": checksum}
-        _sync(staging / name)
     write_json(dict(sorted(manifest.items())), staging / MANIFEST)
+    _require_not_in_use(target / name for name in (*new, *outdated))
     for name in theirs:
         _set_aside(target / name)
     for name in new:
@@ -131,7 +159,28 @@ def _move_in(staging: Path, target: Path, step: str, scan_id: str | None, add: b
     for name, entry in outdated.items():
         _remove_if_unchanged(target, name, entry["checksum"])
     (staging / MANIFEST).replace(target / MANIFEST)
-    _sweep_abandoned(target)
+
+
+def _require_not_in_use(paths: Iterable[Path]) -> None:
+    """Windows cannot replace a file that is open, nor rename it to its own name. Elsewhere that
+    renaming does nothing. Virus scanners and other runs let go after a moment."""
+    patience = time.monotonic() + _IN_USE_SECONDS
+    for path in paths:
+        while _is_in_use(path):
+            if time.monotonic() > patience:
+                raise DataError(
+                    f"{path}: cannot be replaced, as it is open in another program or protected; "
+                    "close it, or choose another directory"
+                )
+            time.sleep(0.05)
+
+
+def _is_in_use(path: Path) -> bool:
+    try:
+        path.replace(path)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
 
 
 def _set_aside(path: Path) -> None:

@@ -1,5 +1,6 @@
 """Standard streams that cannot cost a run its results."""
 
+import errno
 import io
 from typing import Any, TextIO
 
@@ -10,7 +11,10 @@ class _Unfailing(io.FileIO):
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
-        except BrokenPipeError:
+        except OSError as error:
+            # Windows reports a closed pipe as an invalid argument.
+            if error.errno not in (errno.EPIPE, errno.EINVAL):
+                raise
             return len(data)
 
 

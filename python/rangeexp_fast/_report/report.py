@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError, warn
 from rangeexp_fast._base.forked import started
-from rangeexp_fast._base.output import publish
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
-from rangeexp_fast._results.step_files import require_same_scan
+from rangeexp_fast._results.step_files import publish_step, require_same_scan
 
 if TYPE_CHECKING:
     from rangeexp_fast._report.analysis import Analysis
@@ -77,7 +76,7 @@ def write_report(
             figures |= other_figures() | scan_figures()
     announce("page")
     html = page(layout, analysis, figures)
-    with publish(directory, "report", contents_of(scan).checksum) as staging:
+    with publish_step(directory, "report", contents_of(scan).checksum) as staging:
         (staging / FIGURES).mkdir()
         for name, content in figures.items():
             (staging / FIGURES / name).write_bytes(content)

@@ -1,7 +1,10 @@
 """Reads and writes ``.npz`` files: the same bytes for the same arrays, and never a pickle."""
 
 import os
+import shutil
 import struct
+import sys
+import tempfile
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,9 +14,11 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from rangeexp_fast._base.machine import scratch_directory
 from rangeexp_fast._sums.blocks import SMALL_BYTES, BlockSums, LazyBlocks, blocks_in_file
 
 _PIECE = 1 << 20
+_CAN_REPLACE_OPEN_FILES = sys.platform != "win32"
 
 
 def write_arrays(arrays: Mapping[str, BlockSums], path: Path) -> None:
@@ -62,11 +67,18 @@ class Arrays:
         with self._archive.open(info) as member:
             npy.read_magic(member)
             shape, fortran_order, dtype = npy.read_array_header_1_0(member)
+            if fortran_order or dtype.kind not in "if":
+                return self[name]
+            if not _CAN_REPLACE_OPEN_FILES:
+                # Blocks that held this file open would keep a new scan from taking its place.
+                copy = tempfile.TemporaryFile(dir=scratch_directory())  # noqa: SIM115
+                blocks = blocks_in_file(copy, 0, shape, dtype)
+                shutil.copyfileobj(member, copy, _PIECE)
+                copy.flush()
+                return blocks
             start = member.tell()
             while member.read(_PIECE):
                 pass
-        if fortran_order or dtype.kind not in "if":
-            return self[name]
         # The local header is 30 bytes, the last four of which give the lengths of what follows.
         self._file.seek(info.header_offset + 26)
         start += info.header_offset + 30 + sum(struct.unpack("<HH", self._file.read(4)))

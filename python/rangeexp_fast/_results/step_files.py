@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError
-from rangeexp_fast._base.output import publish
+from rangeexp_fast._base.output import publish, published
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._results.saved_form import FILE_NAME
 from rangeexp_fast._results.scan import contents_of, load
@@ -18,7 +18,8 @@ def require_same_scan(directory: PathLike, scan_id: str) -> None:
     ).checksum != scan_id:
         raise UsageError(
             f"{directory} holds a different scan, whose results these would be taken for; "
-            "replace it with scan.save first, or choose another directory"
+            "if a new scan has just finished there, run this step again, and otherwise replace it "
+            "with scan.save first or choose another directory"
         )
 
 
@@ -26,5 +27,11 @@ def publish_step(
     directory: PathLike, step: str, scan_id: str, *, add: bool = False
 ) -> AbstractContextManager[Path]:
     """``publish``, for the results of a step that works from a scan."""
+
+    def require_still_there() -> None:
+        # The manifest spares loading the scan again, unless another has replaced it.
+        if published(directory).get(FILE_NAME, {}).get("scan") != scan_id:
+            require_same_scan(directory, scan_id)
+
     require_same_scan(directory, scan_id)
-    return publish(directory, step, scan_id, add=add)
+    return publish(directory, step, scan_id, add=add, last_check=require_still_there)

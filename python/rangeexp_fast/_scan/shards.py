@@ -46,7 +46,10 @@ def count_shards(
     shards = cut(task, shard_bytes, budget)
     with ExitStack() as stack:
         if shard_dir is None:
-            shard_dir = stack.enter_context(tempfile.TemporaryDirectory(dir=scratch_directory()))
+            scratch = tempfile.TemporaryDirectory(
+                dir=scratch_directory(), ignore_cleanup_errors=True
+            )
+            shard_dir = stack.enter_context(scratch)
         folder = as_path(shard_dir)
         folder.mkdir(parents=True, exist_ok=True)
 

@@ -128,7 +128,7 @@ class Simulation:
         The genotypes pass through a temporary file, which takes four bytes for each.
         """
         try:
-            with tempfile.TemporaryDirectory(prefix="rangeexp-fast-") as folder:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
                 vcf, pops = Path(folder, "simulated.vcf"), Path(folder, "pops.tsv")
                 with vcf.open("wb") as file:
                     file.writelines(self._vcf_text())
