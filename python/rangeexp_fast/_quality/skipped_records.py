@@ -47,7 +47,10 @@ def skipped_record_warnings(provenance: Provenance) -> Iterator[str]:
     invariant = provenance.skipped.get("no_alt", 0)
     lost = {reason: count for reason, count in provenance.skipped.items() if reason != "no_alt"}
     variable, skipped = provenance.records - invariant, sum(lost.values())
-    if skipped and skipped / variable >= _LARGE_SHARE:
+    # Where most ancestral alleles are unknown, the check of polarisation has a warning of its own.
+    unknown = lost.get("ancestral_unknown", 0)
+    explained = unknown > provenance.sites_used and _main_reasons(lost) == ["ancestral_unknown"]
+    if skipped and skipped / variable >= _LARGE_SHARE and not explained:
         reasons = "; ".join(f"{lost[r]:,} {SKIP_REASONS[r]}" for r in _main_reasons(lost))
         yield (
             f"{skipped:,} of the {variable:,} records with an ALT ({skipped / variable:.0%}) were"

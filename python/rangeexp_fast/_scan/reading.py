@@ -88,8 +88,6 @@ def count(
         ),
         record_bytes=max(source.record_bytes for source in task.sources),
     )
-    # The spans of several inputs are copied to be joined and compared.
-    span_copies = min(len(task.sources), 2)
     reading = _Reading(
         settings.ancestral,
         fasta,
@@ -101,7 +99,7 @@ def count(
         job.threads,
         job.site_bytes,
         job.record_bytes,
-        job.span_bytes // span_copies,
+        job.span_bytes,
     )
     span_room = reading.span_bytes
     accounts, saw_aa, done = [], False, 0
@@ -123,7 +121,7 @@ def count(
         saw_aa |= ledger.saw_aa
         done += source.size or 0
     if span_room < 0:
-        needed = job.room_for_spans(job.span_bytes - span_copies * span_room)
+        needed = job.room_for_spans(job.span_bytes - span_room)
         raise budget.refusal("keeping account of so many contigs", needed)
     sums = collect(job.accumulator, job.shape, SampleSums(*task.members, calls, reads))
     return Counted(sums, accounts, saw_aa)
