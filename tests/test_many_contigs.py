@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from cohorts import index
 from genotype_files import vcf, write
 from test_memory import run
 
@@ -19,7 +20,7 @@ def scan_of_markers(folder, count, name="scaffold_{}", declared=False):
     names = list(map(name.format, range(count)))
     meta = "".join(f"##contig=<ID={name},length=1000>\n" for name in names if declared)
     with (folder / "in").open("w") as file:
-        file.write(vcf("ab", [], meta))
+        file.write(vcf("ab", [], "##fileformat=VCFv4.2\n" + meta))
         file.writelines(f"{name}\t5\t.\tA\tC\t.\t.\t.\tGT\t0/1\t1/1\n" for name in names)
     return "scan", folder / "in", "--individuals", "-o", folder / "out"
 
@@ -42,6 +43,14 @@ def test_contigs_that_do_not_fit_are_refused_with_what_would(tmp_path):
     limit = int(re.search(r"Allow (\d+)M", message)[1])
     status, _, peak = run(*scan, "--max-memory", f"{limit}M")
     assert (status, peak <= limit) == (0, True)
+
+
+@on_linux
+def test_an_index_that_does_not_fit_is_not_used(tmp_path):
+    scan = scan_of_markers(tmp_path, 100_000, declared=True)
+    index(write((tmp_path / "in").read_text(), tmp_path / "in", "bgzf"))
+    status, message, peak = run(*scan, "--regions", "scaffold_7", "--max-memory", "120M")
+    assert (status, peak <= 120, "index was not used" in message) == (0, True, True)
 
 
 def test_spans_are_saved_sorted_and_joined_whatever_the_order_of_records(tmp_path, monkeypatch):

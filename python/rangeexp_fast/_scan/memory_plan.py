@@ -12,7 +12,6 @@ from rangeexp_fast._sums.settings import Settings
 _LEAST_SITE_BYTES, _MOST_SITE_BYTES = 8 * MIB, 64 * MIB
 #: The budget's reserve has this much to lend, as it is not needed until the input has been read.
 _LEAST_SPAN_BYTES = 28 * MIB
-#: The spans of several inputs take twice their size while they are joined and compared.
 _SPARE_PER_SPAN_BYTE = 4
 #: Pairs times blocks: 100 populations by default. More would slow a scan, and gain little.
 _MOST_DIVERSITY_CELLS = 1_000_000

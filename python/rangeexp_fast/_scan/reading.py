@@ -88,6 +88,8 @@ def count(
         ),
         record_bytes=max(source.record_bytes for source in task.sources),
     )
+    # The spans of several inputs are copied to be joined and compared.
+    span_growth = 1 if len(task.sources) == 1 else 1.5
     reading = _Reading(
         settings.ancestral,
         fasta,
@@ -99,7 +101,7 @@ def count(
         job.threads,
         job.site_bytes,
         job.record_bytes,
-        job.span_bytes,
+        int(job.span_bytes / span_growth),
     )
     span_room = reading.span_bytes
     accounts, saw_aa, done = [], False, 0
@@ -121,7 +123,7 @@ def count(
         saw_aa |= ledger.saw_aa
         done += source.size or 0
     if span_room < 0:
-        needed = job.room_for_spans(job.span_bytes - span_room)
+        needed = job.room_for_spans(job.span_bytes - int(span_growth * span_room))
         raise budget.refusal("keeping account of so many contigs", needed)
     sums = collect(job.accumulator, job.shape, SampleSums(*task.members, calls, reads))
     return Counted(sums, accounts, saw_aa)

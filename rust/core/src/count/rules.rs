@@ -49,7 +49,7 @@ pub struct Snp {
 }
 
 impl Snp {
-    #[inline]
+    #[inline(always)]
     pub fn of(record: &Record, keep_filtered: bool) -> Result<Self, Skip> {
         let alleles = &record.alleles;
         match alleles.spelled {

@@ -59,6 +59,7 @@ pub struct Input {
     pub(super) source: Source,
     /// The file's path, if it is of a kind that can have an index beside it.
     indexable: Option<PathBuf>,
+    index_bytes: usize,
 }
 
 impl Input {
@@ -75,6 +76,8 @@ impl Input {
             format,
             source,
             indexable,
+            // A header may take a quarter of the room. An index is dropped before any is needed.
+            index_bytes: options.header_bytes.saturating_mul(4),
         })
     }
 
@@ -100,6 +103,8 @@ impl Input {
 
     /// An error means that the file has an index that cannot be used.
     pub(super) fn index(&self) -> Result<Option<Index>> {
-        (self.indexable.as_deref()).map_or(Ok(None), |path| Index::find(path, &self.header))
+        (self.indexable.as_deref()).map_or(Ok(None), |path| {
+            Index::find(path, &self.header, self.index_bytes)
+        })
     }
 }

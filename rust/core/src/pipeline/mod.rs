@@ -167,8 +167,13 @@ fn select(
     warnings: &mut Vec<String>,
 ) -> Result<(Option<Regions>, bool)> {
     let index = input.index().unwrap_or_else(|error| {
-        let remedy = "so all of the file was read. Make a new index with `bcftools index -f`";
-        warnings.push(format!("its index was not used ({error}), {remedy}"));
+        let remedy = match error {
+            Error::Memory { .. } => "Allow more with --max-memory",
+            _ => "Make a new index with `bcftools index -f`",
+        };
+        warnings.push(format!(
+            "its index was not used ({error}), so all of the file was read. {remedy}"
+        ));
         None
     });
     let indexed = index.iter().flat_map(|i| &i.contigs).map(|c| &c.name[..]);

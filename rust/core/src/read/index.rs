@@ -17,6 +17,9 @@ use super::regions::{Interval, Regions};
 use crate::bail;
 use crate::error::{Error, Result};
 
+/// The memory that an index takes for each of its bytes, where every contig has a single bin.
+const GROWTH: u64 = 10;
+
 pub struct Contig {
     pub name: Vec<u8>,
     number: usize,
@@ -30,25 +33,27 @@ pub struct Index {
 }
 
 impl Index {
-    /// The index beside a file, if it has one. An error means that it has one that cannot be used.
-    pub fn find(data: &Path, header: &Header) -> Result<Option<Self>> {
+    /// The index beside a file, if it has one. An error means that it has one that cannot be used,
+    /// or that would take more than `memory` bytes.
+    pub fn find(data: &Path, header: &Header, memory: usize) -> Result<Option<Self>> {
         let beside = |ending: &str| {
             let mut name = data.as_os_str().to_owned();
             name.push(ending);
             Some(PathBuf::from(name)).filter(|path| path.is_file())
         };
-        let named = |path: PathBuf, found: Result<Self>| found.map_err(|e| e.at(path.display()));
-        let csi = beside(".csi").map(|path| {
-            let read = noodles_csi::fs::read(&path);
-            named(path.clone(), Self::checked(read, data, header))
-        });
-        let tabix = || {
-            beside(".tbi").map(|path| {
-                let read = noodles_tabix::fs::read(&path);
-                named(path.clone(), Self::checked(read, data, header))
-            })
+        let Some(path) = beside(".csi").or_else(|| beside(".tbi")) else {
+            return Ok(None);
         };
-        csi.or_else(tabix).transpose()
+        let needed = GROWTH * inflated_size(&path);
+        let index = if needed > memory as u64 {
+            let what = "reading it".into();
+            Err(Error::Memory { what, needed })
+        } else if path.extension().is_some_and(|ending| ending == "csi") {
+            Self::checked(noodles_csi::fs::read(&path), data, header)
+        } else {
+            Self::checked(noodles_tabix::fs::read(&path), data, header)
+        };
+        index.map(Some).map_err(|error| error.at(path.display()))
     }
 
     fn checked<I: reference_sequence::Index + Send + 'static>(
@@ -141,6 +146,18 @@ impl<I: reference_sequence::Index + Send> Bins for binning_index::Index<I> {
         }
         chunks
     }
+}
+
+/// Of a BGZF file, as far as it can be read.
+fn inflated_size(path: &Path) -> u64 {
+    let Ok(mut reader) = File::open(path).map(BufReader::new) else {
+        return 0;
+    };
+    let next = || match bgzf::read_member(&mut reader, 0, &mut Vec::new()) {
+        Ok(Member::Block(block)) => Some(block.size as u64),
+        _ => None,
+    };
+    std::iter::from_fn(next).sum()
 }
 
 /// The positions that a bin covers. Each level has eight times the bins of the one above.

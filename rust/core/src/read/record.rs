@@ -31,7 +31,7 @@ pub struct Alleles<'a> {
 
 impl<'a> Alleles<'a> {
     /// Adds the next allele, starting with REF.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, allele: &'a [u8]) {
         if !matches!(
             allele,
