@@ -4,9 +4,18 @@ BIN := .venv/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock \
 	$(shell find rust/core rust/bindings -name '*.rs' -o -name Cargo.toml)
 
+# Installs the package with an extra. pip is silent while Rust compiles, so the time is shown.
+define install
+@echo "Installing the libraries and compiling the Rust core. The first time takes a few minutes."
+@(s=0; while sleep 1 && kill -0 $$$$ 2>/dev/null; do \
+	s=$$((s + 1)); [ $$((s % 20)) != 0 ] || echo "  still building after $$s s"; done) & \
+	exec $(BIN)/pip install --quiet --editable ".[$(1)]"
+endef
+
 .PHONY: demo test lint
 
 demo: .venv/installed
+	@echo "Analysing a simulated expansion, from genotypes to report."
 	$(BIN)/rangeexp-fast scan examples/expansion.vcf.gz --pops examples/pops.tsv --report
 
 test: .venv/dev-installed
@@ -24,12 +33,13 @@ lint: .venv/dev-installed
 	cargo clippy --locked --manifest-path rust/fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
 
 $(BIN)/python:
+	@echo "Making a Python environment in .venv."
 	$(PYTHON) -m venv .venv
 
 .venv/installed: $(SOURCES) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[maps]"
+	$(call install,maps)
 	touch $@
 
 .venv/dev-installed: $(SOURCES) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(call install,dev)
 	touch $@ .venv/installed

@@ -62,7 +62,12 @@ def on_cluster(
                 "a shard has killed each worker that took it. If they ran out of memory, give them"
                 f" more or set --max-memory; {_RESUMING}"
             ) from None
-        except (CancelledError, ConnectionError, TimeoutError, distributed.comm.CommClosedError):
+        except (
+            CancelledError,
+            ConnectionError,
+            TimeoutError,
+            distributed.comm.core.CommClosedError,
+        ):
             raise DataError(
                 "the Dask scheduler has stopped answering, or has cancelled the scan. Once the"
                 f" cluster is back, {_RESUMING}"
