@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from workloads import FOLDER, Workload
+from workloads import FOLDER
 
 import rangeexp_fast
 
@@ -69,21 +69,12 @@ def floor(path: Path, threads: int = 2) -> Command:
     return [program, path, str(threads)]
 
 
-def plink2(workload: Workload, ending: str, shuffled: bool) -> Command:
-    """Allele counts by population, which is as far as plink2 goes."""
-    source: Command = ["--bcf" if ending == "bcf" else "--vcf", workload.path(ending)]
-    groups: Command = ["--pheno", workload.table(shuffled), "--loop-cats", "pop"]
-    return [
-        "plink2",
-        *source,
-        *groups,
-        "--freq",
-        "counts",
-        "--threads",
-        "2",
-        "--out",
-        FOLDER / "p2",
-    ]
+def plink2(path: Path, table: Path | None) -> Command:
+    """Allele counts by population, which is as far as plink2 goes; pooled, without a table."""
+    flag = {".bcf": "--bcf", ".pgen": "--pfile"}.get(path.suffix, "--vcf")
+    source: Command = [flag, path.with_suffix("") if flag == "--pfile" else path]
+    groups: Command = ["counts", "--pheno", table, "--loop-cats", "pop"] if table else []
+    return ["plink2", *source, "--freq", *groups, "--threads", "2", "--out", FOLDER / "p2"]
 
 
 def heading(*columns: str) -> None:

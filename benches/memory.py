@@ -19,7 +19,7 @@ def main() -> None:
                 check=True,
                 capture_output=True,
             )
-            commands = [scan(path, table), scan(longer, table), plink2(workload, ending, True)]
+            commands = [scan(path, table), scan(longer, table), plink2(path, table)]
             peaks = [f"{run(command).peak_mb:.0f} MB" for command in commands]
             longer.unlink()
             row([f"{workload.samples:,}", f"{workload.sites:,}", ending, *peaks])

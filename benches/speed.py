@@ -43,13 +43,28 @@ def peers() -> None:
                 f"{contiguous:.2f} s",
             ]
             for command, ours in (
-                (plink2(workload, ending, True), shuffled),
-                (plink2(workload, ending, False), contiguous),
+                (plink2(path, tables[0]), shuffled),
+                (plink2(path, tables[1]), contiguous),
                 ([*PEERS, "counts", path, tables[0]], shuffled),
             ):
                 seconds = run(command).seconds
                 cells += [f"{seconds:.1f} s", f"{seconds / ours:.1f}"]
             row([f"{workload.name}, {ending}", *cells])
+
+
+def pgen() -> None:
+    """The floor is plink2's pooled frequencies, which is the least that can be asked of a PGEN."""
+    heading("workload", "order", "floor", "scan", "× floor", "plink2 by population", "× scan")
+    for workload in (w.COHORT, w.BIOBANK, w.RARE):
+        for shuffled in (True, False):
+            path, table = workload.pgen(), workload.table(shuffled)
+            costs = race({"floor": plink2(path, None), "scan": scan(path, table)}, REPEATS)
+            least, ours = (cost.seconds for cost in costs.values())
+            repeats = 1 if workload is w.RARE else 3
+            theirs = race({"plink2": plink2(path, table)}, repeats)["plink2"].seconds
+            cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{theirs:.1f} s"]
+            order = "shuffled" if shuffled else "contiguous"
+            row([workload.name, order, *cells, f"{theirs / ours:.1f}"])
 
 
 def variants() -> None:
@@ -132,7 +147,9 @@ def individuals() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (peers, variants, threads, individuals)}
+    sections = {
+        section.__name__: section for section in (peers, pgen, variants, threads, individuals)
+    }
     prepare()
     for name in sys.argv[1:] or sections:
         sections[name]()

@@ -1,4 +1,4 @@
-"""Makes the benchmarks' inputs from coalescent genotypes. Needs msprime, bgzip and bcftools.
+"""Makes the benchmarks' inputs from coalescent genotypes. Needs msprime, bgzip, bcftools and plink2.
 
 Files are kept in ``benches/inputs``, or in ``$RANGEEXP_BENCH_INPUTS``, and made only once.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 
 import msprime
 import numpy as np
+import pgenlib
 from numpy.typing import NDArray
 
 FOLDER = Path(os.environ.get("RANGEEXP_BENCH_INPUTS", Path(__file__).parent / "inputs"))
@@ -55,6 +56,22 @@ class Workload:
             unfinished.replace(path)
         return path
 
+    def pgen(self) -> Path:
+        """The genotypes as a PLINK 2 fileset."""
+        path = FOLDER / f"{self.name}.pgen"
+        if not path.exists():
+            print(f"making {path.name}", file=sys.stderr)
+            FOLDER.mkdir(exist_ok=True)
+            unfinished = path.with_name(f"unfinished-{path.name}")
+            self._write_fileset(unfinished)
+            for ending in (".psam", ".pvar", ".pgen"):
+                unfinished.with_suffix(ending).replace(path.with_suffix(ending))
+        return path
+
+    def _write_fileset(self, path: Path) -> None:
+        convert = ["plink2", "--bcf", str(self.path("bcf")), "--make-pgen", "--silent"]
+        subprocess.run([*convert, "--out", path.with_suffix("")], check=True)
+
     def table(self, shuffled: bool) -> Path:
         """The sample table. Shuffling its labels interleaves the populations in the same file."""
         labels = np.arange(self.samples) * self.populations // self.samples
@@ -82,6 +99,9 @@ class Workload:
             trees = msprime.sim_mutations(trees, 2e-8, model="binary", random_seed=seed)
             yield from (variant.genotypes for variant in trees.variants(copy=False))
 
+    def _position(self, site: int) -> int:
+        return 1 + site * (200_000_000 // self.sites)
+
     def _text(self) -> Iterator[bytes]:
         names = "\t".join(f"S{sample}" for sample in range(self.samples))
         fixed = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT".replace(" ", "\t")
@@ -105,8 +125,34 @@ class Workload:
                 cells[:, ::2] = (pairs if self.phased else np.sort(pairs)) + ord("0")
                 cells[missing, ::2] = ord(".")
                 calls = (cells[kept] if self.haploid else cells).tobytes()[:-1]
-            position = 1 + site * (200_000_000 // self.sites)
+            position = self._position(site)
             yield f"1\t{position}\t.\tA\tG\t.\tPASS\tAA=A\t{keys}\t".encode() + calls + b"\n"
+
+
+class RareVariants(Workload):
+    """Like a sequenced biobank, which the coalescent of a stable population is not. Only as PGEN.
+
+    A site has k carriers with a chance that goes as k to the power -1.6, so that 44% of sites are
+    singletons and 97% are rarer than 0.1%. Carriers are neighbours in the file's order.
+    """
+
+    def _write_fileset(self, path: Path) -> None:
+        random, genotypes = np.random.default_rng(3), np.zeros(self.samples, np.int8)
+        with pgenlib.PgenWriter(bytes(path), self.samples, self.sites, False) as writer:
+            for count in np.minimum(random.zipf(1.6, self.sites), self.samples):
+                spread = self.samples / self.populations * count**0.5
+                near = random.normal(random.integers(self.samples), spread, count).astype(int)
+                carriers, copies = np.unique(near % self.samples, return_counts=True)
+                missing = random.integers(
+                    0, self.samples, random.poisson(self.missing * self.samples)
+                )
+                genotypes[carriers], genotypes[missing] = np.minimum(copies, 2), -9
+                writer.append_biallelic(genotypes)
+                genotypes[carriers] = genotypes[missing] = 0
+        names = "".join(f"S{sample}\n" for sample in range(self.samples))
+        path.with_suffix(".psam").write_text(f"#IID\n{names}")
+        lines = "".join(f"1\t{self._position(site)}\t.\tA\tG\tAA=A\n" for site in range(self.sites))
+        path.with_suffix(".pvar").write_text(f"{_HEADER}#CHROM\tPOS\tID\tREF\tALT\tINFO\n{lines}")
 
 
 def _rich_calls() -> NDArray[np.object_]:
@@ -132,6 +178,7 @@ def _pipe(pieces: Iterator[bytes], command: list[str], out: int) -> None:
 
 COHORT = Workload("cohort", 2_500, 25, 400_000)
 BIOBANK = Workload("biobank", 100_000, 50, 10_000)
+RARE = RareVariants("rare", 100_000, 50, 200_000, phased=False, missing=0.0005)
 RICH = Workload("rich", 500, 25, 100_000, phased=False, missing=0.1, rich=True)
 PHASED = Workload("phased", 2_500, 25, 100_000)
 UNPHASED = replace(PHASED, name="unphased", phased=False)
