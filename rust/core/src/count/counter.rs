@@ -2,7 +2,7 @@
 
 use super::between_individuals;
 use super::calls::Calls;
-use super::carriers::{Carriers, MISSING};
+use super::carriers::Carriers;
 use super::kernel::{Kernel, with_kernel};
 use super::rules::Derived;
 use super::samples::{SampleCounts, first_two_copies};
@@ -97,8 +97,8 @@ pub struct Counter<'a> {
     cells: Vec<u64>,
     /// A list of carriers as planes, where it cannot be counted as it is.
     expanded: Option<Calls>,
-    /// The carriers of each genotype in each population, and last in none. Zero between sites.
-    carriers: Vec<[u32; 4]>,
+    /// What a site's carriers change in each population's copies, and last in those of none.
+    changes: Vec<u64>,
     pub samples: SampleCounts,
     /// Complete only after [`Self::settle`].
     pub table: SiteTable,
@@ -116,7 +116,7 @@ impl<'a> Counter<'a> {
             samples: SampleCounts::default(),
             cells: calls.alt.clone(),
             expanded: None,
-            carriers: vec![[0; 4]; groups.populations() + 1],
+            changes: vec![0; groups.populations() + 1],
             table: SiteTable::new(groups.populations()),
         }
     }
@@ -162,27 +162,36 @@ impl<'a> Counter<'a> {
             self.expanded = Some(calls);
             return;
         }
-        self.samples.add_carriers(site, groups.of_sample.len());
-        let (tallies, nowhere) = (&mut self.carriers[..], groups.populations());
+        self.simd.narrow(
+            #[inline(always)]
+            || {
+                self.samples.add_carriers(site, groups.of_sample.len());
+                self.add_listed(locus, site, derived);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn add_listed(&mut self, locus: Locus, site: &Carriers, derived: Derived) {
+        // Derived copies are in the low half of a word, and called copies in the high half.
+        let [none, one, two] = [0, 1, 2].map(|copies: u64| 2 << 32 | copies);
+        let copies = match derived {
+            Derived::Alt => [none, one, two, 0],
+            Derived::Ref => [two, one, none, 0],
+        };
+        let common = copies[usize::from(site.common)];
+        let differences = copies.map(|own| own.wrapping_sub(common));
+        let (groups, changes) = (self.groups, &mut self.changes[..]);
         for carrier in &site.list {
-            let population = (groups.of_sample[carrier.sample()] as u32 as usize).min(nowhere);
-            tallies[population][usize::from(carrier.genotype())] += 1;
+            let population = groups.of_sample[carrier.sample()] as u32 as usize;
+            let change = &mut changes[population.min(changes.len() - 1)];
+            *change = change.wrapping_add(differences[usize::from(carrier.genotype())]);
         }
-        tallies[nowhere] = [0; 4];
         let handle = self.table.push_counts(locus);
         let counts = self.table.counts_mut(handle).iter_mut();
-        let [all_alt, all_missing] = [2, MISSING].map(|common| u32::from(site.common == common));
-        for ((count, tally), size) in counts.zip(tallies).zip(&groups.membership.sizes) {
-            let [none, one, two, missing] = std::mem::take(tally);
-            let unlisted = size - (none + one + two + missing);
-            let called = 2 * (size - missing - all_missing * unlisted);
-            let alt = one + 2 * (two + all_alt * unlisted);
-            let derived = if derived == Derived::Alt {
-                alt
-            } else {
-                called - alt
-            };
-            *count = Count { derived, called };
+        for ((count, change), &size) in counts.zip(changes).zip(&groups.membership.sizes) {
+            let both = (common * u64::from(size)).wrapping_add(std::mem::take(change));
+            (count.derived, count.called) = (both as u32, (both >> 32) as u32);
         }
     }
 

@@ -3,12 +3,16 @@
 use rayon::prelude::*;
 
 use super::layout::{Key, Layout, Window};
+use super::product_rare::is_rare;
 use crate::control::{Control, Serial};
+use crate::simd::Simd;
 use crate::sites::{Count, Locus, Row, Site};
 use crate::two_copies::Estimate;
 
 /// Sites in a batch that is projected to two copies: few enough for their projections to stay in cache.
 pub const COUNT_SITES: usize = 256;
+/// A batch of rare variants has no projections to keep, and its cost is that of adding it up.
+const RARE_SITES: usize = 8 * COUNT_SITES;
 const DIPLOID_SITES: usize = 64 * crate::simd::MOST_OVERLAPS;
 
 /// Sites of one block, in input order.
@@ -22,6 +26,8 @@ pub type Rows<'a, Cell> = &'a [&'a [Cell]];
 /// The rows of each block.
 pub struct Sorted<'a> {
     counts: Vec<Vec<&'a [Count]>>,
+    /// The counts that have been set apart as rare variants.
+    rare: Vec<Vec<&'a [Count]>>,
     estimates: Vec<Vec<&'a [Estimate]>>,
     diploids: Vec<Vec<&'a [u64]>>,
 }
@@ -45,6 +51,7 @@ impl<'a> Sorted<'a> {
         let blocks: Vec<usize> = each_site.map_with(Default::default(), number).collect();
         let mut sorted = Self {
             counts: vec![Vec::new(); keys.len()],
+            rare: Vec::new(),
             estimates: vec![Vec::new(); keys.len()],
             diploids: vec![Vec::new(); keys.len()],
         };
@@ -58,6 +65,26 @@ impl<'a> Sorted<'a> {
             }
         });
         sorted
+    }
+
+    /// Sets apart the rare variants of each block that has enough to be worth another batch.
+    pub fn separate_rare(&mut self, simd: Simd) {
+        let separate = |rows: &mut Vec<&'a [Count]>| {
+            let (rare, others): (Vec<_>, _) = simd.narrow(
+                #[inline(always)]
+                || rows.iter().partition(|row| is_rare(row)),
+            );
+            if rare.len() < COUNT_SITES / 2 {
+                return Vec::new();
+            }
+            *rows = others;
+            rare
+        };
+        self.rare = self.counts.par_iter_mut().map(separate).collect();
+    }
+
+    pub fn rare(&self) -> Vec<Batch<Rows<'_, Count>>> {
+        batches(&self.rare, RARE_SITES)
     }
 
     pub fn counts(&self, most: usize) -> Vec<Batch<Rows<'_, Count>>> {

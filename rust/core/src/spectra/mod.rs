@@ -11,6 +11,7 @@ pub mod layout;
 mod margins;
 mod planes;
 mod product;
+mod product_rare;
 mod product_two;
 mod shape;
 mod stripe;
@@ -33,6 +34,7 @@ use margins::Margins;
 pub use margins::Pooled;
 use planes::Planes;
 use product::Product;
+use product_rare::product_rare;
 use product_two::ProductTwo;
 pub use shape::Shape;
 use stripe::{Stripe, Sums};
@@ -89,7 +91,11 @@ impl Spectra {
         let place = |site: &Site| self.unplaced.place(site.locus);
         let loci: Vec<_> = control.timed(Serial::Ordering, || sites.iter().map(place).collect());
         self.make_blocks_for(&loci, control)?;
-        let sorted = Sorted::new(sites, &loci, &self.layout, control);
+        let mut sorted = Sorted::new(sites, &loci, &self.layout, control);
+        if self.shape.project == 2 && self.full.is_none() {
+            sorted.separate_rare(self.simd);
+            self.add_rare(&sorted.rare(), control)?;
+        }
         self.add_at_two_copies(&sorted.estimates(), control)?;
         self.add_counts(&sorted.counts(self.shape.batch_sites()), control)?;
         self.add_diploids(&sorted.diploids(), control)
@@ -128,6 +134,17 @@ impl Spectra {
                 control,
             });
             control.check()
+        })
+    }
+
+    fn add_rare(&mut self, batches: &[Batch<Rows<Count>>], control: &Control) -> Result<()> {
+        let (simd, unpolarised) = (self.simd, self.shape.unpolarised);
+        self.add_products(batches, control, |stripe, sites, out| {
+            simd.narrow(
+                #[inline(always)]
+                || product_rare(stripe, sites, unpolarised, out),
+            );
+            Ok(())
         })
     }
 

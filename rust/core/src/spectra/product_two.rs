@@ -110,16 +110,7 @@ impl Projected {
         }
         let [f11, f12, f21, f22, squares] = totals(sums);
         let [f00, f01, f02, f10, f20] = if self.complete && other.complete {
-            let rest = |total: f64, a: f64, b: f64| (total - a - b).max(0.0);
-            let (p, q) = (self.margins, other.margins);
-            let (f01, f02) = (rest(q[1], f11, f21), rest(q[2], f12, f22));
-            [
-                rest(p[0], f01, f02),
-                f01,
-                f02,
-                rest(p[1], f11, f12),
-                rest(p[2], f21, f22),
-            ]
+            cells_from_margins([f11, f12, f21, f22], self.margins, other.margins)
         } else {
             let mut sums = [V::splat(0); 5];
             for at in 0..length {
@@ -135,6 +126,15 @@ impl Projected {
         let squares = if UNPOLARISED { squares / 4.0 } else { squares };
         [f00, f01, f02, f10, f11, f12, f20, f21, f22, squares]
     }
+}
+
+/// The cells 00, 01, 02, 10 and 20 of a pair that is called at every site, from its other four.
+#[inline(always)]
+pub fn cells_from_margins([f11, f12, f21, f22]: [f64; 4], p: [f64; 3], q: [f64; 3]) -> [f64; 5] {
+    let rest = |total: f64, a: f64, b: f64| (total - a - b).max(0.0);
+    let (f01, f02) = (rest(q[1], f11, f21), rest(q[2], f12, f22));
+    let (f10, f20) = (rest(p[1], f11, f12), rest(p[2], f21, f22));
+    [rest(p[0], f01, f02), f01, f02, f10, f20]
 }
 
 /// If the compiler sees these sums across lanes, it rearranges the loop before them to suit, with

@@ -105,6 +105,52 @@ fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<
     [spectra.cells, spectra.squares, totals, diversity]
 }
 
+fn check(sites: &[Vec<Count>], shape: Shape) {
+    let expected = scalar(sites, shape.project, shape.unpolarised);
+    for simd in Simd::available() {
+        let got = fast(sites, shape, simd, 1);
+        assert_eq!(got.concat().len(), expected.concat().len());
+        // F_ST's terms are kept in single precision.
+        for (part, within) in [1e-9, 1e-9, 1e-9, 1e-4].into_iter().enumerate() {
+            for (got, expected) in got[part].iter().zip(&expected[part]) {
+                assert!(
+                    (got - expected).abs() < within,
+                    "{simd:?}: {got} != {expected}"
+                );
+            }
+        }
+        assert_eq!(got, fast(sites, shape, simd, 3));
+    }
+}
+
+#[test]
+fn rare_variants_agree_with_the_scalar_loop() {
+    for (populations, unpolarised) in [(7, false), (7, true), (40, false), (40, true)] {
+        let count = |draw: u64| {
+            let called = if draw.is_multiple_of(500) {
+                1
+            } else {
+                2 + (draw >> 16) as u32 % 9
+            };
+            let has_derived = (draw >> 32).is_multiple_of(5);
+            let derived = (draw >> 40) as u32 % (called + 1) * u32::from(has_derived);
+            Count { derived, called }
+        };
+        let site = |s: u64| (0..populations).map(|p| count(mix(s << 16 | p))).collect();
+        let sites: Vec<Vec<Count>> = (0..700).map(site).collect();
+        let rare = sites.iter().filter(|site| product_rare::is_rare(site));
+        assert!((550..700).contains(&rare.count()));
+        let shape = Shape {
+            populations: populations as usize,
+            project: 2,
+            unpolarised,
+            diversity_blocks: true,
+            ..Shape::default()
+        };
+        check(&sites, shape);
+    }
+}
+
 proptest! {
     #![proptest_config(proptest::test_runner::Config { cases: 32, ..seeded() })]
 
@@ -125,18 +171,6 @@ proptest! {
         };
         let site = |s| (0..populations as u64).map(|p| count(mix(seed ^ mix(s << 16 | p)))).collect();
         let sites: Vec<Vec<Count>> = (0..length).map(site).collect();
-        let expected = scalar(&sites, project, unpolarised);
-        let shape = Shape { populations, project, diploids, unpolarised, diversity_blocks: true, ..Shape::default() };
-        for simd in Simd::available() {
-            let got = fast(&sites, shape, simd, 1);
-            prop_assert_eq!(got.concat().len(), expected.concat().len());
-            // F_ST's terms are kept in single precision.
-            for (part, within) in [1e-9, 1e-9, 1e-9, 1e-4].into_iter().enumerate() {
-                for (got, expected) in got[part].iter().zip(&expected[part]) {
-                    prop_assert!((got - expected).abs() < within, "{simd:?}: {got} != {expected}");
-                }
-            }
-            prop_assert_eq!(got, fast(&sites, shape, simd, 3));
-        }
+        check(&sites, Shape { populations, project, diploids, unpolarised, diversity_blocks: true, ..Shape::default() });
     }
 }

@@ -100,7 +100,7 @@ impl Columns {
         let mut alleles = Alleles::default();
         match [cells[places.reference], cells[places.alt]] {
             // PLINK 1 has 0 for an allele that nobody has, in either column.
-            [only, b"0" | b"."] | [b"0", only] => alleles.push(only),
+            [only, b"0" | b"."] | [b"0" | b".", only @ [_]] => alleles.push(only),
             [reference, alt] => {
                 alleles.push(reference);
                 alt.split(|&b| b == b',').for_each(|alt| alleles.push(alt));
