@@ -164,10 +164,7 @@ impl<'a> Counter<'a> {
         }
         self.simd.narrow(
             #[inline(always)]
-            || {
-                self.samples.add_carriers(site, groups.of_sample.len());
-                self.add_listed(locus, site, derived);
-            },
+            || self.add_listed(locus, site, derived),
         );
     }
 
@@ -182,7 +179,9 @@ impl<'a> Counter<'a> {
         let common = copies[usize::from(site.common)];
         let differences = copies.map(|own| own.wrapping_sub(common));
         let (groups, changes) = (self.groups, &mut self.changes[..]);
-        for carrier in &site.list {
+        let mut add_to_sample = (self.samples).add_listed(site.common, groups.of_sample.len());
+        for &carrier in &site.list {
+            add_to_sample(carrier);
             let population = groups.of_sample[carrier.sample()] as u32 as usize;
             let change = &mut changes[population.min(changes.len() - 1)];
             *change = change.wrapping_add(differences[usize::from(carrier.genotype())]);

@@ -41,7 +41,7 @@ pub trait Kernel: Copy {
 pub struct Portable;
 
 #[inline(always)]
-fn mask(is_set: impl Fn(usize) -> bool) -> u64 {
+pub(crate) fn mask(is_set: impl Fn(usize) -> bool) -> u64 {
     let flags: [u8; 64] = from_fn(|index| u8::from(is_set(index)));
     // The product gathers the low bit of each of eight bytes in its top byte.
     let gather =

@@ -1,7 +1,7 @@
 //! Counts each sample's calls and heterozygous calls, for the checks of quality.
 
 use super::calls::Calls;
-use super::carriers::{Carriers, MISSING};
+use super::carriers::{Carrier, MISSING};
 use crate::bits::{self, CELLS, LOW};
 
 /// Heterozygosity is counted in these parts of 1, so that its sum is exact, in any order, for up
@@ -95,9 +95,9 @@ pub struct SampleCounts {
     from_reads: Vec<[i64; 3]>,
     /// Of the sites that came as lists of carriers, those at which all others were missing.
     mostly_missing: i64,
-    /// At all sites that came so, each sample's heterozygous calls, and its missing calls less
-    /// `mostly_missing`.
-    listed: Vec<[i32; 2]>,
+    /// At all sites that came so, each sample's heterozygous calls in the low half of a word, and
+    /// its missing calls less `mostly_missing` in the high half.
+    listed: Vec<i64>,
 }
 
 /// What a call adds to a sample's three sums.
@@ -143,25 +143,22 @@ impl SampleCounts {
         *sum += (heterozygosity.unwrap_or(0.0) * ESTIMATE_PARTS) as i64;
     }
 
+    /// Adds a site at which all have the `common` genotype, but for the carriers that the returned
+    /// function is then given.
     #[inline(always)]
-    pub fn add_carriers(&mut self, site: &Carriers, samples: usize) {
+    pub fn add_listed(&mut self, common: u8, samples: usize) -> impl FnMut(Carrier) {
         self.sites += 1;
-        self.listed.resize(samples, [0; 2]);
-        let listed = &mut self.listed[..];
-        for carrier in &site.list {
-            // The odd genotypes are 1, which is heterozygous, and 3, which is missing.
-            let genotype = carrier.genotype();
-            listed[carrier.sample()][usize::from(genotype >> 1)] += i32::from(genotype & 1);
-        }
-        if site.common == MISSING {
-            self.mostly_missing += 1;
-            site.list.iter().for_each(|c| listed[c.sample()][1] -= 1);
-        }
+        self.mostly_missing += i64::from(common == MISSING);
+        self.listed.resize(samples, 0);
+        let (listed, terms) = (&mut self.listed[..], [0, 1, 0, 1 << 32]);
+        let changes = terms.map(|own| own - terms[usize::from(common)]);
+        move |carrier| listed[carrier.sample()] += changes[usize::from(carrier.genotype())]
     }
 
     /// A sample's three sums, the last in [`PARTS`]. Complete only after a full spill.
     fn sums_of(&self, sample: usize) -> [i64; 3] {
-        let [heterozygous, missing] = self.listed.get(sample).unwrap_or(&[0; 2]).map(i64::from);
+        let listed = self.listed.get(sample).copied().unwrap_or(0);
+        let (heterozygous, missing) = (listed & 0xffff_ffff, listed >> 32);
         let sites = self.sites - self.mostly_missing - missing;
         let sums = [
             sites - self.uncalled.of(sample),

@@ -70,9 +70,14 @@ impl<'a> Sorted<'a> {
     /// Sets apart the rare variants of each block that has enough to be worth another batch.
     pub fn separate_rare(&mut self, simd: Simd) {
         let separate = |rows: &mut Vec<&'a [Count]>| {
-            let (rare, others): (Vec<_>, _) = simd.narrow(
+            let (mut rare, mut others) = (Vec::new(), Vec::new());
+            simd.narrow(
                 #[inline(always)]
-                || rows.iter().partition(|row| is_rare(row)),
+                || {
+                    for &row in &*rows {
+                        if is_rare(row) { &mut rare } else { &mut others }.push(row);
+                    }
+                },
             );
             if rare.len() < COUNT_SITES / 2 {
                 return Vec::new();

@@ -9,7 +9,7 @@ use crate::sites::Count;
 use crate::two_copies::TwoCopies;
 
 /// Whether a site is one for this product, and would take longer in the other.
-#[inline]
+#[inline(always)]
 pub fn is_rare(site: &[Count]) -> bool {
     let add = |(holders, uncalled): (u32, u32), count: &Count| {
         (

@@ -10,6 +10,8 @@ use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use crate::bail;
+use crate::bits;
+use crate::count::kernel::mask;
 use crate::error::{Error, Result};
 use crate::read::start::BYTE_ORDER_MARK;
 
@@ -81,6 +83,28 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     words.filter(|word| !word.is_empty())
 }
 
+/// Fills `cells` with the first of [`words`], and says with how many. It takes 64 bytes at a time.
+#[inline]
+pub fn first_words<'a>(line: &'a [u8], cells: &mut [&'a [u8]]) -> usize {
+    let (mut found, mut start) = (0, 0);
+    // The padding after the line's last byte ends its last word.
+    for offset in (0..=line.len()).step_by(64) {
+        let (mut bytes, length) = ([b' '; 64], (line.len() - offset).min(64));
+        bytes[..length].copy_from_slice(&line[offset..][..length]);
+        for space in bits::ones(mask(|at| bytes[at] <= b' ')).map(|at| offset + at) {
+            if space > start {
+                cells[found] = &line[start..space];
+                found += 1;
+            }
+            if found == cells.len() || space == line.len() {
+                return found;
+            }
+            start = space + 1;
+        }
+    }
+    found
+}
+
 /// How far back the first frame may refer. The decoder only tells when it refuses a frame.
 fn zstd_window(start: &[u8]) -> usize {
     let mut frame = FrameDecoder::new();
@@ -129,5 +153,23 @@ impl Read for ZstdFrames {
             }
         }
         self.frame.read(buffer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::seeded;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn both_ways_find_the_same_words(line in "([a-z]{0,70}[ \t]{0,2}){0,6}", wanted in 1..7usize) {
+            let mut cells = vec![&[][..]; wanted];
+            let found = first_words(line.as_bytes(), &mut cells);
+            prop_assert!(words(line.as_bytes()).take(wanted).eq(cells[..found].iter().copied()));
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::io::{BufRead, Read};
 
 use memchr::memmem;
 
-use super::companion::{Companion, Text, words};
+use super::companion::{Companion, Text, first_words, words};
 use crate::bail;
 use crate::error::Result;
 use crate::formats::vcf::{ancestral, passes};
@@ -76,10 +76,8 @@ impl Columns {
     #[inline]
     pub fn record<'a>(&self, line: &'a [u8], want_aa: bool) -> Result<Record<'a>> {
         let wanted = self.places.map_or(6, |places| places.needed(want_aa));
-        let (mut cells, mut found) = ([&line[..0]; MOST_COLUMNS], 0);
-        for (cell, word) in cells[..wanted].iter_mut().zip(words(line)) {
-            (*cell, found) = (word, found + 1);
-        }
+        let mut cells = [&line[..0]; MOST_COLUMNS];
+        let found = first_words(line, &mut cells[..wanted]);
         let places = self.places.unwrap_or_else(|| Places::of_bim(found));
         if found < places.needed(want_aa) {
             let (file, line) = (&self.file, shown(&cells[..found].join(&b' ')));
