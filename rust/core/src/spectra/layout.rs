@@ -199,7 +199,7 @@ mod tests {
 
     #[test]
     fn small_windows_stand_in_for_few_large_ones() {
-        let spaced = |step| (0..1000).map(|n| (1, n * step + 1)).collect::<Vec<_>>();
+        let spaced = |step: u64| (0..1000).map(|n| (1, n * step + 1)).collect::<Vec<_>>();
         assert_eq!(of(&spaced(1), 200).size, 25);
         assert_eq!(of(&spaced(1000), 200).size, 12_500);
         assert_eq!(of(&spaced(2000), 200).size, FIRST_SIZE);
