@@ -1,5 +1,6 @@
-"""Makes the benchmarks' inputs from coalescent genotypes. Needs msprime, bgzip, bcftools and plink2.
+"""Makes the benchmarks' inputs from coalescent genotypes.
 
+Needs msprime, pgenlib, bgzip, bcftools and plink2.
 Files are kept in ``benches/inputs``, or in ``$RANGEEXP_BENCH_INPUTS``, and made only once.
 """
 
