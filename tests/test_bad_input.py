@@ -26,7 +26,7 @@ def flipped(content, at):
 
 CASES = {
     "empty": (b"", "the file is empty"),
-    "not a VCF": (b"sample,pop\n", "not a VCF, BCF or PLINK .bed file"),
+    "not a VCF": (b"sample,pop\n", "not a VCF, BCF or PLINK file"),
     "zstd": (b"\x28\xb5\x2f\xfd" + bytes(20), "compressed with zstd"),
     "carriage returns": (TEXT.replace("\n", "\r").encode(), "carriage returns"),
     "no #CHROM": (with_line(13, lambda _: ["##x"]), "no #CHROM line"),

@@ -48,6 +48,7 @@ FLAWS: dict[str, dict[str, Any]] = {
     "genome-ref": {"ref": "genome"},
     "commoner-ref": {"ref": "commoner"},
     "maf": {"maf": 0.05},
+    "complete": {"missing": 0},
     "missing": {"missing": 0.4},
     "dropout": {"dropout": 0.4},
     "contamination": {"contaminated": 2},

@@ -7,6 +7,8 @@ use rangeexp_core::control::Control;
 use rangeexp_core::error::Result;
 use rangeexp_core::pipeline::input::Input;
 use rangeexp_core::pipeline::{self, Ancestral, Options};
+use rangeexp_core::pipeline::preview::{ErrorEvidence, Library, Preview};
+use rangeexp_core::read::header::Content;
 use rangeexp_core::read::start::OpenOptions;
 use rangeexp_core::spectra::layout::Layout;
 use rangeexp_core::spectra::{Shape, Spectra, Storage};
@@ -25,12 +27,33 @@ pub fn write(name: &str, content: &[u8]) -> PathBuf {
 
 /// The bits of `choice` pick the options. Returns the spectra.
 pub fn scan(path: PathBuf, choice: u8) -> Result<Vec<f64>> {
+    scan_as(path, choice, false)
+}
+
+/// The same, with VCF and BCF read for their calls or for their reads.
+pub fn scan_as(path: PathBuf, choice: u8, use_reads: bool) -> Result<Vec<f64>> {
     let (bit, control) = (|n: u8| choice >> n & 1 == 1, Control::default());
     let opening = OpenOptions {
         allow_missing_eof: bit(0),
+        use_reads,
         header_bytes: 1 << 20,
     };
-    let input = Input::open(Some(&path), opening, &control)?;
+    let mut input = Input::open(Some(&path), opening, &control)?;
+    let has_reads = matches!(input.header.content, Content::Reads | Content::PoolReads);
+    if has_reads {
+        input.preview(&mut Preview {
+            evidence: ErrorEvidence::new(vec![true; input.header.samples]),
+            keeps_content: true,
+            bytes: 1 << 20,
+            control: &control,
+        })?;
+        let library = |sample: usize| Library {
+            error_rate: 0.01,
+            copies: 2 + 5 * (sample as u32 % 2),
+        };
+        input.header.libraries = (0..input.header.samples).map(library).collect();
+    }
+    let diploids = bit(1) && input.header.content == Content::Genotypes;
     let group = |sample: usize| match bit(1) && sample > 2 {
         true => -1,
         false => sample as i32 % 3,
@@ -53,7 +76,7 @@ pub fn scan(path: PathBuf, choice: u8) -> Result<Vec<f64>> {
     let shape = Shape {
         populations: 2,
         project: 2,
-        diploids: bit(1),
+        diploids,
         unpolarised: bit(0),
         between_individuals: bit(4) && !bit(1),
         diversity_blocks: true,
@@ -61,7 +84,9 @@ pub fn scan(path: PathBuf, choice: u8) -> Result<Vec<f64>> {
     let storage = Storage::new(1 << 20, FOLDER.path().into());
     let mut spectra = Spectra::new(shape, Layout::new(None, 3), None, storage);
     pipeline::scan(input, groups, &options, &mut spectra, &control)?;
-    let is_count = |&cell: &f64| (0.0..1e9).contains(&cell);
+    // The allowance for errors can leave a cell below zero.
+    let least = if has_reads { -1e3 } else { 0.0 };
+    let is_count = |&cell: &f64| (least..1e9).contains(&cell);
     assert!(spectra.cells.iter().all(is_count));
     Ok(spectra.cells)
 }

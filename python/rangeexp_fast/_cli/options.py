@@ -93,6 +93,11 @@ counting = together(
         is_flag=True,
         help="Draw the two copies from two individuals: for selfers, ancient DNA and dropout.",
     ),
+    click.option(
+        "--use-reads",
+        is_flag=True,
+        help="Use each allele's reads (FORMAT/AD), not calls: for low coverage and for pools.",
+    ),
     click.option("--full-sfs", is_flag=True, help="Also keep the unprojected spectra."),
     click.option(
         "--block-size", type=int, metavar="BP", help="Jackknife window. Default: from the data."

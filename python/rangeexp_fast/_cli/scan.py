@@ -36,9 +36,9 @@ _OWN_SHARDS = ".rangeexp-fast-shards"
 def command(inputs: tuple[str, ...], out: str, report: bool, **arguments: Any) -> None:
     """Read genotypes once and work out ψ for every pair of populations.
 
-    INPUT is BCF, VCF (plain or compressed), a PLINK .pgen or .bed, or - for standard input. Several
-    files hold different sites of the same samples. ψ(i, j) > 0 means that i is further from the
-    origin.
+    INPUT is BCF, VCF (plain or compressed), a PLINK .pgen or .bed, a SNAPP table, allele counts for
+    dadi or TreeMix, a sync file of pools, or - for standard input. Several files hold different
+    sites of the same samples. ψ(i, j) > 0 means that i is further from the origin.
 
     \b
     Examples:

@@ -15,7 +15,7 @@ from rangeexp_fast import _core
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError, MemoryNeededError, UsageError, counted, name_some
-from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._formats.plink_filesets import genotypes_of
 
 
@@ -29,17 +29,37 @@ class Source:
         size: None for anything but a regular file.
         groups: Each sample's population, as ``Panel.groups`` numbers them.
         columns: For each of its samples that is in a population, its column in the sums by sample.
+        content: What it holds: ``genotypes``, ``reads``, ``pools`` (their reads of each base), or
+            ``counts`` (by population).
+        lacks_positions: Whether its sites go by their order. ``lacks_names`` says so of samples.
+        libraries: For reads, two rows: each sample's rate of errors, and its copies of the genome.
     """
 
     name: str
     path: str | None
     size: int | None
     allow_missing_eof: bool
+    use_reads: bool = False
+    content: str = "genotypes"
     has_aa: bool = False
+    lacks_positions: bool = False
+    lacks_names: bool = False
+    taken_as_haploid: bool = False
     record_bytes: int = 0
     groups: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
     columns: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    libraries: Floats | None = None
     opened: _core.Input | None = None
+
+    @property
+    def has_reads(self) -> bool:
+        return self.content in ("reads", "pools")
+
+    def describe(self, opened: _core.Input) -> None:
+        """Note what the header says."""
+        self.content, self.record_bytes = opened.content, opened.record_bytes
+        self.has_aa, self.taken_as_haploid = opened.has_aa, opened.taken_as_haploid
+        self.lacks_positions, self.lacks_names = opened.lacks_positions, opened.lacks_names
 
     @contextmanager
     def blamed(self, budget: Budget, growth: int) -> Iterator[None]:
@@ -57,14 +77,20 @@ class Source:
         """The input, read as far as the end of its header."""
         opened, self.opened = self.opened, None
         with self.blamed(budget, 4):
-            return opened or _core.Input(
+            opened = opened or _core.Input(
                 self.path,
                 allow_missing_eof=self.allow_missing_eof,
+                use_reads=self.use_reads,
                 header_bytes=max(budget.room // 4, 1 << 20),
             )
+        if self.libraries is not None:
+            opened.set_libraries(self.libraries[0].tolist(), self.libraries[1].astype(int).tolist())
+        return opened
 
 
-def find_sources(inputs: Sequence[PathLike], allow_missing_eof: bool) -> list[Source]:
+def find_sources(
+    inputs: Sequence[PathLike], allow_missing_eof: bool, use_reads: bool = False
+) -> list[Source]:
     """``-`` is standard input. A PLINK fileset may go by its stem or by any of its files."""
     if not inputs:
         raise UsageError("give at least one input")
@@ -75,13 +101,13 @@ def find_sources(inputs: Sequence[PathLike], allow_missing_eof: bool) -> list[So
         if name == "-":
             if sys.stdin is not None and sys.stdin.isatty():
                 raise UsageError("'-' reads genotypes from a pipe, and there is none")
-            sources.append(Source("standard input", None, None, allow_missing_eof))
+            sources.append(Source("standard input", None, None, allow_missing_eof, use_reads))
         else:
             path = _genotype_file(path)
             status = path.stat()
             identity = (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
             size = status.st_size if path.is_file() and not name.startswith("/dev/") else None
-            sources.append(Source(name, str(path.absolute()), size, allow_missing_eof))
+            sources.append(Source(name, str(path.absolute()), size, allow_missing_eof, use_reads))
         if identity in seen:
             raise DataError(
                 f"{seen[identity]} and {name} are the same input, whose sites would be counted"
@@ -115,7 +141,7 @@ class Roster:
         last = None
         for source in sources:
             opened = source.open(budget)
-            source.has_aa, source.record_bytes = opened.has_aa, opened.record_bytes
+            source.describe(opened)
             if source.size is None or len(sources) == 1:
                 source.opened = opened
             if (joined := opened.names()) != last:
@@ -172,6 +198,6 @@ def _decode(joined: bytes, source: str) -> list[str]:
         repeated = [repr(name) for name, times in Counter(names).items() if times > 1]
         raise DataError(
             f"{source}: more than one sample is named {name_some(repeated)};"
-            " rename them with `bcftools reheader`"
+            " rename them, as `bcftools reheader` does in a VCF"
         )
     return names

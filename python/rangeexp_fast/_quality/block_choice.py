@@ -10,6 +10,7 @@ from rangeexp_fast._sums.addition import add_sums
 from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import Sums
+from rangeexp_fast._sums.unplaced import lacks_positions
 
 USUAL_BLOCK_BASES = 100_000
 #: With fewer, nothing shows whether the positions are real.
@@ -22,8 +23,11 @@ def has_small_blocks(sums: Sums, settings: Settings) -> bool:
 
 
 def with_workable_blocks(sums: Sums, provenance: Provenance) -> Sums:
-    """The sums, in the usual blocks unless small ones are shown to be independent."""
-    if not has_small_blocks(sums, provenance.settings):
+    """The sums, in the usual blocks unless small ones are shown to be independent.
+
+    Sites without positions keep their runs of neighbours, since nothing else could replace them.
+    """
+    if not has_small_blocks(sums, provenance.settings) or lacks_positions(provenance):
         return sums
     psi = directionality_index(sums.spectra)[0]
     if provenance.sites_used >= _FEWEST_SITES and not neighbours_are_linked(sums, psi):

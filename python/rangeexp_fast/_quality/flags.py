@@ -127,12 +127,15 @@ class Quality:
             yield from self._on_reads(self.samples)
             yield from self._on_heterozygotes(self.samples)
         if (inflated := self._populations.inflated).any():
+            remedy = "Call its genotypes again" + (" or with --min-gq" if self.samples else "")
+            if self._settings.use_reads:
+                remedy = "Check how its reads were mapped, and the size of any pool"
             yield (
                 f"Inflated diversity in {self._named(inflated, self._populations.inflation)}: two"
                 " copies from the population differ more often than one from it and one from"
                 " another, by the factor in brackets. Poor genotype calls, contamination or hybrids"
-                " cause that, and such a population passes for the source. Call its genotypes"
-                " again or with --min-gq, or leave it out with `select --drop`."
+                f" cause that, and such a population passes for the source. {remedy}, or leave it"
+                " out with `select --drop`."
             )
         if self._populations.few_calls.any():
             yield (

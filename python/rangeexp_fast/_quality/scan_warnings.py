@@ -13,7 +13,9 @@ from rangeexp_fast._quality.skipped_records import skipped_record_warnings
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance
+from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import Sums
+from rangeexp_fast._sums.unplaced import lacks_positions
 
 _FEW_SHARED = 1000
 
@@ -22,9 +24,11 @@ def scan_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
     """The caveats on a scan's sites and blocks."""
     yield from polarisation_warnings(contents, pairs)
     yield from skipped_record_warnings(contents.provenance)
-    yield from _on_rare_alleles(contents.sums)
+    # Among reads, a singleton cannot be told from an error.
+    if not contents.provenance.settings.use_reads:
+        yield from _on_rare_alleles(contents.sums)
     yield from _on_projection(contents.populations, contents.sums, contents.provenance)
-    yield from map(Minor, _on_shared_sites(pairs))
+    yield from map(Minor, _on_shared_sites(pairs, contents.provenance.settings))
     yield from _on_blocks(contents.sums, contents.provenance, pairs)
 
 
@@ -54,6 +58,8 @@ def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenanc
     need = f"called copies for --project {project}"
     if provenance.settings.between_individuals:
         need = "called individuals for --between-individuals"
+    if provenance.settings.use_reads:
+        need = "individuals with reads"
     for lost, extent in (
         (best == 0, "every site, so ψ is undefined there"),
         # At two copies, the flag for few calls says this.
@@ -64,22 +70,27 @@ def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenanc
             yield (f"{names}: too few {need} at {extent}. {remedy} or drop such populations.")
 
 
-def _on_shared_sites(pairs: Table) -> Iterator[str]:
+def _on_shared_sites(pairs: Table, settings: Settings) -> Iterator[str]:
     shared = pairs["shared"]
     if few := np.count_nonzero(shared < _FEW_SHARED):
         least, pair_count = shared.argmin(), counted(len(shared), "pair")
         yield (
             f"There are under {_FEW_SHARED:,} shared SNPs in {few:,} of {pair_count}"
             f" (fewest: {shared[least]:.0f}, {pairs['pop1'][least]} and {pairs['pop2'][least]}),"
-            " so ψ is noisy there and a weak expansion would be missed. Use more SNPs, or raise"
-            " --project if the samples allow."
+            " so ψ is noisy there and a weak expansion would be missed. Use more SNPs"
+            + (
+                "."
+                if settings.between_individuals
+                else ", or raise --project if the samples allow."
+            )
         )
 
 
 def _on_blocks(sums: Sums, provenance: Provenance, pairs: Table) -> Iterator[str]:
     blocks = len(sums.stored_blocks)
     remedy = "Scan more of the genome, or use --unlinked if the SNPs really are unlinked."
-    if has_small_blocks(sums, provenance.settings):
+    unplaced = lacks_positions(provenance)
+    if has_small_blocks(sums, provenance.settings) and not unplaced:
         yield (
             "The positions do not look real: the SNPs lie so close together that the usual blocks"
             f" would be too few. The jackknife uses {counted(blocks, 'block')} of neighbouring SNPs"
@@ -95,7 +106,8 @@ def _on_blocks(sums: Sums, provenance: Provenance, pairs: Table) -> Iterator[str
         )
     if neighbours_are_linked(sums, pairs["psi"]):
         yield Grave(
-            f"Linkage reaches beyond the blocks of {sums.layout.size:,} bases, so standard errors"
+            f"Linkage reaches beyond the blocks of {sums.layout.size:,}"
+            f" {'SNPs' if unplaced else 'bases'}, so standard errors"
             " and p-values are too small. Scan again with a larger --block-size, such as"
             f" {8 * sums.layout.size}."
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rangeexp_fast._sums.provenance import SKIP_REASONS, Provenance
+from rangeexp_fast._sums.provenance import Provenance
 
 #: Of the records with an ALT. Indels and multiallelic sites of whole genomes usually stay below it.
 _LARGE_SHARE = 0.2
@@ -24,7 +24,7 @@ _REMEDIES = {
         " pyslim.generate_nucleotides and pyslim.convert_alleles."
     ),
     "filtered": "If FILTER does not mark bad sites in this file, use --keep-filtered.",
-    "no_genotypes": "Call genotypes, so that the records have a GT field.",
+    "no_genotypes": "Call genotypes, or use --use-reads if the records have FORMAT/AD.",
     "ancestral_mismatch": (
         "Check that the ancestral alleles are of the same assembly and strand as the genotypes,"
         " or use --ancestral none."
@@ -51,13 +51,16 @@ def skipped_record_warnings(provenance: Provenance) -> Iterator[str]:
     unknown = lost.get("ancestral_unknown", 0)
     explained = unknown > provenance.sites_used and _main_reasons(lost) == ["ancestral_unknown"]
     if skipped and skipped / variable >= _LARGE_SHARE and not explained:
-        reasons = "; ".join(f"{lost[r]:,} {SKIP_REASONS[r]}" for r in _main_reasons(lost))
+        reasons = "; ".join(
+            f"{lost[r]:,} {provenance.reason_in_words(r)}" for r in _main_reasons(lost)
+        )
         yield (
             f"{skipped:,} of the {variable:,} records with an ALT ({skipped / variable:.0%}) were"
             f" skipped, above all: {reasons}. That biases ψ if SNPs are lost from some populations"
             f" more than from others. {_remedies(lost, provenance)}"
         )
-    if invariant > variable:
+    # Files of reads often list every position.
+    if invariant > variable and not provenance.settings.use_reads:
         yield (
             f"{invariant:,} of the {provenance.records:,} records were skipped for having no"
             f" alternative allele. {_REMEDIES['no_alt']}"
@@ -74,6 +77,9 @@ def _remedies(skipped: dict[str, int], provenance: Provenance) -> str:
     source = _ANCESTRAL_SOURCES.get(provenance.settings.ancestral, "the ancestral alleles")
     unknown = f"Check {source}, or choose another source of ancestral alleles with --ancestral."
     known = _REMEDIES | {"ancestral_unknown": unknown}
+    if provenance.settings.use_reads:
+        known["no_genotypes"] = "--use-reads needs what `bcftools mpileup -a FORMAT/AD` writes."
+        known["multiallelic"] = "Where errors are taken for further alleles, call the SNPs first."
     return " ".join(known[reason] for reason in _main_reasons(skipped))
 
 

@@ -18,6 +18,7 @@ from rangeexp_fast._report.region_words import RegionWords
 from rangeexp_fast._report.scan_figures import is_imported
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._sums.provenance import SKIP_REASONS
+from rangeexp_fast._sums.unplaced import lacks_positions
 
 
 def template() -> Template:
@@ -49,6 +50,7 @@ def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> 
         verdict=analysis.verdict,
         imported=is_imported(scan),
         unpolarised=contents_of(scan).sums.unpolarised,
+        lacks_positions=lacks_positions(contents_of(scan).provenance),
         warnings=analysis.warnings,
         flagged=flagged,
         least_p=1 / (1 + DRAWS),

@@ -7,7 +7,7 @@ import numpy as np
 
 from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
-from rangeexp_fast._base.types import Flags, TableLike
+from rangeexp_fast._base.types import Flags, Integers, TableLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._samples import grouping, population_labels
 from rangeexp_fast._samples.batch_columns import Labels
@@ -15,6 +15,7 @@ from rangeexp_fast._samples.exclusion import exclusion_in_words
 from rangeexp_fast._samples.locate import Located, locate, locate_from_table, open_coordinates
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
 from rangeexp_fast._samples.outgroup import set_outgroup_aside
+from rangeexp_fast._samples.pools import read_pool_sizes
 from rangeexp_fast._samples.sample_table import SampleTable, every_sample, read_sample_table
 from rangeexp_fast._samples.table_opening import OpenTable, columns_in_words
 from rangeexp_fast._samples.table_options import TableOptions
@@ -36,6 +37,8 @@ class Panel:
         regions: The region of each population, if a table has that column.
         warnings: What was left out or assumed.
         notes: Which columns were used, and what was done as the user asked.
+        pool_copies: Per sample of an input of reads: its copies of the genome, or 0 where the
+            table gives none. None if it has no such column.
     """
 
     populations: tuple[str, ...]
@@ -46,15 +49,23 @@ class Panel:
     regions: tuple[str | None, ...] | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    pool_copies: Integers | None
 
 
 def read_panel(
     pops: "TableLike | Mapping[str, str] | None",
     input_samples: Sequence[str],
     options: TableOptions,
+    content: str = "genotypes",
 ) -> Panel:
-    """Match a sample table, and perhaps a table of coordinates, to the input's samples."""
+    """Match a sample table, and perhaps a table of coordinates, to the input's samples.
+
+    ``content`` is what the input holds. The "samples" of ``counts`` are populations already, and
+    those of ``reads`` and ``pools`` may have sizes in the table.
+    """
     index = NameIndex(input_samples)
+    if pops is None and content == "counts" and options.uses_population_column:
+        pops = {name: name for name in input_samples}
     if pops is not None:
         table = read_sample_table(pops, index, options)
     elif options.uses_population_column:
@@ -65,6 +76,15 @@ def read_panel(
         table = every_sample(index, options)
     rows, warnings, notes = table.rows, table.warnings, table.notes
     labels = rows.labels.get("population")
+    sizes = None
+    if table.cells and content in ("reads", "pools"):
+        each_alone = options.individuals or (
+            labels is not None and len(labels.names) == len(rows.keys)
+        )
+        sizes = read_pool_sizes(table.cells, index, surely_pools=each_alone or content == "pools")
+        notes += [sizes.note] if sizes else []
+    if labels is None and options.uses_population_column and (sizes or content == "counts"):
+        labels = Labels.of(tidy(input_samples[key]) for key in rows.keys.tolist())
     by_place = labels is None and options.uses_population_column
     labels = grouping.by_place(rows) if by_place else labels
     coords = None
@@ -120,6 +140,7 @@ def read_panel(
         regions=located.regions,
         warnings=(*warnings, *located.warnings),
         notes=(*notes, *located.notes),
+        pool_copies=sizes.copies if sizes else None,
     )
 
 

@@ -34,6 +34,7 @@ class SampleTable(NamedTuple):
         guessed_column: The title of the population column, if it was a guess.
         notes: Which columns were used.
         warnings: What was assumed.
+        cells: The table itself, if there is one.
     """
 
     rows: Rows
@@ -42,6 +43,7 @@ class SampleTable(NamedTuple):
     guessed_column: str | None
     notes: list[str]
     warnings: list[str]
+    cells: UserTable | None = None
 
 
 def every_sample(samples: NameIndex, options: TableOptions) -> SampleTable:
@@ -109,7 +111,7 @@ def read_sample_table(
     notes = [] if is_mapping else [columns_in_words(opened)]
     guessed = None if is_mapping else _guessed_column(table, options)
     return SampleTable(
-        replace(rows, absent=absent), excluded, table.renamed, guessed, notes, table.warnings
+        replace(rows, absent=absent), excluded, table.renamed, guessed, notes, table.warnings, table
     )
 
 

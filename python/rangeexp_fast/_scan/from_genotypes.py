@@ -19,10 +19,13 @@ from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.panel import Panel, read_panel
+from rangeexp_fast._samples.pools import names_of_numbered_pools
 from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._scan.ancestral import choose_ancestral
 from rangeexp_fast._scan.execution import Execution
 from rangeexp_fast._scan.input_checks import checked_provenance
+from rangeexp_fast._scan.input_contents import content_warnings, suited_settings
+from rangeexp_fast._scan.libraries import describe_libraries
 from rangeexp_fast._scan.reading import Counted, Task
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.settings import ANCESTRAL_MODES, Settings
@@ -57,6 +60,7 @@ def scan(
     allow_missing_eof: bool = False,
     project: int = 2,
     between_individuals: bool = False,
+    use_reads: bool = False,
     full_sfs: bool = False,
     block_size: int | None = None,
     max_blocks: int = 200,
@@ -71,10 +75,10 @@ def scan(
     """Read genotypes once, and work out every pair's spectrum and statistics.
 
     Args:
-        inputs: VCF, BCF or PLINK files with different sites of the same samples; ``"-"`` is
-            standard input.
+        inputs: Files with different sites of the same samples: VCF, BCF, PLINK, SNAPP tables,
+            allele counts for dadi or TreeMix, or sync files. ``"-"`` is standard input.
         pops: The sample table, as a file or a data frame; or a mapping from sample to
-            population. With ``individuals`` it may be left out.
+            population. With ``individuals`` or allele counts it may be left out.
         coords: Such a table of coordinates, by population or by sample.
         individuals: Make each sample its own population.
         exclude_samples: Samples to leave out: their names, or files of names.
@@ -103,6 +107,8 @@ def scan(
         project: The number of copies that each population is projected to.
         between_individuals: Draw a population's two copies from two different individuals, so
             that selfing, allele dropout and pseudo-haploid calls do not bias ψ.
+        use_reads: Take each sample's reads of each allele (FORMAT/AD) in place of its call, for low
+            coverage and for pools. The two copies then come from two individuals.
         full_sfs: Also keep each pair's unprojected spectrum over its fully called sites.
         block_size: The size of jackknife windows in bases. By default it is chosen from the data.
         max_blocks: The most jackknife blocks.
@@ -130,6 +136,7 @@ def scan(
         unlinked=unlinked,
         full_sfs=full_sfs,
         between_individuals=between_individuals,
+        use_reads=use_reads,
     )
     if ancestral not in ANCESTRAL_MODES:
         raise UsageError(f"--ancestral must be one of {', '.join(ANCESTRAL_MODES)}")
@@ -155,8 +162,13 @@ def scan(
         encoding=encoding,
     )
 
-    sources = find_sources(listed(inputs), allow_missing_eof)
-    panel, members, digest = _assign_samples(sources, pops, tables, Budget(max_memory))
+    sources = find_sources(listed(inputs), allow_missing_eof, settings.use_reads)
+    budget = Budget(max_memory)
+    roster = Roster(sources, budget)
+    needs_fasta = ancestral_fasta is not None or ancestral == "fasta"
+    settings = suited_settings(settings, sources, regions=bool(regions), fasta=needs_fasta)
+    panel, members, digest = _assign_samples(sources, roster, pops, tables, budget)
+    del roster
     polarity = choose_ancestral(ancestral, panel.outgroup, ancestral_fasta, sources)
     settings = replace(settings, ancestral=polarity.mode, outgroup=panel.outgroup)
     task = Task(
@@ -169,13 +181,17 @@ def scan(
         regions=[os.fspath(region) for region in regions],
         samples_digest=digest,
         table_notes=list(panel.notes),
-        warnings=[*panel.warnings, *polarity.warnings, *provenance.warnings],
+        warnings=[
+            *panel.warnings,
+            *polarity.warnings,
+            *content_warnings(sources),
+            *provenance.warnings,
+        ],
     )
     sums = with_workable_blocks(counted.sums, provenance)
+    samples = None if sources[0].content == "counts" else panel.samples
     result = Scan(
-        ScanContents(
-            panel.populations, sums, provenance, panel.samples, panel.places, panel.regions
-        )
+        ScanContents(panel.populations, sums, provenance, samples, panel.places, panel.regions)
     )
     warn(result.warnings)
     return result
@@ -183,14 +199,20 @@ def scan(
 
 def _assign_samples(
     sources: Sequence[Source],
+    roster: Roster,
     pops: "TableLike | Mapping[str, str] | None",
     tables: TableOptions,
     budget: Budget,
 ) -> tuple[Panel, tuple[str, NDArray[np.int32]], str]:
     """Put the samples into populations. Also gives ``Task.members``, and a digest of those."""
-    roster = Roster(sources, budget)
-    panel = read_panel(pops, roster.names, tables)
+    if all(source.lacks_names for source in sources):
+        roster.names = names_of_numbered_pools(pops, roster.names, tables)
+    panel = read_panel(pops, roster.names, tables, sources[0].content)
     warnings = (*panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
+    if sources[0].has_reads:
+        remarks = describe_libraries(sources, panel, roster.names, budget)
+        panel = replace(panel, notes=(*panel.notes, *remarks.notes))
+        warnings += tuple(remarks.warnings)
     digest = _core.samples_digest(joined := "\t".join(roster.names), panel.groups)
     is_member = (panel.groups >= 0) & (panel.groups < len(panel.populations))
     if not is_member.all():

@@ -30,6 +30,11 @@ def _require_sites(result: Counted, provenance: Provenance, restricted: bool) ->
     if not provenance.sites_used:
         skips = "; ".join(provenance.skips_in_words())
         raise DataError(f"{inputs}: no usable SNP. Skipped: {skips}. {remedies(provenance)}")
+    if provenance.settings.use_reads and not result.sums.spectra.any():
+        raise DataError(
+            f"{inputs}: no usable SNP: at none do two populations each have the reads of two"
+            " individuals. Relax --min-dp, or put more samples in each population"
+        )
     if not result.sums.spectra.any():
         raise DataError(
             f"{inputs}: no usable SNP: at none do two populations each have the"

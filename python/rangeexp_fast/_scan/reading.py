@@ -76,12 +76,13 @@ def count(
     settings, populations = task.settings, len(task.samples)
     fasta = _open_fasta(task.fasta, Path(task.fasta).stat().st_mtime_ns) if task.fasta else None
     budget = Budget(max_memory, threads)
+    content = task.sources[0].content
     job = plan(
         budget,
         settings,
         [2 * samples for samples in task.samples],
         threads,
-        diploids=max(task.samples) == 1,
+        diploids=max(task.samples) == 1 and content == "genotypes",
         small_blocks=True,
         reader_bytes=_core.reader_thread_bytes(
             max(len(s.groups) for s in task.sources), populations
@@ -125,7 +126,11 @@ def count(
     if span_room < 0:
         needed = job.room_for_spans(job.span_bytes - int(span_growth * span_room))
         raise budget.refusal("keeping account of so many contigs", needed)
-    sums = collect(job.accumulator, job.shape, SampleSums(*task.members, calls, reads))
+    by_sample = None if content == "counts" else SampleSums(*task.members, calls, reads)
+    sums = collect(job.accumulator, job.shape, by_sample)
+    if settings.use_reads:
+        # The allowance for errors can take a little too much from a cell that has next to no sites.
+        sums.spectra.clip(0, out=sums.spectra)
     return Counted(sums, accounts, saw_aa)
 
 

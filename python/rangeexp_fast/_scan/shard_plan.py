@@ -39,6 +39,8 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
         opened = source.open(budget)
         identity = hashlib.sha256(source.groups.tobytes())
         identity.update(task.members[0].encode())
+        if source.libraries is not None:
+            identity.update(source.libraries.tobytes())
         files = [_state(path) for path in (source.path, task.fasta) if path]
         identity.update(
             repr(

@@ -65,11 +65,16 @@ class Provenance:
             list(dict.fromkeys(note for part in parts for note in part.table_notes)),
         )
 
+    def reason_in_words(self, reason: str) -> str:
+        """Why records were skipped, for a key of ``skipped``."""
+        lacks_reads = reason == "no_genotypes" and self.settings.use_reads
+        return "no AD field" if lacks_reads else SKIP_REASONS[reason]
+
     def skips_in_words(self) -> list[str]:
         """A phrase for each reason, the commonest first."""
         phrases = []
         for reason, count in sorted(self.skipped.items(), key=lambda item: -item[1]):
             remedy = "; --keep-filtered keeps them" if reason == "filtered" else ""
             first = self.first_skipped[reason]
-            phrases.append(f"{count:,} {SKIP_REASONS[reason]} (first at {first}{remedy})")
+            phrases.append(f"{count:,} {self.reason_in_words(reason)} (first at {first}{remedy})")
         return phrases

@@ -32,6 +32,7 @@ class Settings:
     unlinked: bool = False
     full_sfs: bool = False
     between_individuals: bool = field(default=False, repr=False)
+    use_reads: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         ranges = {"project": 2, "max_blocks": 1, "min_dp": 0, "min_gq": 0, "block_size": 1}
@@ -40,11 +41,18 @@ class Settings:
             if value is not None or name in ("project", "max_blocks"):
                 most = 2**53 if name == "block_size" else 2**31 - 1
                 object.__setattr__(self, name, whole_number(name, value, least, most))
-        for name in ("individuals", "keep_filtered", "unlinked", "full_sfs", "between_individuals"):
+        for name in (f.name for f in fields(self) if f.type is bool):
             object.__setattr__(self, name, bool(getattr(self, name)))
         if self.unlinked and self.block_size is not None:
             raise UsageError("--unlinked makes each SNP a window, so cannot go with --block-size")
-        if self.between_individuals and (self.individuals or self.full_sfs or self.project != 2):
+        if self.use_reads:
+            if self.full_sfs or self.project != 2 or self.min_gq is not None:
+                raise UsageError(
+                    "--use-reads draws two copies without calling genotypes, so cannot go with"
+                    " --min-gq, --full-sfs or a --project other than 2"
+                )
+            object.__setattr__(self, "between_individuals", True)
+        elif self.between_individuals and (self.individuals or self.full_sfs or self.project != 2):
             raise UsageError(
                 "--between-individuals draws two copies from two individuals of a population, so"
                 " cannot go with --individuals, --full-sfs or a --project other than 2"

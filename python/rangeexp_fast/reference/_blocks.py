@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rangeexp_fast.reference._contigs import contig_key
 from rangeexp_fast.reference._sites import Site
 from rangeexp_fast.reference._statistics import Population, site_terms
 
@@ -22,21 +23,24 @@ def blocks_of(
 ) -> list[int]:
     """A block number for each site. Without ``size``, the smallest with few enough windows."""
     loci = _loci(sites)
+    unplaced = all(contig.startswith("unplaced-") for contig, _ in loci)
     if (
         not size
-        and len(sites) >= 200
+        and (unplaced or len(sites) >= 200)
         and max_blocks >= 100
         and len(set(_windows(loci, _SIZES[0]))) < 20
     ):
         options = (_windows(loci, small) for small in _SMALL_SIZES)
         windows = next(windows for windows in options if len(set(windows)) <= 100)
-        if not _neighbours_are_linked(windows, pairs):
+        if unplaced or not _neighbours_are_linked(windows, pairs):
             return _numbered(windows)
     for tried in [size] if size else _SIZES:
         windows = _windows(loci, tried)
         if len(set(windows)) <= max_blocks:
             return _numbered(windows)
-    return [_mix(_fnv1a(contig.encode()) ^ _mix(window)) % max_blocks for contig, window in windows]
+    return [
+        _mix(contig_key(contig.encode()) ^ _mix(window)) % max_blocks for contig, window in windows
+    ]
 
 
 def _loci(sites: Sequence[Site]) -> list[tuple[str, int]]:
@@ -74,13 +78,6 @@ def _neighbours_are_linked(
         residuals.append(own / max(math.hypot(*own), 1e-3))
     products = [float(np.mean([own[a] * own[b] for own in residuals])) for a, b in adjoining]
     return sum(products) > max(0.1, 2.5 * math.hypot(*products))
-
-
-def _fnv1a(name: bytes) -> int:
-    state = 0xCBF29CE484222325
-    for byte in name:
-        state = (state ^ byte) * 0x100000001B3 % 2**64
-    return state
 
 
 def _mix(x: int) -> int:

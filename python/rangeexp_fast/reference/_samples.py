@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rangeexp_fast.reference._reads import Library
 from rangeexp_fast.reference._sites import Site
 from rangeexp_fast.reference._statistics import NAN, heterozygosity, quotient
 
@@ -9,10 +10,14 @@ from rangeexp_fast.reference._statistics import NAN, heterozygosity, quotient
 class Sample:
     """One sample's calls: the ``member``-th of a population."""
 
-    def __init__(self, sites: Sequence[Site], population: int, member: int) -> None:
+    def __init__(
+        self, sites: Sequence[Site], population: int, member: int, library: Library | None
+    ) -> None:
         calls = [site.calls[population][member] for site in sites]
         self.call_rate = sum(called > 0 for _, called in calls) / len(sites)
-        self.differing = [heterozygosity(*call) for call in calls if call[1] >= 2]
+        differ = library.heterozygosity if library else heterozygosity
+        is_pool = library is not None and library.copies > 2
+        self.differing = [differ(*call) for call in calls if call[1] >= 2 and not is_pool]
         self.heterozygosity = quotient(sum(self.differing), len(self.differing))
 
 

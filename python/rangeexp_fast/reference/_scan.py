@@ -17,12 +17,14 @@ from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._formats.genotype_sources import find_sources
 from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._samples.panel import Panel, read_panel
+from rangeexp_fast._samples.pools import names_of_numbered_pools
 from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast.reference import _sites, _statistics
 from rangeexp_fast.reference._blocks import blocks_of
 from rangeexp_fast.reference._fasta import read_fasta
 from rangeexp_fast.reference._formats import open_genotypes
 from rangeexp_fast.reference._formats.genotype_file import GenotypeFile
+from rangeexp_fast.reference._libraries import libraries_of
 from rangeexp_fast.reference._regions import records_in
 from rangeexp_fast.reference._samples import Sample, call_rate, inbreeding_coefficient
 from rangeexp_fast.reference._sites import Rules, Site
@@ -81,6 +83,7 @@ def scan(
     unlinked: bool = False,
     full_sfs: bool = False,
     between_individuals: bool = False,
+    use_reads: bool = False,
     sample_column: str | None = None,
     population_column: str | None = None,
     region_column: str | None = None,
@@ -98,7 +101,6 @@ def scan(
     """
     project = whole_number("project", project, 2)
     files, selection = list(_open(listed(inputs))), parse_regions(region_items(regions))
-    samples = dict.fromkeys(sample for file in files for sample in file.samples)
     tables = TableOptions(
         coords=coords,
         individuals=individuals,
@@ -115,7 +117,13 @@ def scan(
         crs=crs,
         encoding=encoding,
     )
-    panel = read_panel(pops, list(samples), tables)
+    for file in files:
+        if file.lacks_names:
+            file.samples = names_of_numbered_pools(pops, file.samples, tables)
+    samples = dict.fromkeys(sample for file in files for sample in file.samples)
+    content = "reads" if use_reads and files[0].content == "genotypes" else files[0].content
+    use_reads = content in ("reads", "pools")
+    panel = read_panel(pops, list(samples), tables, content)
     *members, outsiders = (
         [sample for sample, group in zip(samples, panel.groups, strict=True) if group == wanted]
         for wanted in range(len(panel.populations) + 1)
@@ -126,7 +134,9 @@ def scan(
         keep_filtered,
         {key: least for key, least in (("DP", min_dp), ("GQ", min_gq)) if least is not None},
         skip_unreadable,
+        use_reads,
     )
+    libraries = libraries_of(files, panel, list(samples), members) if use_reads else {}
     outcomes = [
         _sites.site_or_reason(record, members, outsiders, rules)
         for file in files
@@ -138,19 +148,27 @@ def scan(
         raise DataError(f"no usable site; skipped: {skipped}")
 
     named = {
-        name: Population(sites, i, project, rules.ancestral == "none", between_individuals)
+        name: Population(
+            sites,
+            i,
+            project,
+            rules.ancestral == "none",
+            between_individuals,
+            [libraries[sample] for sample in members[i] if use_reads],
+        )
         for i, name in enumerate(panel.populations)
     }
     couples = {(i, j): (named[i], named[j]) for i, j in combinations(named, 2)}
     blocks = blocks_of(sites, 1 if unlinked else block_size, max_blocks, list(couples.values()))
     pairs = _pair_table(couples, blocks)
     by_sample = [
-        [Sample(sites, i, k) for k in range(len(names))] for i, names in enumerate(members)
+        [Sample(sites, i, k, libraries.get(name)) for k, name in enumerate(names)]
+        for i, names in enumerate(members)
     ]
     return ReferenceScan(
         panel.populations,
         pairs,
-        _population_table(panel, named, pairs, by_sample),
+        _population_table(panel, named, pairs, None if content == "counts" else by_sample),
         {names: _statistics.spectrum(*two) for names, two in couples.items()},
         {names: _statistics.full_spectrum(*two) for names, two in couples.items() if full_sfs},
         rules.ancestral,
@@ -202,7 +220,7 @@ def _population_table(
     panel: Panel,
     named: Mapping[str, Population],
     pairs: Table,
-    by_sample: Sequence[Sequence[Sample]],
+    by_sample: Sequence[Sequence[Sample]] | None,
 ) -> Table:
     psi: dict[str, list[float]] = {name: [] for name in named}
     for pop1, pop2, value in zip(pairs["pop1"], pairs["pop2"], pairs["psi"], strict=True):
@@ -212,13 +230,14 @@ def _population_table(
     ranked = sorted((name for name in named if not math.isnan(sums[name])), key=sums.__getitem__)
     columns: dict[str, Any] = {
         "population": list(named),
-        "samples": panel.samples,
+        "samples": panel.samples if by_sample else [math.nan] * len(named),
         "heterozygosity": [population.heterozygosity for population in named.values()],
         "psi_sum": list(sums.values()),
         "rank": [ranked.index(name) + 1 if name in ranked else math.nan for name in named],
     }
-    columns["call_rate"] = [call_rate(members) for members in by_sample]
-    columns["fis"] = list(map(inbreeding_coefficient, by_sample, columns["heterozygosity"]))
+    if by_sample:
+        columns["call_rate"] = [call_rate(members) for members in by_sample]
+        columns["fis"] = list(map(inbreeding_coefficient, by_sample, columns["heterozygosity"]))
     if panel.places is not None:
         columns.update(zip(panel.places.axes, panel.places.xy.T, strict=True))
     if panel.regions is not None:

@@ -18,7 +18,10 @@ _ANY_OTHER = ("<NON_REF>", "<*>", "<X>", ".")
 
 @dataclass(frozen=True)
 class Site:
-    """A used site, with the derived and called copies of each sample, population by population."""
+    """A used site, with the derived and called copies of each sample, population by population.
+
+    In a scan of reads, they are its derived reads and all its reads.
+    """
 
     contig: str
     position: int
@@ -35,6 +38,7 @@ class Rules:
     least: dict[str, int]
     """The lowest DP and GQ that a call may have."""
     skip_unreadable: bool
+    use_reads: bool
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,16 @@ def site_or_reason(
         return snp
     if record.filters and "PASS" not in record.filters and not rules.keep_filtered:
         return "filtered"
-    if "GT" not in record.format:
+    if ("AD" if rules.use_reads else "GT") not in record.format:
         return "no_genotypes"
 
     if rules.ancestral == "outgroup":
         if (copies := _copies(record, snp, rules)) is None:
             return "unreadable"
-        seen = {snp.bases[k] for sample in outgroup for k in (0, 1) if copies[sample][k]}
+        # Under a quarter of a sample's reads are nearer to no copy than to one.
+        least = 0.25 if rules.use_reads else 0
+        carried = [(k, copies[sample]) for sample in outgroup for k in (0, 1)]
+        seen = {snp.bases[k] for k, own in carried if own[k] and own[k] >= least * sum(own)}
         if len(seen) > 1:
             return "outgroup_polymorphic"
         ancestral = "".join(seen)
@@ -79,6 +86,18 @@ def site_or_reason(
     derived = 1 - snp.bases.index(ancestral)
     calls = [[(copies[s][derived], sum(copies[s])) for s in samples] for samples in members]
     return Site(record.contig, record.position + snp.offset, calls)
+
+
+def reads_of_snp(record: Record) -> dict[str, tuple[int, int]] | None:
+    """Each sample's reads of the two alleles, if the record is a readable SNP that passes."""
+    snp = _snp_or_reason(record)
+    if (
+        isinstance(snp, str)
+        or "PASS" not in (record.filters or ["PASS"])
+        or "AD" not in record.format
+    ):
+        return None
+    return _copies(record, snp, Rules("none", {}, False, {}, skip_unreadable=True, use_reads=True))
 
 
 def _snp_or_reason(record: Record) -> _Snp | str:
@@ -119,6 +138,9 @@ def _copies(record: Record, snp: _Snp, rules: Rules) -> dict[str, tuple[int, int
     copies: dict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
     for sample, call in record.calls.items():
         try:
+            if rules.use_reads:
+                copies[sample] = _reads(record, call, snp, rules.least.get("DP", 0))
+                continue
             alleles = _called(record, call, rules.least)
         except ValueError as error:
             if rules.skip_unreadable:
@@ -126,6 +148,17 @@ def _copies(record: Record, snp: _Snp, rules: Rules) -> dict[str, tuple[int, int
             raise DataError(f"{record.contig}:{record.position}: {sample}: {error}") from None
         copies[sample] = alleles.count(snp.numbers[0]), alleles.count(snp.numbers[1])
     return copies
+
+
+def _reads(record: Record, call: str, snp: _Snp, least: int) -> tuple[int, int]:
+    text = dict(zip(record.format, call.split(":"), strict=False)).get("AD", ".")
+    depths = [0 if value in (".", "") else int(value) for value in text.split(",")]
+    if not any(depths):
+        return 0, 0
+    if len(depths) != len(record.alleles) or min(depths) < 0:
+        raise ValueError(f"{text!r} is not the reads of each allele")
+    first, second = (depths[number] for number in snp.numbers)
+    return (first, second) if first + second >= least else (0, 0)
 
 
 def _called(record: Record, call: str, least: dict[str, int]) -> Sequence[int]:

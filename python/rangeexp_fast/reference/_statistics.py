@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
 from scipy import stats
 
 from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast.reference._reads import Library, from_reads
 from rangeexp_fast.reference._sites import Site
 
 NAN = math.nan
@@ -28,12 +29,14 @@ class Population:
         n: int,
         unpolarised: bool,
         between_individuals: bool,
+        libraries: Sequence[Library] | None = None,
     ) -> None:
         calls = [site.calls[column] for site in sites]
         counts = [(sum(k for k, _ in site), sum(total for _, total in site)) for site in calls]
         self.derived, self.called = np.array(counts, dtype=np.int64).reshape(-1, 2).T
-        if between_individuals:
-            q = np.array([_from_two_individuals(site) for site in calls])
+        if between_individuals or libraries:
+            draw = partial(from_reads, libraries=libraries) if libraries else _from_two_individuals
+            q = np.array([draw(site) for site in calls])
             self.frequency = q[:, 2] + q[:, 1] / 2
             self.diversity = np.where(q.any(axis=1), q[:, 1], NAN)
         else:
@@ -68,9 +71,9 @@ def _hypergeometric(derived: int, called: int, n: int) -> list[float]:
 
 
 def spectrum(one: Population, other: Population) -> Floats:
-    """f(a, b) = Σ_sites q_i(a) q_j(b)."""
+    """f(a, b) = Σ_sites q_i(a) q_j(b), or 0 if the allowance for errors leaves less."""
     both = zip(one.polarisations, other.polarisations, strict=True)
-    cells: Floats = np.mean([q_i.T @ q_j for q_i, q_j in both], axis=0)
+    cells: Floats = np.mean([q_i.T @ q_j for q_i, q_j in both], axis=0).clip(0)
     return cells
 
 
@@ -112,7 +115,7 @@ def pair_statistics(one: Population, other: Population, blocks: Integers) -> dic
     np.add.at(denominators, blocks, weight)
     se = _jackknife(numerators, denominators, psi)
     z = psi / se if se > 1e-12 else NAN
-    g = np.count_nonzero(denominators)
+    g = np.count_nonzero(denominators > 0)
     # An unpolarised site is shared in either polarisation, and counts whole in this test.
     above = len(one.polarisations) * sum(f[a, b] for a, b in shared if a > b)
     below = len(one.polarisations) * sum(f[a, b] for a, b in shared if a < b)
@@ -142,7 +145,7 @@ def _jackknife(numerators: Floats, denominators: Floats, psi: float) -> float:
     n_b, d_b = numerators[denominators > 0], denominators[denominators > 0]
     if len(d_b) < 2:
         return NAN
-    return math.sqrt(np.mean((n_b / d_b - psi) ** 2 * d_b / (d_b.sum() - d_b)))
+    return math.sqrt(np.mean((n_b / d_b - psi) ** 2 * d_b / (denominators.sum() - d_b)))
 
 
 def _hudson(one: Population, other: Population) -> float:

@@ -10,7 +10,9 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 use rangeexp_core::error::Error;
 use rangeexp_core::pipeline::ledger::Skip;
+use rangeexp_core::pipeline::preview::{ErrorEvidence, Library, Preview};
 use rangeexp_core::pipeline::{self, Ancestral, Options, input};
+use rangeexp_core::read::header::Content;
 use rangeexp_core::read::source::Landmarks;
 use rangeexp_core::read::start::OpenOptions;
 use rangeexp_core::read::{fasta, header, regions};
@@ -24,6 +26,14 @@ pub struct Input {
     input: Mutex<Option<input::Input>>,
     #[pyo3(get)]
     has_aa: bool,
+    #[pyo3(get)]
+    content: &'static str,
+    #[pyo3(get)]
+    lacks_positions: bool,
+    #[pyo3(get)]
+    lacks_names: bool,
+    #[pyo3(get)]
+    taken_as_haploid: bool,
     /// The length that a record is expected to have, going by the header.
     #[pyo3(get)]
     record_bytes: usize,
@@ -43,15 +53,17 @@ impl Input {
 #[pymethods]
 impl Input {
     #[new]
-    #[pyo3(signature = (path, *, allow_missing_eof, header_bytes))]
+    #[pyo3(signature = (path, *, allow_missing_eof, use_reads, header_bytes))]
     fn new(
         py: Python<'_>,
         path: Option<PathBuf>,
         allow_missing_eof: bool,
+        use_reads: bool,
         header_bytes: usize,
     ) -> PyResult<Self> {
         let options = OpenOptions {
             allow_missing_eof,
+            use_reads,
             header_bytes,
         };
         let input = job::run(py, None, move |control| {
@@ -59,6 +71,15 @@ impl Input {
         })?;
         Ok(Self {
             has_aa: input.header.has_aa,
+            content: match input.header.content {
+                Content::Genotypes => "genotypes",
+                Content::Reads => "reads",
+                Content::PoolReads => "pools",
+                Content::Counts => "counts",
+            },
+            lacks_positions: input.header.lacks_positions,
+            lacks_names: input.header.lacks_names,
+            taken_as_haploid: input.header.taken_as_haploid,
             record_bytes: input.record_bytes(),
             input: Mutex::new(Some(input)),
         })
@@ -73,6 +94,40 @@ impl Input {
     fn contig_aliases(&self) -> PyResult<Vec<regions::Alias>> {
         let found = self.with(|input| Some(input.as_ref()?.contig_aliases()))?;
         found.map(<[_]>::to_vec).map_err(job::to_python)
+    }
+
+    /// Three sums for each sample, from the first SNPs. Only with `keep` can a scan follow.
+    fn weigh_errors<'py>(
+        &self,
+        py: Python<'py>,
+        members: Vec<bool>,
+        keep: bool,
+        bytes: usize,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let mut input = self.with(Option::take)?;
+        let (input, sums) = job::run(py, None, move |control| {
+            let mut preview = Preview {
+                evidence: ErrorEvidence::new(members),
+                keeps_content: keep,
+                bytes,
+                control,
+            };
+            input.preview(&mut preview)?;
+            Ok((input, preview.evidence.sums))
+        })?;
+        self.with(|slot| Some(std::mem::replace(slot, keep.then_some(input))))?;
+        Ok(sums.into_flattened().into_pyarray(py))
+    }
+
+    /// Each sample's rate of errors and its copies, for a scan of reads.
+    fn set_libraries(&self, error_rates: Vec<f64>, copies: Vec<u32>) -> PyResult<()> {
+        let both = error_rates.into_iter().zip(copies);
+        let libraries = both.map(|(error_rate, copies)| Library { error_rate, copies });
+        self.with(|input| {
+            input
+                .as_mut()
+                .map(|input| input.header.libraries = libraries.collect())
+        })
     }
 
     /// None unless the file has a usable index.

@@ -15,8 +15,8 @@ pub fn add_block<T: Copy + Into<f64>>(
     for ((&numerator, &denominator), ((psi, shared), (total, used))) in sums.zip(pairs) {
         let own: f64 = denominator.into();
         let (residual, weight) = (numerator.into() - psi * own, own * (shared - own));
-        // An empty block's residual is zero, and a lone block gives no jackknife anyway.
-        *total += residual * residual / if weight > 0.0 { weight } else { 1.0 };
+        // An empty block adds nothing, nor one that the allowance for errors took below zero.
+        *total += residual * residual / if weight > 0.0 { weight } else { f64::INFINITY };
         *used += i32::from(own > 0.0);
     }
 }

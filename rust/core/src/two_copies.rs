@@ -4,6 +4,9 @@ use crate::sites::Count;
 
 /// What the projection to two copies can be worked out from.
 pub trait TwoCopies: Copy + Default + Sync {
+    /// Whether a chance can be below zero, as after an allowance for errors.
+    const MAY_BE_NEGATIVE: bool;
+
     /// All zero where two copies cannot be drawn, which leaves the site out.
     fn chances(self) -> [f64; 3];
     /// The copies that were seen, for the spectrum of all populations pooled.
@@ -19,6 +22,8 @@ pub trait TwoCopies: Copy + Default + Sync {
 }
 
 impl TwoCopies for Count {
+    const MAY_BE_NEGATIVE: bool = false;
+
     #[inline(always)]
     fn chances(self) -> [f64; 3] {
         let (derived, called) = (
@@ -73,6 +78,8 @@ pub struct Estimate {
 }
 
 impl TwoCopies for Estimate {
+    const MAY_BE_NEGATIVE: bool = true;
+
     #[inline(always)]
     fn chances(self) -> [f64; 3] {
         self.chances

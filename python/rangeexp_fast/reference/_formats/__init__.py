@@ -5,11 +5,15 @@ from pathlib import Path
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast.reference._formats.content import open_content
+from rangeexp_fast.reference._formats.dadi import Dadi
 from rangeexp_fast.reference._formats.genotype_file import GenotypeFile
 from rangeexp_fast.reference._formats.plink import Plink
+from rangeexp_fast.reference._formats.snapp import Snapp
+from rangeexp_fast.reference._formats.sync import Sync
+from rangeexp_fast.reference._formats.treemix import TreeMix
 from rangeexp_fast.reference._formats.vcf import VcfOrBcf
 
-_FORMATS: list[type[GenotypeFile]] = [Plink, VcfOrBcf]
+_FORMATS: list[type[GenotypeFile]] = [Plink, Dadi, Sync, TreeMix, Snapp, VcfOrBcf]
 
 
 def open_genotypes(path: Path) -> GenotypeFile:

@@ -31,10 +31,14 @@ class GenotypeFile(ABC):
 
     Attributes:
         contigs: Those that its header declares.
+        content: ``genotypes``; ``counts``, whose samples are populations; or ``pools``.
+        lacks_names: Whether the samples go by their numbers.
     """
 
     samples: Sequence[str]
     contigs: Sequence[str] = ()
+    content = "genotypes"
+    lacks_names = False
 
     def __init__(self, path: Path) -> None:
         self.path = path

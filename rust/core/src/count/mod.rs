@@ -4,6 +4,7 @@
 //! counts many sites' planes at once, at a cost that does not depend on the order of the samples.
 //! A format that lists a rare variant's [`carriers`] has them counted one by one instead.
 
+pub mod allele_counts;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod avx2;
 mod between_individuals;
@@ -12,6 +13,8 @@ pub mod carriers;
 pub mod counter;
 pub mod decoded;
 pub(crate) mod kernel;
+pub mod read_depths;
+pub mod read_errors;
 pub mod read_support;
 pub mod rules;
 pub mod samples;

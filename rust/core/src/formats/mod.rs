@@ -1,14 +1,22 @@
 //! The genotype formats, a file each behind [`Format`]. Section numbers refer to VCF 4.5.
 
+pub mod allele_depths;
 pub mod bcf;
+pub mod convertible;
+pub mod dadi;
 pub mod plink;
+pub mod snapp;
+pub mod sync;
 #[cfg(test)]
 mod tests;
+mod text_table;
+pub mod treemix;
 pub mod unknown;
 pub mod vcf;
 
 use crate::count::calls::Context;
 use crate::count::decoded::Decoded;
+use crate::count::read_errors::ErrorEvidence;
 use crate::count::read_support::Reads;
 use crate::error::Result;
 use crate::read::framing::Framing;
@@ -78,6 +86,17 @@ pub trait Format: Sized + Send + Sync + 'static {
         _header: &Header,
     ) -> Option<impl Iterator<Item = Reads>> {
         None::<std::iter::Empty<Reads>>
+    }
+
+    /// For a format of reads: adds what a record says of sequencing errors.
+    fn weigh_errors(
+        &self,
+        _bytes: &[u8],
+        _header: &Header,
+        _scratch: &mut Self::Scratch,
+        _evidence: &mut ErrorEvidence,
+    ) -> Result<()> {
+        Ok(())
     }
 
     /// Looks for damage in the genotypes of a record that is skipped.

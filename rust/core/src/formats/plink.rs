@@ -3,7 +3,7 @@
 //! Specification, in which the files of PLINK 1 are special cases of those of PLINK 2.
 
 mod chunks;
-mod companion;
+pub(super) mod companion;
 mod difflist;
 mod further_alleles;
 mod hard_calls;

@@ -15,7 +15,10 @@ pub fn explain(start: &[u8]) -> String {
         [b'P', b'K', ..] => "zip",
         _ => {
             let start = shown(&start[..start.len().min(20)]);
-            return format!("not a VCF, BCF or PLINK .bed file: it starts with '{start}'");
+            return format!(
+                "not a VCF, BCF or PLINK file (.pgen or .bed), nor a SNAPP, dadi, TreeMix or sync \
+                 table: it starts with '{start}'"
+            );
         }
     };
     format!("it is compressed with {packer}; decompress it, or pipe it in as '-'")

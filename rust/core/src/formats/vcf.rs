@@ -192,7 +192,7 @@ pub(super) fn ancestral(info: &[u8]) -> Option<&[u8]> {
 }
 
 /// Checks the number of columns of a line whose genotypes are not read. A stray tab may end it.
-fn check_columns(columns: &[u8], samples: usize) -> Result<()> {
+pub(super) fn check_columns(columns: &[u8], samples: usize) -> Result<()> {
     let found = 1 + memchr_iter(b'\t', columns).count();
     if found == samples || (found == samples + 1 && columns.ends_with(b"\t")) {
         return Ok(());

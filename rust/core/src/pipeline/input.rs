@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::ledger::Ledger;
+use super::preview::Preview;
 use super::{Job, read_records};
 use crate::bail;
 use crate::control::Control;
 use crate::error::Result;
-use crate::formats::{Format, bcf, plink, unknown, vcf};
+use crate::formats::allele_depths::AlleleDepths;
+use crate::formats::{Format, bcf, convertible, dadi, plink, snapp, sync, treemix, unknown, vcf};
 use crate::read::header::Header;
 use crate::read::index::Index;
 use crate::read::regions::Alias;
@@ -18,7 +20,14 @@ use crate::spectra::Spectra;
 /// Every format, in the order in which they are asked whether they recognise a file.
 const FORMATS: &[Opener] = &[
     open_as::<plink::Plink>,
+    open_as::<AlleleDepths<bcf::Bcf>>,
     open_as::<bcf::Bcf>,
+    open_as::<dadi::Dadi>,
+    open_as::<sync::SyncFile>,
+    open_as::<treemix::TreeMix>,
+    |start| convertible::refuse(start).map(|()| None),
+    open_as::<snapp::Snapp>,
+    open_as::<AlleleDepths<vcf::Vcf>>,
     open_as::<vcf::Vcf>,
 ];
 
@@ -37,6 +46,7 @@ pub(super) trait AnyFormat: Send {
     fn record_bytes(&self, header: &Header) -> usize;
     fn contig_aliases(&self) -> Result<&'static [Alias]>;
     fn read(&self, job: &Job, source: Source, spectra: &mut Spectra) -> Result<Ledger>;
+    fn preview(&self, preview: &mut Preview, header: &Header, source: &mut Source) -> Result<()>;
 }
 
 impl<F: Format> AnyFormat for F {
@@ -50,6 +60,10 @@ impl<F: Format> AnyFormat for F {
 
     fn read(&self, job: &Job, source: Source, spectra: &mut Spectra) -> Result<Ledger> {
         read_records(self, job, source, spectra)
+    }
+
+    fn preview(&self, preview: &mut Preview, header: &Header, source: &mut Source) -> Result<()> {
+        preview.read(self, header, source)
     }
 }
 
@@ -89,6 +103,11 @@ impl Input {
     /// See [`Format::contig_aliases`].
     pub fn contig_aliases(&self) -> Result<&'static [Alias]> {
         self.format.contig_aliases()
+    }
+
+    /// Reads the first records. The input can be scanned afterwards only if their content is kept.
+    pub fn preview(&mut self, preview: &mut Preview) -> Result<()> {
+        self.format.preview(preview, &self.header, &mut self.source)
     }
 
     /// Where shards may be cut. None unless parts of the file can be read without the rest.

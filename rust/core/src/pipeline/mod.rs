@@ -6,6 +6,7 @@
 
 pub mod input;
 pub mod ledger;
+pub mod preview;
 mod relay;
 pub mod spans;
 mod worker;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::contigs::{ContigNumbering, Contigs};
 use super::shown;
 use crate::bail;
+use crate::count::read_depths::Library;
 use crate::error::Result;
 use crate::sites::{contig_key, mix};
 
@@ -22,6 +23,19 @@ pub struct Keys {
     pub aa: Option<i32>,
 }
 
+/// What a file holds for each of its samples.
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    #[default]
+    Genotypes,
+    /// Reads of each allele, from an individual or a pool.
+    Reads,
+    /// Reads of each base, from a pool.
+    PoolReads,
+    /// Copies of each allele: a "sample" is a population.
+    Counts,
+}
+
 #[derive(Debug, Default)]
 pub struct Header {
     /// The samples' names, joined by tabs.
@@ -37,6 +51,14 @@ pub struct Header {
     /// How many FORMAT fields are declared.
     pub formats: usize,
     pub lines: u64,
+    pub content: Content,
+    /// Whether the sites go by their order, and whether the samples do.
+    pub lacks_positions: bool,
+    pub lacks_names: bool,
+    /// Whether the samples were judged to be haploid, where the file does not say.
+    pub taken_as_haploid: bool,
+    /// For reads, each sample's; the caller sets them. Without them, samples are error-free diploids.
+    pub libraries: Vec<Library>,
 }
 
 /// Numbers names in order of first appearance, or as their `IDX` says (§6.2.1).

@@ -184,6 +184,12 @@ impl Source {
         }
     }
 
+    /// Makes content that has been read come next again.
+    pub fn put_back(&mut self, mut content: Vec<u8>) {
+        content.append(&mut self.held);
+        self.held = content;
+    }
+
     /// The bytes read from the file since the last call.
     pub fn take_consumed(&self) -> u64 {
         self.consumed.swap(0, Relaxed)

@@ -23,6 +23,8 @@ const LARGE: u64 = 64 << 20;
 #[derive(Debug, Clone, Copy)]
 pub struct OpenOptions {
     pub allow_missing_eof: bool,
+    /// Whether VCF and BCF are read for their reads, in place of their calls.
+    pub use_reads: bool,
     /// The longest header that there is memory for.
     pub header_bytes: usize,
 }

@@ -21,7 +21,7 @@ pub struct ProductTwo<'a, T> {
 struct Projected {
     chances: [[f64; COUNT_SITES]; 3],
     margins: [f64; 3],
-    /// Whether it has two called copies at every site.
+    /// Whether it has two called copies at every site, and no chance that is negative.
     complete: bool,
 }
 
@@ -68,7 +68,9 @@ impl Projected {
         for (((count, none), one), two) in counts.iter().zip(none).zip(one).zip(two) {
             [*none, *one, *two] = count.chances();
         }
-        self.complete = counts.iter().fold(true, |all, c| all & c.is_called());
+        self.complete = counts
+            .iter()
+            .fold(!T::MAY_BE_NEGATIVE, |all, c| all & c.is_called());
         let mut sums = [V::splat(0); 3];
         for at in 0..sites.len().div_ceil(LANES) {
             for (k, sum) in sums.iter_mut().enumerate() {

@@ -1,0 +1,60 @@
+"""Which options suit what the inputs hold: genotypes, reads, or allele counts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rangeexp_fast._base.errors import DataError, Grave, UsageError
+from rangeexp_fast._formats.genotype_sources import Source
+from rangeexp_fast._sums.settings import Settings
+
+_IN_WORDS = {
+    "genotypes": "genotype calls",
+    "reads": "reads",
+    "pools": "the reads of pools",
+    "counts": "allele counts by population",
+}
+
+
+def suited_settings(
+    settings: Settings, sources: Sequence[Source], *, regions: bool, fasta: bool
+) -> Settings:
+    """The settings for these inputs, whose headers have been read. Refuses what cannot apply."""
+    first = sources[0]
+    for source in sources:
+        if source.content != first.content and not settings.use_reads:
+            raise DataError(
+                f"{first.name} holds {_IN_WORDS[first.content]} and {source.name} holds"
+                f" {_IN_WORDS[source.content]}; scan them separately"
+            )
+        asked = {"--regions": regions, "--ancestral-fasta": fasta}
+        _refuse(asked, source.lacks_positions, f"{source.name} has no contigs and positions")
+        asked = {"--use-reads": settings.use_reads}
+        _refuse(asked, not source.has_reads, f"{source.name} holds {_IN_WORDS[source.content]}")
+    asked = {
+        "--individuals": settings.individuals,
+        "--between-individuals": settings.between_individuals,
+        "--min-dp": settings.min_dp is not None,
+        "--min-gq": settings.min_gq is not None,
+    }
+    _refuse(asked, first.content == "counts", f"{first.name} holds {_IN_WORDS['counts']}")
+    try:
+        return replace(settings, use_reads=first.has_reads)
+    except UsageError as error:
+        raise UsageError(f"{first.name} holds reads, as for --use-reads. {error}") from None
+
+
+def content_warnings(sources: Sequence[Source]) -> list[str]:
+    """What was assumed of the inputs' values."""
+    return [
+        Grave(
+            f"{source.name} has no genotype 2, so its samples were read as haploids. If they are"
+            " diploids, write each one's copies of the allele as 0, 1 or 2."
+        )
+        for source in sources
+        if source.taken_as_haploid
+    ]
+
+
+def _refuse(options: dict[str, bool], unsuited: bool, reason: str) -> None:
+    if unsuited and (given := [option for option, is_given in options.items() if is_given]):
+        raise UsageError(f"{' and '.join(given)} cannot be used: {reason}")

@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| rangeexp_fuzz::scan_behind(b"a,0,1,", data));
