@@ -42,6 +42,9 @@ def accumulator_thread_bytes(shape: object) -> int: ...
 def colonise(
     scenario: object, sizes: Sequence[float], origins: Sequence[tuple[int, int]]
 ) -> tuple[list[float], list[tuple[int, int]]]: ...
+def spread_wave(
+    scenario: object, sizes: Sequence[float]
+) -> tuple[list[float], list[tuple[int, int]]]: ...
 def simulate_snps(
     scenario: object,
     sizes: Sequence[float],
