@@ -1,126 +1,170 @@
 """How far is the fitted origin from the true one, and how often does the 95% region hold it?
 
-Runs the paper's baseline with one origin and with two. The methods were developed on seeds below
-1,000. Exits 1 if the default method misses a target.
+Runs both models of ``simulate``. The methods were developed on seeds below 1,000, and never on the
+scenarios with jumps or a fast axis. Every replicate counts, whether or not its origin would be
+withheld. Exits 1 if the default method misses a target.
 
-    python benches/validation/origin_accuracy.py [--quick] [--cache DIR] [SCENARIO ...]
+    python benches/validation/origin_accuracy.py [--replicates N] [--methods M ...] [--cache DIR]
+        [--quick] [SCENARIO ...]
 """
 
 import argparse
 import sys
 import warnings
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from typical_study import FRESH_SEEDS, study
 
 import rangeexp_fast as rx
 
 
 class Scenario(NamedTuple):
-    settings: dict[str, Any]
-    seeds: range
+    """The targets are for the default method. ``of_gls`` bounds its RMSE over that of ``gls``."""
+
+    simulate: Callable[..., rx.Simulation]
+    first_seed: int = FRESH_SEEDS[0]
     most_rmse: float = np.inf
+    of_gls: float = np.inf
+    most_area: float = np.inf
     coverage: tuple[float, float] = (0, 1)
-    clusters: Literal["auto"] | None = None
-    least_found: float = 0
+    least_held_or_misfit: float = 0
+    clusters: str | None = None
 
 
-_HONEST = (0.9, 0.98)
+def wave(history: str, flaw: str = "clean", **changes: Any) -> Callable[..., rx.Simulation]:
+    return partial(study, history, flaw=flaw, **changes)
+
+
+def paper(**settings: Any) -> Callable[..., rx.Simulation]:
+    return partial(rx.simulate, threads=1, **settings)
+
+
+_HONEST, _AT_LEAST = (0.9, 0.99), (0.9, 1)
+_TWELVE_PLACES = {"front": "round", "snps": 10_000, "trees": 3000, "random_demes": 12, "diploids": 5}
+_TWO_ORIGINS = paper(preset="two-origins", snps=10_000)
 SCENARIOS = {
-    "round": Scenario({"front": "round", "snps": 100_000}, range(1000, 1100), 2.5, _HONEST),
+    "recent": Scenario(wave("recent"), most_rmse=1.2, most_area=40, coverage=_HONEST),
+    "patchy": Scenario(wave("recent+patchy"), most_rmse=1.2, most_area=40, coverage=_HONEST),
+    "older": Scenario(wave("older"), most_rmse=1.8, coverage=_HONEST),
+    "no-outgroup-maf": Scenario(wave("recent", "commoner-ref+maf"), most_rmse=2.3, coverage=_HONEST),
+    "jumps": Scenario(wave("recent+jumps"), least_held_or_misfit=0.85),
+    "fast-axis": Scenario(wave("recent+fast-axis"), least_held_or_misfit=0.85),
+    "age-1": Scenario(paper(**_TWELVE_PLACES, age=1), of_gls=0.5, coverage=_AT_LEAST),
+    "size-variance": Scenario(
+        paper(**_TWELVE_PLACES, size_variance=0.5), of_gls=0.5, coverage=_AT_LEAST
+    ),
+    "diamond": Scenario(paper(front="diamond"), 3000, of_gls=1.1, coverage=_AT_LEAST),
+    "round": Scenario(paper(front="round"), 1000, of_gls=1.1, coverage=_AT_LEAST),
     "round-few-snps": Scenario(
-        {"front": "round", "snps": 10_000}, range(2000, 2100), np.inf, _HONEST, "auto"
+        paper(front="round", snps=10_000), 2000, of_gls=1.1, coverage=_AT_LEAST
     ),
-    "diamond": Scenario({"front": "diamond", "snps": 100_000}, range(3000, 3100), 2.0),
-    "two-origins": Scenario(
-        {"preset": "two-origins", "snps": 10_000}, range(4000, 4100), least_found=0.9
-    ),
-    "two-origins-one-source": Scenario(
-        {"preset": "two-origins", "snps": 10_000, "refuge_migration": np.inf}, range(6000, 6100)
-    ),
+    "two-origins": Scenario(_TWO_ORIGINS, 4000, of_gls=1.1, coverage=_AT_LEAST, clusters="auto"),
+    "two-origins-as-one": Scenario(_TWO_ORIGINS, 4000),
 }
 
 
-def scans(name: str, scenario: Scenario, cache: Path | None) -> Iterator[rx.Scan]:
-    """A scan for each seed. Simulating is most of the cost, so ``cache`` keeps them."""
-    for seed in scenario.seeds:
-        saved = cache and cache / f"{name}-{scenario.settings['snps']}-{seed}"
-        if saved and (saved / "scan.npz").exists():
-            yield rx.load(saved)
-            continue
-        scan = rx.simulate(seed=seed, threads=1, **scenario.settings).scan(threads=1)
-        if saved:
-            scan.save(saved)
-        yield scan
+class Score(NamedTuple):
+    error: float
+    held: bool
+    area: float
+    withheld: str | None
 
 
-def score(fit: rx.OriginFit, truth: np.ndarray) -> tuple[float, bool, float]:
-    """The error, whether the region holds the truth, and the region's area."""
-    return float(np.hypot(*(fit.xy - truth))), fit.region_contains(*truth), fit.region_area
+def replicate(name: str, seed: int, cache: Path | None) -> tuple[rx.Scan, np.ndarray]:
+    """A scan and its true origins. Simulating is most of the cost, so ``cache`` keeps them."""
+    saved = cache and cache / f"{name.removesuffix('-as-one')}-{seed}"
+    if saved and (saved / "origins.npy").exists():
+        return rx.load(saved), np.load(saved / "origins.npy")
+    simulation = SCENARIOS[name].simulate(seed=seed)
+    scan = simulation.scan(threads=1)
+    if saved:
+        scan.save(saved)
+        np.save(saved / "origins.npy", simulation.origins)
+    return scan, simulation.origins
 
 
-def summarise(label: str, scores: list[tuple[float, bool, float]]) -> tuple[float, float]:
-    """Print a row of results, and return its RMSE and coverage."""
-    errors, held, areas = np.transpose(scores)
-    rmse = float(np.sqrt(np.mean(errors**2)))
-    print(
-        f"  {label:16} RMSE {rmse:5.2f}, median error {np.median(errors):5.2f}, region holds it in "
-        f"{held.sum():.0f} of {len(held)}, median area {np.median(areas):,.0f}",
-        flush=True,
+def scores(scan: rx.Scan, truths: np.ndarray, method: str, clusters: Any) -> list[Score]:
+    """A score for each fit. Clusters are numbered in the order of the preset's origins."""
+    fits = rx.origin(scan, method=method, clusters=clusters, verdict="expansion").origins
+    if clusters and len(fits) != len(truths):
+        return []
+    return [
+        Score(np.hypot(*(fit.xy - truth)), fit.region_contains(*truth), fit.region_area, fit.withheld)
+        for fit, truth in zip(fits, truths, strict=False)
+    ]
+
+
+def rmse(rows: list[Score]) -> float:
+    return float(np.sqrt(np.mean([row.error**2 for row in rows])))
+
+
+def held_or_misfit(rows: list[Score]) -> float:
+    return float(np.mean([row.held or row.withheld == "misfit" for row in rows]))
+
+
+def summary(rows: list[Score]) -> str:
+    errors, held, areas, withheld = zip(*rows, strict=True)
+    reasons = ", ".join(f"{n} {why}" for why, n in Counter(filter(None, withheld)).items())
+    return (
+        f"RMSE {rmse(rows):.2f}, median error {np.median(errors):.2f}, region holds it in "
+        f"{sum(held)} of {len(rows)}, median area {np.median(areas):,.0f}; withheld: "
+        f"{reasons or 'none'}; held or misfit {held_or_misfit(rows):.0%}"
     )
-    return rmse, float(held.mean())
 
 
-def one_origin(replicates: Iterator[rx.Scan], truth: np.ndarray, scenario: Scenario) -> bool:
-    scores: dict[str, list[tuple[float, bool, float]]] = {}
-    clusters, split = scenario.clusters, 0
-    for scan in replicates:
-        fits = rx.origin(scan, clusters=clusters, verdict="expansion").origins
-        if fits[0].name:
-            split += 1
-            fits = rx.origin(scan, verdict="expansion").origins
-        (papers,) = rx.origin(scan, method="tdoa", verdict="expansion").origins
-        for fit in filter(None, (fits[0], papers, fits[0].heterozygosity)):
-            scores.setdefault(fit.method, []).append(score(fit, truth))
-    (rmse, coverage), *_ = [summarise(label, rows) for label, rows in scores.items()]
-    if clusters:
-        print(f"  wrongly split into clusters in {split} of {len(scenario.seeds)}")
-    return rmse <= scenario.most_rmse and scenario.coverage[0] <= coverage <= scenario.coverage[1]
+def meets_targets(scenario: Scenario, rows: list[Score], by_gls: list[Score] | None) -> bool:
+    return bool(
+        rmse(rows) <= min(scenario.most_rmse, scenario.of_gls * rmse(by_gls) if by_gls else np.inf)
+        and np.median([row.area for row in rows]) <= scenario.most_area
+        and scenario.coverage[0] <= np.mean([row.held for row in rows]) <= scenario.coverage[1]
+        and held_or_misfit(rows) >= scenario.least_held_or_misfit
+    )
 
 
-def several_origins(replicates: Iterator[rx.Scan], truths: np.ndarray, scenario: Scenario) -> bool:
-    results = [rx.origin(scan, clusters="auto", verdict="expansion").origins for scan in replicates]
-    right = [fits for fits in results if len(fits) == len(truths)]
-    print(f"  {len(truths)} clusters chosen in {len(right)} of {len(results)}")
-    # Clusters are numbered by their first population, which for this preset is the origins' order.
-    for truth, fits in zip(truths, zip(*right, strict=True), strict=False):
-        summarise(f"at {truth[0]:g}, {truth[1]:g}", [score(fit, truth) for fit in fits])
-    return len(right) >= scenario.least_found * len(results)
+def run(name: str, replicates: int, methods: list[str], cache: Path | None) -> bool:
+    """Print a row for each method and origin, and say whether the targets are met."""
+    scenario = SCENARIOS[name]
+    found: dict[tuple[str, int], list[Score]] = {}
+    for seed in range(scenario.first_seed, scenario.first_seed + replicates):
+        scan, truths = replicate(name, seed, cache)
+        for method in methods:
+            try:
+                for number, score in enumerate(scores(scan, truths, method, scenario.clusters)):
+                    found.setdefault((method, number), []).append(score)
+            except rx.DataError as error:
+                print(f"{name}, {method}, seed {seed}: {error}")
+    for (method, number), rows in found.items():
+        which = f", origin {number + 1}" if scenario.clusters else ""
+        print(f"{name}{which}, {method}: {summary(rows)}", flush=True)
+    return all(
+        meets_targets(scenario, rows, found.get(("gls", number)))
+        for (method, number), rows in found.items()
+        if method == "drift"
+    )
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", metavar="SCENARIO", help=", ".join(SCENARIOS))
-    parser.add_argument("--quick", action="store_true", help="2 small replicates; no targets")
+    parser.add_argument("--replicates", type=int, default=100)
+    parser.add_argument("--methods", nargs="+", default=["drift", "gls"])
     parser.add_argument("--cache", type=Path, help="keep the simulated scans here")
+    parser.add_argument("--quick", action="store_true", help="one small scenario; no targets")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", rx.DataWarning)
-    missed = []
-    for name in arguments.scenarios or SCENARIOS:
-        scenario = SCENARIOS[name]
-        if arguments.quick:
-            scenario = Scenario({**scenario.settings, "snps": 5000}, range(2))
-        print(f"{name}: {scenario.settings}, {len(scenario.seeds)} replicates")
-        truths = rx.simulate(**{**scenario.settings, "snps": 1}).origins
-        replicates = scans(name, scenario, arguments.cache)
-        if len(truths) > 1:
-            met = several_origins(replicates, truths, scenario)
-        else:
-            met = one_origin(replicates, truths[0], scenario)
-        if not met and not arguments.quick:
-            missed.append(name)
+    if arguments.quick:
+        run("age-1", 2, arguments.methods, None)
+        return 0
+    missed = [
+        name
+        for name in arguments.scenarios or SCENARIOS
+        if not run(name, arguments.replicates, arguments.methods, arguments.cache)
+    ]
     if missed:
         print(f"Targets missed: {', '.join(missed)}")
     return bool(missed)

@@ -6,8 +6,6 @@ kinds of misfit, whose sizes are estimated: the accidents of one colonisation, w
 shared drift does, and further drift of single populations, as in small demes.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
@@ -28,21 +26,6 @@ _PARAMETERS = 6  # four coefficients, and the origin
 _WORTH_PER_ENTRY = 0.5
 _WORTH_PER_POOL = 3.0
 _REML_STEPS = 6
-
-
-@dataclass(frozen=True, eq=False)
-class Residuals:
-    """What the best origin leaves unexplained.
-
-    Attributes:
-        values: By entry.
-        projection: The inverse of their covariance, less the directions of the coefficients.
-        freedom: The number of entries, less what was fitted.
-    """
-
-    values: Floats
-    projection: Floats
-    freedom: int
 
 
 class DriftFit:
@@ -110,12 +93,36 @@ class DriftFit:
         spread = np.linalg.slogdet(self._covariance())[1] / len(self._observed)
         return float(self.log_likelihoods().max() - self.worth / 2 * spread)
 
-    def residuals(self) -> Residuals:
-        """At the best candidate and shape."""
+    def disagreement(self) -> Floats:
+        """For each pool, the F ratio for leaving it out and fitting all the rest afresh.
+
+        That is the mean square of its own entries over that of the others. Leaving entries out is
+        the same as giving each a coefficient of its own, which needs no second regression.
+        """
+        own_entries = self._ends.T > 0
+        least = np.full(len(own_entries), np.inf)
+        for rest, front in zip(self._rests, self._fronts, strict=True):
+            projection = rest.T @ rest
+            x = front.reshape(-1, len(rest))
+            x = np.concatenate([x, x - (x @ self._row_means / 2) @ self._ends.T]).astype(np.float32)
+            px, py = x @ projection.astype(np.float32), projection @ self._observed
+            xx, xy, yy = np.einsum("ci,ci->c", px, x), x @ py, py @ self._observed
+            for pool, own in enumerate(own_entries):
+                inverse = np.linalg.pinv(projection[np.ix_(own, own)], 1e-10, hermitian=True)
+                freed = px[:, own] @ inverse
+                length = np.maximum(
+                    xx - np.einsum("ci,ci->c", freed, px[:, own]), 1e-4 * xx + 1e-30
+                )
+                explained = np.maximum(xy - freed @ py[own], 0) ** 2 / length
+                least[pool] = min(least[pool], yy - py[own] @ inverse @ py[own] - explained.max())
+        with_all = min(squares.min() for squares in self._squares)
+        others = max(len(self._observed) - len(least) - _PARAMETERS, 1)
+        return np.asarray((with_all - least) / len(least) / np.maximum(least / others, 1e-3))
+
+    def residuals(self) -> Floats:
+        """By entry, at the best candidate and shape."""
         covariance = self._covariance()
-        projection = _projection(covariance, self._best_terms())
-        values = covariance @ projection @ self._observed
-        return Residuals(values, projection, len(values) - _PARAMETERS)
+        return np.asarray(covariance @ _projection(covariance, self._best_terms()) @ self._observed)
 
     def _covariance(self) -> Floats:
         accidents, own_drift = self.misfit_sizes
@@ -126,7 +133,7 @@ class DriftFit:
         root = np.linalg.cholesky(self._covariance())
         whitener = solve_triangular(root, np.eye(len(root)), lower=True)
         share = FILTERED_SHARES[:, None, None]
-        self._squares, self._totals = [], []
+        self._squares, self._totals, self._rests = [], [], []
         for fixed, front in zip(self._fixed, self._fronts, strict=True):
             basis = np.linalg.qr(whitener @ fixed)[0]
             rest = whitener - basis @ (basis.T @ whitener)
@@ -144,6 +151,7 @@ class DriftFit:
             total = max(float(y @ y), 1e-30)
             self._squares.append(np.maximum(total - explained, 1e-5 * total))
             self._totals.append(total)
+            self._rests.append(rest)
 
     def _best_terms(self) -> Floats:
         mixing = int(np.argmin([squares.min() for squares in self._squares]))

@@ -47,7 +47,7 @@ def drift_location(scan: Scan, members: Integers, area: SearchArea, seed: int) -
     location = replace(_summary(fit, area), log_likelihood=whole.log_likelihood)
     fits = misfit.misfit(fit.drift) <= misfit.MOST_MISFIT
     if not fits:
-        outliers += kept[fit.pools.centres[misfit.worst_fitted(fit.disagreement)]].tolist()
+        outliers += kept[fit.pools.centres[misfit.worst_fitted(fit.drift)]].tolist()
     return replace(location, fits=fits, disagreeing=tuple(outliers))
 
 
@@ -82,9 +82,7 @@ def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _P
         weight = float(support @ CLINE_WEIGHTS / support.sum())
         log_density = prior + by_drift + weight * by_cline
         likely = posterior.most_probable(area, log_density, level)
-    return _Posterior(
-        pools, drift, log_density, misfit.disagreement(drift), drift.best_log_likelihood()
-    )
+    return _Posterior(pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood())
 
 
 def _cline_log_likelihood(
