@@ -4,18 +4,22 @@ Runs both models of ``simulate``. The methods were developed on seeds below 1,00
 scenarios with jumps or a fast axis. Every replicate counts, whether or not its origin would be
 withheld. Exits 1 if the default method misses a target.
 
+With --cache, a stopped run goes on where it was. Delete DIR/scores when a method changes.
+
     python benches/validation/origin_accuracy.py [--replicates N] [--methods M ...] [--cache DIR]
         [--quick] [SCENARIO ...]
 """
 
 import argparse
+import json
+import math
 import sys
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from typical_study import FRESH_SEEDS, study
@@ -33,7 +37,7 @@ class Scenario(NamedTuple):
     most_area: float = np.inf
     coverage: tuple[float, float] = (0, 1)
     least_held_or_misfit: float = 0
-    clusters: str | None = None
+    clusters: Literal["auto"] | None = None
 
 
 def wave(history: str, flaw: str = "clean", **changes: Any) -> Callable[..., rx.Simulation]:
@@ -45,13 +49,21 @@ def paper(**settings: Any) -> Callable[..., rx.Simulation]:
 
 
 _HONEST, _AT_LEAST = (0.9, 0.99), (0.9, 1)
-_TWELVE_PLACES = {"front": "round", "snps": 10_000, "trees": 3000, "random_demes": 12, "diploids": 5}
+_TWELVE_PLACES = {
+    "front": "round",
+    "snps": 10_000,
+    "trees": 3000,
+    "random_demes": 12,
+    "diploids": 5,
+}
 _TWO_ORIGINS = paper(preset="two-origins", snps=10_000)
 SCENARIOS = {
     "recent": Scenario(wave("recent"), most_rmse=1.2, most_area=40, coverage=_HONEST),
     "patchy": Scenario(wave("recent+patchy"), most_rmse=1.2, most_area=40, coverage=_HONEST),
     "older": Scenario(wave("older"), most_rmse=1.8, coverage=_HONEST),
-    "no-outgroup-maf": Scenario(wave("recent", "commoner-ref+maf"), most_rmse=2.3, coverage=_HONEST),
+    "no-outgroup-maf": Scenario(
+        wave("recent", "commoner-ref+maf"), most_rmse=2.3, coverage=_HONEST
+    ),
     "jumps": Scenario(wave("recent+jumps"), least_held_or_misfit=0.85),
     "fast-axis": Scenario(wave("recent+fast-axis"), least_held_or_misfit=0.85),
     "age-1": Scenario(paper(**_TWELVE_PLACES, age=1), of_gls=0.5, coverage=_AT_LEAST),
@@ -75,6 +87,7 @@ class Score(NamedTuple):
     withheld: str | None
 
 
+@lru_cache(1)
 def replicate(name: str, seed: int, cache: Path | None) -> tuple[rx.Scan, np.ndarray]:
     """A scan and its true origins. Simulating is most of the cost, so ``cache`` keeps them."""
     saved = cache and cache / f"{name.removesuffix('-as-one')}-{seed}"
@@ -88,15 +101,23 @@ def replicate(name: str, seed: int, cache: Path | None) -> tuple[rx.Scan, np.nda
     return scan, simulation.origins
 
 
-def scores(scan: rx.Scan, truths: np.ndarray, method: str, clusters: Any) -> list[Score]:
+def scores(name: str, seed: int, method: str, cache: Path | None) -> list[Score]:
     """A score for each fit. Clusters are numbered in the order of the preset's origins."""
+    saved = cache and cache / "scores" / f"{name}-{seed}-{method}.json"
+    if saved and saved.exists():
+        return [Score(*row) for row in json.loads(saved.read_text())]
+    scan, truths = replicate(name, seed, cache)
+    clusters = SCENARIOS[name].clusters
     fits = rx.origin(scan, method=method, clusters=clusters, verdict="expansion").origins
-    if clusters and len(fits) != len(truths):
-        return []
-    return [
-        Score(np.hypot(*(fit.xy - truth)), fit.region_contains(*truth), fit.region_area, fit.withheld)
+    rows = [
+        Score(math.dist(fit.xy, truth), fit.region_contains(*truth), fit.region_area, fit.withheld)
         for fit, truth in zip(fits, truths, strict=False)
+        if not clusters or len(fits) == len(truths)
     ]
+    if saved:
+        saved.parent.mkdir(exist_ok=True)
+        saved.write_text(json.dumps(rows))
+    return rows
 
 
 def rmse(rows: list[Score]) -> float:
@@ -131,10 +152,9 @@ def run(name: str, replicates: int, methods: list[str], cache: Path | None) -> b
     scenario = SCENARIOS[name]
     found: dict[tuple[str, int], list[Score]] = {}
     for seed in range(scenario.first_seed, scenario.first_seed + replicates):
-        scan, truths = replicate(name, seed, cache)
         for method in methods:
             try:
-                for number, score in enumerate(scores(scan, truths, method, scenario.clusters)):
+                for number, score in enumerate(scores(name, seed, method, cache)):
                     found.setdefault((method, number), []).append(score)
             except rx.DataError as error:
                 print(f"{name}, {method}, seed {seed}: {error}")
@@ -153,7 +173,7 @@ def main() -> int:
     parser.add_argument("scenarios", nargs="*", metavar="SCENARIO", help=", ".join(SCENARIOS))
     parser.add_argument("--replicates", type=int, default=100)
     parser.add_argument("--methods", nargs="+", default=["drift", "gls"])
-    parser.add_argument("--cache", type=Path, help="keep the simulated scans here")
+    parser.add_argument("--cache", type=Path, help="keep the scans and scores here")
     parser.add_argument("--quick", action="store_true", help="one small scenario; no targets")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", rx.DataWarning)

@@ -1,9 +1,8 @@
 """Fits the wave's expected drift to the observed, by generalised least squares, at any origin.
 
 The entries are a constant, drift of each population's own, local drift and the front's drift,
-each with a coefficient. Only the last depends on the origin. The errors are sampling noise and two
-kinds of misfit, whose sizes are estimated: the accidents of one colonisation, which covary as
-shared drift does, and further drift of single populations, as in small demes.
+each with a coefficient. Only the last depends on the origin. The errors are sampling noise and
+three kinds of misfit, whose sizes are estimated.
 """
 
 import numpy as np
@@ -12,7 +11,8 @@ from scipy.linalg import solve_triangular
 from scipy.special import logsumexp
 
 from rangeexp_fast._base.types import Floats, Integers
-from rangeexp_fast._origin.drift_matrix import DriftMatrix, entries, entry_ends, wishart_covariance
+from rangeexp_fast._origin import misfit_kinds
+from rangeexp_fast._origin.drift_matrix import DriftMatrix, entries, entry_ends
 from rangeexp_fast._origin.pools import Pools
 from rangeexp_fast._origin.routes import Routes
 from rangeexp_fast._origin.wave_model import MIXINGS, front_drift, local_drift
@@ -23,8 +23,8 @@ FILTERED_SHARES = np.linspace(0, 1, 5)
 _PARAMETERS = 6  # four coefficients, and the origin
 # All entries come of one colonisation, so they are worth fewer independent observations than there
 # are of them. These two set how many, and were chosen for the region's coverage in simulations.
-_WORTH_PER_ENTRY = 0.5
-_WORTH_PER_POOL = 3.0
+_WORTH_PER_ENTRY = 0.55
+_WORTH_PER_POOL = 4.0
 _REML_STEPS = 6
 
 
@@ -35,8 +35,7 @@ class DriftFit:
         candidates: Those tried so far, as positions in the search area's ``cells``.
         extent: The greatest distance between the pools.
         worth: How many independent observations the entries count as.
-        misfit_sizes: The variance of the colonisation's accidents, and that of single populations'
-            drift, each relative to the square of the drift observed.
+        misfit_sizes: The variances of the front's accidents, single populations and patches.
     """
 
     def __init__(self, matrix: DriftMatrix, pools: Pools, routes: Routes) -> None:
@@ -52,12 +51,15 @@ class DriftFit:
         always = [np.ones(len(own)), self._diagonal, *([own] if np.ptp(own[own > 0]) else [])]
         apart = entries(routes.apart) / self.extent
         self._fixed = [np.transpose([*always, local_drift(apart, mixing)]) for mixing in MIXINGS]
-        squares = self._observed**2 + np.mean(np.diag(matrix.drift)) ** 2
-        self._misfits = wishart_covariance(matrix.drift), np.diag(self._diagonal * squares / 2)
+        self._misfits = (
+            misfit_kinds.accidents_of_the_front(matrix.drift),
+            misfit_kinds.single_populations(matrix.drift),
+            misfit_kinds.patches(matrix.drift, routes.chords / self.extent),
+        )
         self._fronts: list[NDArray[np.float32]] = []
         self.candidates: Integers = np.zeros(0, np.int64)
         self.worth = min(_WORTH_PER_ENTRY * (len(own) - _PARAMETERS), _WORTH_PER_POOL * count)
-        self.misfit_sizes = np.full(2, 0.01)
+        self.misfit_sizes = np.full(len(self._misfits), 0.002)
 
     def add(self, candidates: Integers) -> None:
         """Try these origins too, and estimate the misfit afresh at the best so far."""
@@ -120,13 +122,18 @@ class DriftFit:
         return np.asarray((with_all - least) / len(least) / np.maximum(least / others, 1e-3))
 
     def residuals(self) -> Floats:
-        """By entry, at the best candidate and shape."""
-        covariance = self._covariance()
-        return np.asarray(covariance @ _projection(covariance, self._best_terms()) @ self._observed)
+        """By entry, at the best origin, with the coefficients refitted to all entries alike.
+
+        The weights favour fine structure, so their coefficients may leave broad structure
+        unexplained that the same terms could explain. Each population is given its own drift and
+        its own mean, so that only the relations between populations are left.
+        """
+        terms = np.c_[self._best_terms(), self._ends, self._ends * self._diagonal[:, None]]
+        return np.asarray(self._observed - terms @ np.linalg.lstsq(terms, self._observed, 1e-10)[0])
 
     def _covariance(self) -> Floats:
-        accidents, own_drift = self.misfit_sizes
-        return self.matrix.sampling + accidents * self._misfits[0] + own_drift * self._misfits[1]
+        sized = zip(self.misfit_sizes, self._misfits, strict=True)
+        return np.asarray(self.matrix.sampling + sum(size * misfit for size, misfit in sized))
 
     def _regress(self) -> None:
         """The sums of squares, for each mixing, by filtered share, shape and candidate."""

@@ -74,14 +74,15 @@ def entry_ends(count: int) -> Floats:
     return np.asarray(np.eye(count)[first] + np.eye(count)[second])
 
 
-def wishart_covariance(covariance: Floats) -> Floats:
+def wishart_covariance(covariance: Floats, added: float = 0) -> Floats:
     """Cov(x_i x_j, x_k x_l) = C_ik C_jl + C_il C_jk between entries, for normal x.
 
-    An observed matrix stands in for C, so its eigenvalues are first kept above 0.
+    An observed matrix stands in for C, so its eigenvalues are first kept above 0, and then
+    raised by ``added``.
     """
     i, j = np.triu_indices(len(covariance))
     sizes, axes = np.linalg.eigh(covariance)
-    c = axes * np.maximum(sizes, 0.02 * np.abs(sizes).mean() + 1e-9) @ axes.T
+    c = axes * (np.maximum(sizes, 0.02 * np.abs(sizes).mean() + 1e-9) + added) @ axes.T
     return np.asarray(c[i][:, i] * c[j][:, j] + c[i][:, j] * c[j][:, i])
 
 

@@ -20,7 +20,7 @@ from rangeexp_fast._results.scan import Scan
 
 #: The cline's weight at each of the wave model's mixings. Migration after the wave bends the cline
 #: at the edges of the range, smoothly, in a way that its own residuals cannot show.
-CLINE_WEIGHTS = np.array([1.0, 0.3, 0.1, 0.1])
+CLINE_WEIGHTS = np.array([1.0, 0.1, 0.1, 0.1])
 # Shared drift is costly, so it is fitted at some cells, and then at more where probability lies.
 _REFINEMENTS = (0.9999, 0.995)
 _CELLS_A_ROUND = 200
@@ -45,7 +45,7 @@ def drift_location(scan: Scan, members: Integers, area: SearchArea, seed: int) -
         outliers += np.setdiff1d(kept, others).tolist()
         fit, kept = without, others
     location = replace(_summary(fit, area), log_likelihood=whole.log_likelihood)
-    fits = misfit.misfit(fit.drift) <= misfit.MOST_MISFIT
+    fits = misfit.one_origin_fits(fit.drift)
     if not fits:
         outliers += kept[fit.pools.centres[misfit.worst_fitted(fit.drift)]].tolist()
     return replace(location, fits=fits, disagreeing=tuple(outliers))

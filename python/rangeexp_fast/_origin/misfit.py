@@ -7,8 +7,9 @@ from rangeexp_fast._origin.drift_fit import DriftFit
 from rangeexp_fast._origin.drift_matrix import entry_ends
 
 #: One wave leaves accidents of its own, so no fit is exact, and a test against sampling noise
-#: would reject them all. This limit is above what single waves leave in both simulation models.
-MOST_MISFIT = 0.25
+#: would reject them all. These limits are above what single waves leave in both simulation models.
+MOST_MISFIT = 0.15
+DEEPEST_DIVIDE = 0.24
 #: How many times the others' mean square one population's must be, for it to be an outlier.
 OUTLYING_RATIO = 6.0
 _FEWEST_POOLS = 7
@@ -16,23 +17,31 @@ _MOST_NAMED = 5
 
 
 def misfit(fit: DriftFit) -> float:
-    """The share of the genetic structure that neither the wave nor sampling noise explains.
+    """The share of the genetic structure that neither the wave nor noise explains.
 
-    It is the larger of two. The first gives every axis of the structure the same weight, and finds
-    populations that are related to the wrong neighbours, as after jumps. The second is the largest
-    single axis of the residuals, and finds a deep divide, as between two expansions.
+    Every axis of the structure counts about alike, so it is large when populations are related to
+    the wrong neighbours, as after jumps or several releases.
+    """
+    return float(min(fit.misfit_sizes[0] * (len(fit.matrix.drift) + 1), 1))
+
+
+def divide(fit: DriftFit) -> float:
+    """The largest single axis of the residuals, as a share of all the variation between pools.
+
+    It is large when a deep divide runs through the range, as between two expansions.
     """
     count = len(fit.matrix.drift)
-    on_all_axes = fit.misfit_sizes[0] * (count + 1)
-
     centring = np.eye(count) - 1 / count
     largest = np.abs(np.linalg.eigvalsh(centring @ _between_pools(fit) @ centring)).max()
     ends = entry_ends(count)
     by_pair = np.eye(len(ends)) - ends @ np.linalg.pinv(ends)
     # The largest eigenvalue of a symmetric matrix of noise is about 2 σ √P.
     by_chance = 2 * np.sqrt(count * np.vdot(by_pair, fit.matrix.sampling) / np.trace(by_pair))
-    on_one_axis = (largest - by_chance) / max(np.vdot(centring, fit.matrix.drift), by_chance)
-    return float(min(max(on_all_axes, on_one_axis), 1))
+    return float((largest - by_chance) / max(np.vdot(centring, fit.matrix.drift), by_chance))
+
+
+def one_origin_fits(fit: DriftFit) -> bool:
+    return misfit(fit) <= MOST_MISFIT and divide(fit) <= DEEPEST_DIVIDE
 
 
 def outlier(ratios: Floats) -> int | None:

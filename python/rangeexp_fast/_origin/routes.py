@@ -16,10 +16,14 @@ class Routes:
 
     Attributes:
         apart: The length of the route between each two populations.
+        chords: The straight distance between them, through the Earth if need be.
     """
 
     def __init__(self, area: SearchArea) -> None:
         self._area = area
+        self._unit = EARTH_RADIUS_KM if area.grid.geographic else 1
+        points = embed(area.xy, area.grid.geographic) * self._unit
+        self.chords = np.linalg.norm(points[:, None] - points, axis=-1)
         if isinstance(area, OpenArea):
             self.apart = area.distances_from(area.xy)
         else:
@@ -52,7 +56,7 @@ class Routes:
         else:
             starts = np.searchsorted(area.network.cells, area.cells[candidates])
             points = embed(grid.centres(area.network.cells[self._walk(starts)]), grid.geographic)
-        return np.asarray((points - points[:, :, :1]) * (EARTH_RADIUS_KM if grid.geographic else 1))
+        return np.asarray((points - points[:, :, :1]) * self._unit)
 
     def _walk(self, starts: Integers) -> Integers:
         """The nodes at the ends of equal legs, from each start to each population."""
