@@ -15,7 +15,7 @@ from PIL import Image
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._report import analysis, render
+from rangeexp_fast._report import render, steps
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
@@ -60,7 +60,7 @@ def expansion(monkeypatch):
     def detect(scan):
         return replace(rx.detect(scan), verdict="expansion")
 
-    monkeypatch.setattr(analysis, "detect", detect)
+    monkeypatch.setattr(steps, "detect", detect)
 
 
 def test_the_example_has_every_part(example):
@@ -204,7 +204,7 @@ class TestWords:
         def origin(scan, verdict):
             return replace(fitted, origins=fits)
 
-        monkeypatch.setattr(analysis, "origin", origin)
+        monkeypatch.setattr(steps, "origin", origin)
         page = rx.report(scan, tmp_path)
         first, second = words(page, "origin").split("cluster 2")
         assert re.search(r"1 of 2 groups cluster 1 .* verdict expansion\)\. Its origin lies", first)
@@ -228,7 +228,7 @@ class TestWords:
         def detect(scan):
             return replace(rx.detect(scan), left_out={"<b>": "it has few calls"})
 
-        monkeypatch.setattr(analysis, "detect", detect)
+        monkeypatch.setattr(steps, "detect", detect)
         page = rx.report(founder_scan("ab", sites=2000), tmp_path)
         assert "Left out for poor data: <b> (it has few calls)." in words(page, "verdict")
         assert "could not be tested" in words(page, "verdict")

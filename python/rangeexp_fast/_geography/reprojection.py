@@ -64,7 +64,8 @@ class MapCoordinates:
         """NaN where the projection is undefined."""
         if self.from_degrees is None:
             return xy
-        converted = np.stack(self.from_degrees.transform(*xy.T, direction=direction), -1)
+        x, y = xy.T
+        converted = np.stack(self.from_degrees.transform(x, y, direction=direction), -1)
         return np.where(np.isfinite(converted), converted, np.nan)
 
 

@@ -154,7 +154,8 @@ def _draw_populations(
     shades = LinearSegmentedColormap.from_list("drift", ["#ffffff", "#6baed6", "#08306b"])
     if used.any():
         dots = ax.scatter(
-            *xy[used].T,
+            xy[used, 0],
+            xy[used, 1],
             s=size**2,
             c=mean_psi[used],
             cmap=shades.with_extremes(bad=style.GREY),

@@ -61,7 +61,7 @@ def psi_matrix(scan: Scan, *, ax: Axes | None = None) -> Axes:
     )
     ax.set_yticks(ranks, names, fontsize=size)
     colour_flagged(ax, scan)
-    ax.tick_params(length=0, pad=2)
+    ax.tick_params(left=False, bottom=False, length=0, pad=2)
     numbered = number_cells(ax, image, 1, lambda value: f"{value:.2f}" if value else "")
     rows, columns = np.nonzero(scan.matrix("q_value")[np.ix_(order, order)] >= SIGNIFICANT_Q)
     if len(rows):

@@ -7,6 +7,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from matplotlib.transforms import offset_copy
 
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._base.xml_text import printable
@@ -79,11 +80,12 @@ def name_points(
         covered = (np.abs(tried[:, None] - along) < half).all(axis=2).sum(axis=1)
         side = np.where(free, covered, np.inf).argmin()
         centres, halves = np.vstack([centres, tried[side]]), np.vstack([halves, half])
-        label = ax.annotate(
+        x, y = offsets[side]
+        label = ax.text(
+            xy[own, 0],
+            xy[own, 1],
             literal(name),
-            xy[own],
-            offsets[side],
-            textcoords="offset points",
+            transform=offset_copy(ax.transData, ax.figure.figure, x, y, "points"),
             ha=("center", "left", "right")[_SIDES[side, 0]],
             va=("center", "bottom", "top")[_SIDES[side, 1]],
             fontproperties=font,

@@ -70,11 +70,12 @@ def graph(
         ax.set_title(f"No pair has {graphs._threshold()}", loc="left", size="small")
     if font_size := row_font_size(ax, max(len(rows), 1)):
         ax.set_yticks(range(len(rows)), [literal(name) for name in rows], fontsize=font_size)
-        ax.grid(axis="y", color="#f0f0f0", lw=0.5)
-        ax.set_axisbelow(True)
+        across = ax.get_yaxis_transform()
+        guides = [[(0, row), (1, row)] for row in range(len(rows))]
+        ax.add_artist(LineCollection(guides, transform=across, color="#f0f0f0", lw=0.5, zorder=0))
     else:
         ax.set(yticks=[], ylabel=f"{len(rows):,} populations, by branch")
-    ax.tick_params(axis="y", length=0)
+    ax.tick_params(axis="y", left=False, length=0)
     ax.locator_params(axis="x", nbins=6, integer=True)
     ax.spines[["top", "right", "left"]].set_visible(False)
     return ax

@@ -18,7 +18,7 @@ def png_bytes(rgba: NDArray[np.uint8], dpi: float) -> bytes:
     chunks = [
         b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),
         b"pHYs" + struct.pack(">2IB", per_metre, per_metre, 1),
-        b"IDAT" + zlib.compress(rows.data, 2),
+        b"IDAT" + zlib.compress(rows.data, 1),
         b"IEND",
     ]
     return b"\x89PNG\r\n\x1a\n" + b"".join(

@@ -131,7 +131,8 @@ class RegionWords:
     def _samples(self) -> str:
         """The sampled populations in the region, or else the nearest to it."""
         fit = self.fit
-        xy = np.column_stack([fit.table[axis] for axis in Places([], fit.geographic).axes])
+        axes = Places(self._outline, fit.geographic).axes
+        xy = np.column_stack([fit.table[axis] for axis in axes])
         order = np.argsort(distance(xy, np.array(fit.xy), fit.geographic), kind="stable")
         if inside := [fit.populations[i] for i in order if fit.region_contains(*xy[i])]:
             return f"which holds {_listed(inside)}"

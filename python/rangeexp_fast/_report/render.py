@@ -25,6 +25,7 @@ _PAD_PIXELS = 18
 _FONT = "DejaVu Sans"
 _STYLE = {
     "font.size": 8,
+    "font.sans-serif": [_FONT, "Verdana", "Arial"],
     "axes.titley": 1.0,  # spares a search for room at every draw
     "axes.linewidth": 0.6,
     "xtick.major.width": 0.6,
@@ -78,8 +79,8 @@ def _png_and_svg(drawing: Drawing) -> tuple[bytes, bytes]:
         whole = np.add(drawing.size, 2 * margin)
         figure.set_size_inches(*whole)
         ax.set_position((*(margin / whole), *(drawing.size / whole)))
-        canvas.draw()
-        pixels = np.asarray(canvas.buffer_rgba())
+        canvas.draw()  # type: ignore[no-untyped-call]
+        pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
         inked = pixels.view(np.uint32)[..., 0] != 0xFFFFFFFF
         ends = np.array([np.flatnonzero(inked.any(axis=axis))[[0, -1]] for axis in (1, 0)]).T
         if min(*ends[0], *(inked.shape - ends[1])) > _CLEAR_PIXELS:

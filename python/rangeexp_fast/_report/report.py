@@ -1,9 +1,10 @@
 """The report step: from a scan to a page and its figures."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError, warn
@@ -14,7 +15,9 @@ from rangeexp_fast._results.step_files import publish_step, require_same_scan
 
 if TYPE_CHECKING:
     from rangeexp_fast._report.analysis import Analysis
+    from rangeexp_fast._report.steps import Results
 
+_Result = TypeVar("_Result")
 STAGES = ("detect", "origin", "graph", "figures", "page")
 PAGE, FIGURES = "report.html", "figures"
 
@@ -53,29 +56,37 @@ def write_report(
     fork: bool = False,
     announce: Callable[[str], None] = lambda stage: None,
 ) -> "Analysis":
-    """``announce`` hears of each of the ``STAGES``. With ``fork``, other processes help to draw.
+    """``announce`` hears of each of the ``STAGES``.
 
-    Importing takes as long as any stage, so each process imports a package when it first needs it.
+    With ``fork``, copies of this process run the steps and draw figures, all at once. Importing
+    takes as long as any stage, so each import waits until the copies that do not need it are off.
     """
-    names = _names_in_figures(scan)
-    with started(partial(_scan_figures, scan, names), fork=fork) as scan_figures:
-        from rangeexp_fast._report.analysis import analyse
+    with ExitStack() as running:
 
-        analysis = analyse(scan, directory, announce)
+        def start(work: Callable[..., _Result], *arguments: object) -> Callable[[], _Result]:
+            return running.enter_context(started(partial(work, *arguments), fork=fork))
+
+        results = start(_run_steps, scan, directory, announce)
+        from rangeexp_fast._report import render, scan_figures
+
+        names = _names_in_figures(scan)
+        of_the_scan = start(render.render, scan_figures.plan_scan_figures(scan), names)
+        from rangeexp_fast._report import page, step_figures
+        from rangeexp_fast._report.analysis import Analysis
+
+        layout = page.template()
+        analysis = Analysis(scan, *results())
         announce("figures")
-        from rangeexp_fast._report import render, step_figures
-
-        own = step_figures.plan_map_and_clines(analysis)
-        others = step_figures.plan_tests_and_graphs(analysis)
-        with started(partial(render.render, others, names), fork=fork) as other_figures:
-            figures = render.render(own, names)
-            analysis.own_warnings += render.font_warnings(names)
-            from rangeexp_fast._report.page import page, template
-
-            layout = template()
-            figures |= other_figures() | scan_figures()
+        drawings = step_figures.plan_step_figures(analysis)
+        shared = {n: drawings.pop(n) for n in step_figures.WITH_SUBSCRIPTS if n in drawings}
+        with_subscripts = start(render.render, shared, names)
+        for result in (analysis.detection, analysis.origin, analysis.graphs):
+            if result:
+                result.save(directory)
+        figures = render.render(drawings, names) | with_subscripts() | of_the_scan()
+    analysis.own_warnings += render.font_warnings(names)
     announce("page")
-    html = page(layout, analysis, figures)
+    html = page.page(layout, analysis, figures)
     with publish_step(directory, "report", contents_of(scan).checksum) as staging:
         (staging / FIGURES).mkdir()
         for name, content in figures.items():
@@ -90,7 +101,7 @@ def _names_in_figures(scan: Scan) -> tuple[str, ...]:
     return (*scan.populations, *filter(None, contents_of(scan).regions or ()), *flagged)
 
 
-def _scan_figures(scan: Scan, names: tuple[str, ...]) -> dict[str, bytes]:
-    from rangeexp_fast._report import render, scan_figures
+def _run_steps(scan: Scan, directory: Path, announce: Callable[[str], None]) -> "Results":
+    from rangeexp_fast._report.steps import run_steps
 
-    return render.render(scan_figures.plan_scan_figures(scan), names)
+    return run_steps(scan, directory, announce)

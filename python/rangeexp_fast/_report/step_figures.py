@@ -19,15 +19,22 @@ from rangeexp_fast._report.scan_figures import is_imported, rows_height
 from rangeexp_fast._results.scan import Scan
 
 _MAP = (5.8, 4.6)
+#: Matplotlib's typesetter of formulas is slow to start, so one process should draw all of these.
+WITH_SUBSCRIPTS = ("psi_by_fst", "null_distribution", "graph_fst", "population_quality")
 
 
-def plan_map_and_clines(analysis: Analysis) -> dict[str, Drawing]:
+def plan_step_figures(analysis: Analysis) -> dict[str, Drawing]:
     """The figures by file name. Adds those that cannot be drawn to ``analysis.left_out``."""
+    return _map_and_clines(analysis) | _tests_and_graphs(analysis)
+
+
+def _map_and_clines(analysis: Analysis) -> dict[str, Drawing]:
     scan, origin = analysis.scan, analysis.origin
     figures = {}
     if _can_map(analysis):
-        results = {"origin": origin, "graphs": analysis.graphs, "detection": analysis.detection}
-        figures["map"] = Drawing(partial(plot.origin_map, scan, **results), _MAP)
+        graphs, detection = analysis.graphs, analysis.detection
+        draw_map = partial(plot.origin_map, scan, origin=origin, graphs=graphs, detection=detection)
+        figures["map"] = Drawing(draw_map, _MAP)
     if not origin:
         analysis.left_out["ψ and heterozygosity against distance"] = "they need an origin fit"
         return figures
@@ -40,8 +47,7 @@ def plan_map_and_clines(analysis: Analysis) -> dict[str, Drawing]:
     return figures
 
 
-def plan_tests_and_graphs(analysis: Analysis) -> dict[str, Drawing]:
-    """The other figures. They alone have subscripts, whose typesetter is slow to start."""
+def _tests_and_graphs(analysis: Analysis) -> dict[str, Drawing]:
     scan, detection = analysis.scan, analysis.detection
     figures = {"psi_by_fst": Drawing(partial(plot.psi_by_fst, scan, detection=detection), PANEL)}
     if detection and detection.p_equilibrium is not None:
