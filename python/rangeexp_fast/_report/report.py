@@ -78,12 +78,12 @@ def write_report(
         analysis = Analysis(scan, *results())
         announce("figures")
         drawings = step_figures.plan_step_figures(analysis)
-        shared = {n: drawings.pop(n) for n in step_figures.WITH_SUBSCRIPTS if n in drawings}
-        with_subscripts = start(render.render, shared, names)
+        shared = {n: drawings.pop(n) for n in step_figures.SECOND_HALF if n in drawings}
+        second_half = start(render.render, shared, names)
         for result in (analysis.detection, analysis.origin, analysis.graphs):
             if result:
                 result.save(directory)
-        figures = render.render(drawings, names) | with_subscripts() | of_the_scan()
+        figures = render.render(drawings, names) | second_half() | of_the_scan()
     analysis.own_warnings += render.font_warnings(names)
     announce("page")
     html = page.page(layout, analysis, figures)

@@ -19,8 +19,8 @@ from rangeexp_fast._report.scan_figures import is_imported, rows_height
 from rangeexp_fast._results.scan import Scan
 
 _MAP = (5.8, 4.6)
-#: Matplotlib's typesetter of formulas is slow to start, so one process should draw all of these.
-WITH_SUBSCRIPTS = ("psi_by_fst", "null_distribution", "graph_fst", "population_quality")
+#: Half of the work, for another process. It has every subscript, as their typesetter starts slowly.
+SECOND_HALF = ("psi_by_fst", "null_distribution", "graph", "graph_fst", "population_quality")
 
 
 def plan_step_figures(analysis: Analysis) -> dict[str, Drawing]:
