@@ -10,6 +10,7 @@ import pytest
 import rangeexp_fast as rx
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._results.scan import contents_of
+from rangeexp_fast._results.selection import selected
 
 LATTICE = np.array([(x, y) for y in range(0, 41, 10) for x in range(0, 41, 10)], float)
 TRUE = (13.0, 24.0)
@@ -58,7 +59,9 @@ def test_gls_finds_the_origin_with_heterozygosity_beside_it(result):
         assert not each.region_contains(20, 20)
         assert 0 < each.region_area < 10
         assert each.surface.r_squared.max() <= each.r_squared <= 1
+        assert each.surface.probability.sum() == pytest.approx(1)
     assert not fit.warnings
+    assert fit.table["psi_se"] == pytest.approx(np.std(fit.table["residual"]), rel=0.6)
     assert fit.table["distance"] == pytest.approx(np.hypot(*(LATTICE - fit.xy).T))
     assert fit.table["fitted"] + fit.table["residual"] == pytest.approx(fit.table["psi"])
 
@@ -253,6 +256,7 @@ def test_regions_are_fitted_apart_and_a_small_one_is_named():
     result = by_cline(scan, by_region=True)
     assert [fit.name for fit in result.origins] == ["west", "east"]
     assert result.origins[1].xy == pytest.approx((113, 24), abs=1)
+    assert result.origins[1].verdict == rx.detect(selected(scan, range(25, 50))).verdict
     assert said(result, "isle: no origin")
     assert said(result, "for want of a region: p51")
     assert result.to_pandas()["group"].value_counts().to_dict() == {"west": 25, "east": 25}
@@ -302,7 +306,7 @@ def test_the_command_writes_what_python_repeats(cli, scan, tmp_path):
 def test_humans_began_in_sub_saharan_africa(data, habitat):
     pytest.importorskip("mpl_toolkits.basemap_data")
     scan = rx.scan(data / "hgdp/hgdp_chimp.bcf", data / "hgdp/pops.tsv", unlinked=True)
-    result = rx.origin(scan, habitat=habitat, method="gls")
+    result = rx.origin(scan, habitat=habitat, method="gls", keep_flagged=True)
     (fit,) = result.origins
     longitude, latitude = fit.xy
     assert 8 < longitude < 42

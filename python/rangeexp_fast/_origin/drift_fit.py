@@ -7,7 +7,7 @@ three kinds of misfit, whose sizes are estimated.
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
+from scipy.linalg import orth, solve_triangular
 from scipy.special import logsumexp
 
 from rangeexp_fast._base.types import Floats, Integers
@@ -142,7 +142,8 @@ class DriftFit:
         share = FILTERED_SHARES[:, None, None]
         self._squares, self._totals, self._rests = [], [], []
         for fixed, front in zip(self._fixed, self._fronts, strict=True):
-            basis = np.linalg.qr(whitener @ fixed)[0]
+            # With little mixing, local drift can be the diagonal over again.
+            basis = orth(whitener @ fixed, 1e-6)
             rest = whitener - basis @ (basis.T @ whitener)
             y = rest @ self._observed
             # The term is x − share · hidden, so its products are polynomials in the share.

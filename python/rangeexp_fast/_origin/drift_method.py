@@ -113,7 +113,7 @@ def _summary(fit: _Posterior, area: SearchArea) -> Location:
         region=posterior.outline(area, fit.log_density),
         r_squared=float(r_squared.max()),
         surface=FitSurface(area.grid.x, area.grid.y, *surfaces),
-        unlocated=len(posterior.most_probable(area, fit.log_density)) > len(area.cells) / 2,
+        unlocated=posterior.covers_most(area, fit.log_density),
         at_edge=bool(area.at_edge(area.grid.centres(area.cells[fit.log_density.argmax()]))),
         misfit=misfit.misfit(fit.drift),
     )

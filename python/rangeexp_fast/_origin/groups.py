@@ -27,7 +27,7 @@ def sound_populations(
     """The scan without its flagged populations, unless they are to be kept, and why each is out."""
     sound, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
     if left_out:
-        named = name_some([f"{name} ({reason})" for name, reason in left_out.items()], most=20)
+        named = name_some([f"{name} ({reason})" for name, reason in left_out.items()])
         warnings.append(
             f"left out of the origin fit for poor data: {named}; --keep-flagged keeps them"
         )

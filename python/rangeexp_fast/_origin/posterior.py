@@ -23,7 +23,8 @@ def log_prior(area: SearchArea, extent: float) -> Floats:
     """
     if isinstance(area, HabitatArea) and area.whole_range is not None:
         return np.zeros(len(area.cells))
-    nearest = area.distances(np.arange(len(area.cells))).min(axis=1) / extent
+    chunks = np.array_split(np.arange(len(area.cells)), 1 + len(area.xy) // 10)
+    nearest = np.concatenate([area.distances(chunk).min(axis=1) for chunk in chunks]) / extent
     return np.asarray(-1.5 * np.log1p((np.maximum(nearest - PRIOR_REACH, 0) / PRIOR_FADING) ** 2))
 
 
@@ -61,6 +62,12 @@ def most_probable(area: SearchArea, log_density: Floats, level: float = LEVEL) -
     order = np.argsort(-log_density, kind="stable")
     held = np.cumsum(probabilities(area, log_density)[order])
     return order[: np.searchsorted(held, level) + 1]
+
+
+def covers_most(area: SearchArea, log_density: Floats) -> bool:
+    """Whether the 95% region is over half of the search area."""
+    sizes = relative_cell_areas(area.grid).flat[area.cells]
+    return bool(sizes[most_probable(area, log_density)].sum() > sizes.sum() / 2)
 
 
 def outline(area: SearchArea, log_density: Floats) -> tuple[Floats, ...]:
