@@ -22,7 +22,7 @@ PARTS = {
     "clines": paper_clines.reproduce,
     "power": paper_power.reproduce,
     "origin": paper_origin.reproduce,
-    "default": paper_origin.compare_default,
+    "default": paper_origin.compare_gls,
     "landscapes": paper_cases.landscapes,
     "ascertainment": paper_cases.ascertainment,
     "humans": paper_cases.humans,

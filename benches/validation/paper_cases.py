@@ -49,7 +49,7 @@ def landscapes(run: Run) -> None:
         ax.scatter(*ordered.T, c=graphs.order["rank"], cmap="Blues", edgecolor=BLUE, zorder=3)
     two = rx.simulate("two-origins", seed=5000, snps=snps, threads=1)
     draw_history(axes[2], two, "two origins: clusters and fits")
-    for fit in rx.origin(two.scan(threads=1), clusters="auto").origins:
+    for fit in rx.origin(two.scan(threads=1), method="gls", clusters="auto").origins:
         members = axes[2].scatter(fit.table["x"], fit.table["y"], s=18)
         axes[2].scatter(*fit.xy, marker="x", s=70, color=members.get_facecolor(), zorder=5)
     run.save(figure, "landscapes")

@@ -43,20 +43,20 @@ OTHERS: dict[str, dict[str, Any]] = {
 }
 
 
-def errors(seed: int, default: bool = False, scattered: int = 0, **settings: Any) -> list[float]:
-    """The distance from the truth of the paper's two fits, or of the default. NaN for no fit."""
+def errors(seed: int, gls: bool = False, scattered: int = 0, **settings: Any) -> list[float]:
+    """The distance from the truth of the paper's two fits, or of ``gls``. NaN for no fit."""
     if scattered:
         chosen = np.random.default_rng(seed).choice(61 * 61, scattered, replace=False)
         settings["demes"] = 20 + np.stack(np.divmod(chosen, 61), axis=1)
     simulation = rx.simulate(seed=seed, threads=1, **settings)
     scan = simulation.scan(threads=1)
-    options: dict[str, Any] = {} if default else {"method": "tdoa"}
+    method = "gls" if gls else "tdoa"
     fits: list[rx.OriginFit | None] = [None, None]
     with contextlib.suppress(rx.DataError):
-        (fit,) = rx.origin(scan, bounds=(0, 0, 100, 100), **options).origins
+        (fit,) = rx.origin(scan, bounds=(0, 0, 100, 100), method=method).origins
         fits = [fit, fit.heterozygosity]
     distances = [math.dist(f.xy, simulation.origins[0]) if f else math.nan for f in fits]
-    return distances[:1] if default else distances
+    return distances[:1] if gls else distances
 
 
 def rmse(distances: Floats) -> tuple[Floats, Floats]:
@@ -100,16 +100,16 @@ def reproduce(run: Run) -> None:
     print_table("RMSE of the origin, in demes", header, rows)
 
 
-def compare_default(run: Run) -> None:
-    """The default method beside the paper's, on the same data, at the baseline and hard cases."""
+def compare_gls(run: Run) -> None:
+    """The method ``gls`` beside the paper's, on the same data, at the baseline and hard cases."""
     cases = {
         "baseline": PAPER,
         "age 5": PANELS["age"][5],
         "variance in deme size 0.5": PANELS["variance in deme size"][0.5],
     }
     rows = [
-        table_row(name, np.hstack([measure(run, s)[:, :1], measure(run, s, default=True)]))
+        table_row(name, np.hstack([measure(run, s)[:, :1], measure(run, s, gls=True)]))
         for name, s in cases.items()
     ]
-    header = ["setting", "replicates", "tdoa", "default", "difference", "medians", "no fit"]
-    print_table("RMSE of the default method, in demes", header, rows)
+    header = ["setting", "replicates", "tdoa", "gls", "difference", "medians", "no fit"]
+    print_table("RMSE of gls, in demes", header, rows)

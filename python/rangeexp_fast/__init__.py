@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from rangeexp_fast._graph.graph import graph as graph
     from rangeexp_fast._graph.result import Graphs as Graphs
     from rangeexp_fast._origin.origin import origin as origin
-    from rangeexp_fast._origin.result import FitSurface as FitSurface
-    from rangeexp_fast._origin.result import FounderEffect as FounderEffect
-    from rangeexp_fast._origin.result import OriginFit as OriginFit
+    from rangeexp_fast._origin.origin_fit import FitSurface as FitSurface
+    from rangeexp_fast._origin.origin_fit import FounderEffect as FounderEffect
+    from rangeexp_fast._origin.origin_fit import OriginFit as OriginFit
     from rangeexp_fast._origin.result import OriginResult as OriginResult
     from rangeexp_fast._report.report import report as report
     from rangeexp_fast._results.merge import merge as merge
@@ -40,10 +40,10 @@ _HOMES = {
     "DataError": "_base.errors",
     "DataWarning": "_base.errors",
     "Detection": "_detect.result",
-    "FitSurface": "_origin.result",
-    "FounderEffect": "_origin.result",
+    "FitSurface": "_origin.origin_fit",
+    "FounderEffect": "_origin.origin_fit",
     "Graphs": "_graph.result",
-    "OriginFit": "_origin.result",
+    "OriginFit": "_origin.origin_fit",
     "OriginResult": "_origin.result",
     "Places": "_geography.places",
     "Scan": "_results.scan",

@@ -56,9 +56,7 @@ class Group:
         fit = self._origin_fit(method, best, area, paths)
         if len(found) > 1:
             compared = {k: each.log_likelihood - best.log_likelihood for k, each in found.items()}
-            fit = replace(
-                fit, paths_compared=compared, warnings=(*fit.warnings, _in_words(compared))
-            )
+            fit = replace(fit, paths_compared=compared)
         if method != "heterozygosity" and (other := self._locate(area, "heterozygosity", seed)):
             fit = replace(
                 fit, heterozygosity=self._origin_fit("heterozygosity", other, area, paths)
@@ -174,13 +172,3 @@ def _caveats(fit: OriginFit, fits: bool, places: int) -> tuple[str, ...]:
         "report": fit.founder_effect is None,
     }
     return tuple(caveat for caveat, applies in caveats.items() if applies)
-
-
-def _in_words(compared: dict[str, float]) -> str:
-    names = {"land": "paths over land", "straight": "straight lines"}
-    worse, better = sorted(compared, key=compared.__getitem__)
-    return (
-        f"straight lines between the samples cross the sea, so paths over land were tried too; "
-        f"{names[better]} fit better than {names[worse]}, by {-compared[worse]:.1f} in "
-        "log-likelihood, and were used"
-    )

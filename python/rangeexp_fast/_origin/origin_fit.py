@@ -75,13 +75,15 @@ class OriginFit:
             ancestral (``"polarity"``), one origin does not fit the data (``"misfit"``), or the
             region covers most of the search area (``"unlocated"``).
         verdict: The verdict of ``detect`` on the members, or None if it is not known.
-        xy: The origin: x and y, or longitude and latitude.
+        xy: The origin: x and y, or longitude and latitude. For ``"drift"`` it is the mean of
+            ``surface.probability``.
         geographic: Whether places are longitude and latitude.
         region: The 95% region as closed rings of such places. Each outline runs anticlockwise
             and is followed by its holes, clockwise. Rings are cut at the date line.
         region_is_open: Whether the region reaches the edge of the search area.
-        r_squared: The share of the method's weighted sum of squares that the fit explains.
-        misfit: The share of the pattern that neither the model nor sampling noise explains. None
+        r_squared: The share of the method's weighted sum of squares that the fit explains. For
+            ``"drift"``, the share that the front explains of what its other terms leave.
+        misfit: The share of the genetic structure that neither one wave nor noise explains. None
             unless the method is ``"drift"``.
         disagreeing: The members that do not fit one origin, the worst first.
         paths: What distances are measured along: ``"straight"`` lines or great circles, or the

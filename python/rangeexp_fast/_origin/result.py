@@ -8,14 +8,12 @@ import numpy as np
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, write_tsv
 from rangeexp_fast._base.types import PathLike
-from rangeexp_fast._origin.origin_fit import FitSurface, FounderEffect, OriginFit
+from rangeexp_fast._origin.origin_fit import OriginFit
 from rangeexp_fast._origin.records import geojson_features, json_record
 from rangeexp_fast._results.step_files import publish_step
 
 if TYPE_CHECKING:
     import pandas
-
-__all__ = ["FitSurface", "FounderEffect", "OriginFit", "OriginResult"]
 
 
 @dataclass(frozen=True, eq=False)

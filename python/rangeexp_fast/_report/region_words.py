@@ -76,8 +76,8 @@ class RegionWords:
         if self.fit.misfit is None:
             return ""
         return (
-            f"the drift that pairs share strays from the model by {self.fit.misfit:.0%} of their "
-            f"drift; one origin is rejected above {MOST_MISFIT:.0%}"
+            f"{self.fit.misfit:.0%} of the genetic structure is explained neither by one wave nor "
+            f"by noise; one origin is rejected above {MOST_MISFIT:.0%}, or at a deep divide"
         )
 
     @property
