@@ -12,7 +12,7 @@ define install
 	exec $(BIN)/pip install --quiet --editable ".[$(1)]"
 endef
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: .venv/installed
 	@echo "Analysing a simulated expansion, from genotypes to report."
@@ -31,6 +31,9 @@ lint: .venv/dev-installed
 	cargo fmt --manifest-path rust/fuzz/Cargo.toml --check
 	PYO3_PYTHON=$(CURDIR)/$(BIN)/python cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --manifest-path rust/fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
+
+docs: .venv/dev-installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 $(BIN)/python:
 	@echo "Making a Python environment in .venv."

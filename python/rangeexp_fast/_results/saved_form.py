@@ -54,7 +54,6 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         "format_version": np.array(FORMAT_VERSION, "<i8"),
         "populations": np.array(scan.populations, str),
         "settings": np.array(json.dumps(source.settings.record())),
-        "metadata": np.array(json.dumps(metadata)),
         "spectra": sums.spectra,
         "squares": sums.squares,
         "block_sums": sums.stored_blocks,
@@ -79,7 +78,9 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         }
         if samples.reads is not None:
             arrays["sample_reads"] = samples.reads
-    write_arrays(arrays, path)
+    # A zip file's directory has no checksum, so an optional member could be lost unnoticed.
+    metadata["arrays"] = list(arrays)
+    write_arrays(arrays | {"metadata": np.array(json.dumps(metadata))}, path)
 
 
 def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanContents:
@@ -116,6 +117,8 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
 
 def _read(arrays: Arrays) -> ScanContents:
     metadata = json.loads(arrays["metadata"].item())
+    if lost := [name for name in metadata.get("arrays", ()) if name not in arrays]:
+        raise ValueError(f"it has lost {', '.join(lost)}")
     keys = [(contig, window) for contig, window in arrays["block_keys"].tolist()]
     settings = Settings(**json.loads(arrays["settings"].item()))
     has_full = "full_copies" in arrays
