@@ -88,8 +88,7 @@ def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
     assert not ax.images
     assert not ax.lines
     assert legend(ax)[0].startswith("no origin")
-    has_arrows = any(isinstance(layer, Quiver) for layer in ax.collections)
-    assert has_arrows == (withheld == "unlocated")
+    assert not any(isinstance(layer, Quiver) for layer in ax.collections)
 
 
 def test_arrows_need_an_expansion_and_sound_populations(scan):

@@ -45,6 +45,7 @@ def test_the_digits_match_the_region(fit, box, point, extent):
 
 def test_the_samples_in_or_near_the_region_are_named(fit):
     assert within(fit, (28, -12, 38, 0)).summary.endswith("1,700 km across, which holds a and b")
+    assert within(fit, (20, -20, 60, 20)).summary.endswith("holds every population in the fit")
     assert within(fit, (30.5, -8, 34, -7)).summary.endswith("near a")
     far = within(fit, (20, -8, 21, -7), xy=(20.5, -7.5), region_is_open=True).summary
     assert far == "a region at least 160 km across, 990 km from a, the nearest population"

@@ -43,8 +43,7 @@ def origin_map(
             a linear scale. A fit that is ``withheld`` gets none of these, and one whose verdict is
             not known is grey.
         graphs: From ``graph``. Adds the arrows of its ``fst_tree``, unless ``origin`` or
-            ``detection`` has a verdict other than ``expansion``, or the origin is withheld for
-            misfit or polarity.
+            ``detection`` has a verdict other than ``expansion``, or the origin is withheld.
         detection: From ``detect``. Populations that it or ``origin`` left out are crossed out.
         names: Name the populations where there is room, if there are at most 60.
         ax: Where to draw.
@@ -128,7 +127,7 @@ def supported_arrows(
     groups = [
         drawn.intersection(fit.populations) if fit.name else drawn
         for fit in fits
-        if fit.withheld in (None, "unlocated")
+        if fit.withheld is None
     ]
     if not any(fit.name for fit in fits):
         doubted = detection and (detection.verdict != "expansion" or detection.unpolarised_source)

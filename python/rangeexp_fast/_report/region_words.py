@@ -135,7 +135,8 @@ class RegionWords:
         xy = np.column_stack([fit.table[axis] for axis in axes])
         order = np.argsort(distance(xy, np.array(fit.xy), fit.geographic), kind="stable")
         if inside := [fit.populations[i] for i in order if fit.region_contains(*xy[i])]:
-            return f"which holds {_listed(inside)}"
+            every = len(inside) == len(xy)
+            return f"which holds {'every population in the fit' if every else _listed(inside)}"
         away = np.array([distance(place, self._outline, fit.geographic).min() for place in xy])
         order = np.argsort(away, kind="stable")[:_NAMED]
         typical = np.median(distance(xy, np.array(fit.xy), fit.geographic))
