@@ -46,7 +46,7 @@ HISTORIES: dict[str, tuple[str, dict[str, Any]]] = {
     "recent": ("recent", {}),
     "founders": ("baseline", _TYPICAL),
     "stable": ("stable", {}),
-    "equilibrium": ("baseline", {**_TYPICAL, "preset": "equilibrium"}),
+    "equilibrium": ("baseline", {**_TYPICAL, "preset": "equilibrium", "width": 21, "height": 21}),
 }
 _MOST_READS = 31
 _CELLS = np.array([b"\t%02d,%02d" % divmod(code, 32) for code in range(32 * 32)])
