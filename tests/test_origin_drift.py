@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.special import logsumexp
 from test_origin import LATTICE, TRUE, drifted, expansion, said, scanned
 
 import rangeexp_fast as rx
@@ -81,7 +80,7 @@ def test_the_likelihood_is_that_of_the_plain_twin(counts):
         for origin in area.grid.centres(fit.candidates)
     ]
     assert np.ptp(expected) > 1
-    assert logsumexp(fit.log_likelihoods(), axis=0, b=1 / 4) == pytest.approx(expected, abs=0.01)
+    assert fit.log_likelihoods() == pytest.approx(expected, abs=0.01)
 
 
 def test_sampling_noise_is_that_of_repeated_studies():

@@ -70,13 +70,13 @@ SCENARIOS = {
     "size-variance": Scenario(
         paper(**_TWELVE_PLACES, size_variance=0.5), of_gls=0.5, coverage=_AT_LEAST
     ),
-    "diamond": Scenario(paper(front="diamond"), 3000, of_gls=1.1, coverage=_AT_LEAST),
-    "round": Scenario(paper(front="round"), 1000, of_gls=1.1, coverage=_AT_LEAST),
+    "diamond": Scenario(paper(front="diamond"), 3001, of_gls=1.1, coverage=_AT_LEAST),
+    "round": Scenario(paper(front="round"), 1001, of_gls=1.1, coverage=_AT_LEAST),
     "round-few-snps": Scenario(
-        paper(front="round", snps=10_000), 2000, of_gls=1.1, coverage=_AT_LEAST
+        paper(front="round", snps=10_000), 2001, of_gls=1.1, coverage=_AT_LEAST
     ),
-    "two-origins": Scenario(_TWO_ORIGINS, 4000, of_gls=1.1, coverage=_AT_LEAST, clusters="auto"),
-    "two-origins-as-one": Scenario(_TWO_ORIGINS, 4000),
+    "two-origins": Scenario(_TWO_ORIGINS, 4001, of_gls=1.1, coverage=_AT_LEAST, clusters="auto"),
+    "two-origins-as-one": Scenario(_TWO_ORIGINS, 4001),
 }
 
 

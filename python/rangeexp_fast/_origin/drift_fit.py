@@ -81,9 +81,10 @@ class DriftFit:
         self._regress()
 
     def log_likelihoods(self) -> Floats:
-        """By mixing and candidate, averaged over the front's shapes and the filtered shares."""
+        """By candidate, averaged over the mixings, the front's shapes and the filtered shares."""
         logs = [-self.worth / 2 * np.log(squares) for squares in self._squares]
-        return np.array([logsumexp(log, axis=(0, 1), b=1 / log[..., 0].size) for log in logs])
+        by_mixing = [logsumexp(log, axis=(0, 1), b=1 / log[..., 0].size) for log in logs]
+        return np.asarray(logsumexp(by_mixing, axis=0, b=1 / len(MIXINGS)))
 
     def r_squared(self) -> Floats:
         """At each candidate, the share that the front explains of what the other terms leave."""

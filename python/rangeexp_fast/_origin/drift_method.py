@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logsumexp
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._origin import misfit, posterior, region
@@ -18,9 +17,11 @@ from rangeexp_fast._origin.routes import Routes
 from rangeexp_fast._origin.search_area import SearchArea
 from rangeexp_fast._results.scan import Scan
 
-#: The cline's weight at each of the wave model's mixings. Migration after the wave bends the cline
-#: at the edges of the range, smoothly, in a way that its own residuals cannot show.
-CLINE_WEIGHTS = np.array([1.0, 0.1, 0.1, 0.1])
+# The weights go from their first values to their second, as the share of a population's drift that
+# it has in common with its closest relative does.
+_SHARES_IN_COMMON = (0.6, 0.8)
+_DRIFT_WEIGHTS = (0.4, 1.0)
+_CLINE_WEIGHTS = (1.0, 0.1)
 # Shared drift is costly, so it is fitted at some cells, and then at more where probability lies.
 _REFINEMENTS = (0.9999, 0.995)
 _CELLS_A_ROUND = 200
@@ -69,20 +70,32 @@ def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _P
     pools = Pools.of(area.xy, area.grid.geographic)
     routes = Routes(area.of_populations(pools.centres))
     drift = DriftFit(DriftMatrix.of(scan, members, pools.shares), pools, routes)
-    prior = posterior.log_prior(area, drift.extent)
+    drift_weight, cline_weight = _weights(drift.matrix.drift)
+    without_drift = posterior.log_prior(area, drift.extent) + cline_weight * by_cline
     likely = np.arange(len(area.cells))
     for level in (*_REFINEMENTS, 1):
         fresh = np.setdiff1d(posterior.spread_over(area, likely, _CELLS_A_ROUND), drift.candidates)
         if len(fresh):
             drift.add(fresh)
-        by_mixing = drift.log_likelihoods()
-        by_drift = posterior.interpolated(area, drift.candidates, logsumexp(by_mixing, axis=0))
-        # The best origin for each mixing speaks for it, since the candidates are unevenly spread.
-        support = np.exp(by_mixing.max(axis=1) - by_mixing.max())
-        weight = float(support @ CLINE_WEIGHTS / support.sum())
-        log_density = prior + by_drift + weight * by_cline
+        by_drift = posterior.interpolated(area, drift.candidates, drift.log_likelihoods())
+        log_density = without_drift + drift_weight * by_drift
         likely = posterior.most_probable(area, log_density, level)
     return _Posterior(pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood())
+
+
+def _weights(drift: Floats) -> tuple[float, float]:
+    """The powers of the likelihoods of shared drift and of the cline, which overlap in part.
+
+    Where most drift is each population's own, what pairs share is largely an accident of who
+    founded whom, and the cline leads. Where neighbours have most in common, migration has bent the
+    cline at the edges of the range, in a way that its own residuals cannot show.
+    """
+    own = np.diag(drift)
+    in_common = (drift - np.diag(own)).max(axis=1).sum() / max(own.sum(), 1e-30)
+    return (
+        float(np.interp(in_common, _SHARES_IN_COMMON, _DRIFT_WEIGHTS)),
+        float(np.interp(in_common, _SHARES_IN_COMMON, _CLINE_WEIGHTS)),
+    )
 
 
 def _cline_log_likelihood(

@@ -54,7 +54,7 @@ def worst_fitted(fit: DriftFit) -> Integers:
     """The pools whose drift with the others is furthest from the model's, the worst first."""
     squares = (_between_pools(fit) ** 2).sum(axis=1)
     order = np.argsort(-squares, kind="stable")[:_MOST_NAMED]
-    return order[squares[order] >= squares.mean()]
+    return np.asarray(order[squares[order] >= squares.mean()])
 
 
 def _between_pools(fit: DriftFit) -> Floats:

@@ -59,4 +59,5 @@ def _along(waypoints: NDArray[np.float32], progress: NDArray[np.float32]) -> NDA
     leg = np.minimum(np.floor(progress * legs), legs - 1)
     candidate, population = np.indices(leg.shape, sparse=True)
     before, after = (waypoints[candidate, population, leg.astype(int) + k] for k in (0, 1))
-    return np.moveaxis(before + (progress * legs - leg)[..., None] * (after - before), -1, 0)
+    points = before + (progress * legs - leg)[..., None] * (after - before)
+    return np.asarray(np.moveaxis(points, -1, 0))
