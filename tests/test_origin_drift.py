@@ -104,11 +104,11 @@ def test_a_scan_without_blocks_of_diversity_gives_nearly_the_same(counts):
 
 def test_one_misplaced_population_is_named_and_left_out(counts):
     xy = PLACES.copy()
-    xy[11] = (1, 3)
+    xy[3] = (1, 9)
     fit = fitted(wave_scan(counts, xy))
-    assert (fit.disagreeing, fit.withheld) == (("p11",), None)
+    assert (fit.disagreeing, fit.withheld) == (("p3",), None)
     assert fit.xy == pytest.approx(SOURCE, abs=2)
-    assert said(fit, "fitted without p11")
+    assert said(fit, "fitted without p3")
 
 
 def test_populations_that_jumped_leave_no_origin_in_the_files(counts, tmp_path):

@@ -8,7 +8,7 @@ three kinds of misfit, whose sizes are estimated.
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import orth, solve_triangular
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._origin import misfit_kinds
@@ -82,9 +82,11 @@ class DriftFit:
 
     def log_likelihoods(self) -> Floats:
         """By candidate, averaged over the mixings, the front's shapes and the filtered shares."""
-        logs = [-self.worth / 2 * np.log(squares) for squares in self._squares]
-        by_mixing = [logsumexp(log, axis=(0, 1), b=1 / log[..., 0].size) for log in logs]
-        return np.asarray(logsumexp(by_mixing, axis=0, b=1 / len(MIXINGS)))
+        return np.asarray(logsumexp(self._by_mixing(), axis=0, b=1 / len(MIXINGS)))
+
+    def support_for_mixing(self) -> float:
+        """The share of the likelihood of all mixings but the least, each at its best origin."""
+        return float(1 - softmax(self._by_mixing().max(axis=1))[0])
 
     def r_squared(self) -> Floats:
         """At each candidate, the share that the front explains of what the other terms leave."""
@@ -131,6 +133,10 @@ class DriftFit:
         """
         terms = np.c_[self._best_terms(), self._ends, self._ends * self._diagonal[:, None]]
         return np.asarray(self._observed - terms @ np.linalg.lstsq(terms, self._observed, 1e-10)[0])
+
+    def _by_mixing(self) -> Floats:
+        logs = [-self.worth / 2 * np.log(squares) for squares in self._squares]
+        return np.array([logsumexp(log, axis=(0, 1), b=1 / log[..., 0].size) for log in logs])
 
     def _covariance(self) -> Floats:
         sized = zip(self.misfit_sizes, self._misfits, strict=True)

@@ -17,11 +17,12 @@ from rangeexp_fast._origin.routes import Routes
 from rangeexp_fast._origin.search_area import SearchArea
 from rangeexp_fast._results.scan import Scan
 
-# The weights go from their first values to their second, as the share of a population's drift that
-# it has in common with its closest relative does.
-_SHARES_IN_COMMON = (0.6, 0.8)
+# The weights go from their first values to their second with the signs of migration after the wave.
 _DRIFT_WEIGHTS = (0.4, 1.0)
 _CLINE_WEIGHTS = (1.0, 0.1)
+# The share of its drift that a population has in common with its closest relative: without such
+# migration at most the first of these, and with it at least the second.
+_SHARES_IN_COMMON = (0.6, 0.8)
 # Shared drift is costly, so it is fitted at some cells, and then at more where probability lies.
 _REFINEMENTS = (0.9999, 0.995)
 _CELLS_A_ROUND = 200
@@ -70,31 +71,33 @@ def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _P
     pools = Pools.of(area.xy, area.grid.geographic)
     routes = Routes(area.of_populations(pools.centres))
     drift = DriftFit(DriftMatrix.of(scan, members, pools.shares), pools, routes)
-    drift_weight, cline_weight = _weights(drift.matrix.drift)
-    without_drift = posterior.log_prior(area, drift.extent) + cline_weight * by_cline
+    prior = posterior.log_prior(area, drift.extent)
     likely = np.arange(len(area.cells))
     for level in (*_REFINEMENTS, 1):
         fresh = np.setdiff1d(posterior.spread_over(area, likely, _CELLS_A_ROUND), drift.candidates)
         if len(fresh):
             drift.add(fresh)
         by_drift = posterior.interpolated(area, drift.candidates, drift.log_likelihoods())
-        log_density = without_drift + drift_weight * by_drift
+        drift_weight, cline_weight = _weights(drift)
+        log_density = prior + drift_weight * by_drift + cline_weight * by_cline
         likely = posterior.most_probable(area, log_density, level)
     return _Posterior(pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood())
 
 
-def _weights(drift: Floats) -> tuple[float, float]:
+def _weights(fit: DriftFit) -> tuple[float, float]:
     """The powers of the likelihoods of shared drift and of the cline, which overlap in part.
 
-    Where most drift is each population's own, what pairs share is largely an accident of who
-    founded whom, and the cline leads. Where neighbours have most in common, migration has bent the
-    cline at the edges of the range, in a way that its own residuals cannot show.
+    Without migration after the wave, what pairs share is largely an accident of who founded whom,
+    and the cline leads. Migration smooths those accidents, but bends the cline at the edges of the
+    range, in a way that its own residuals cannot show. It has two signs, and both are required:
+    relatives have most of their drift in common, and the wave fits best with some mixing.
     """
-    own = np.diag(drift)
-    in_common = (drift - np.diag(own)).max(axis=1).sum() / max(own.sum(), 1e-30)
+    own = np.diag(fit.matrix.drift)
+    in_common = (fit.matrix.drift - np.diag(own)).max(axis=1).sum() / max(own.sum(), 1e-30)
+    migration = np.interp(in_common, _SHARES_IN_COMMON, (0, 1)) * fit.support_for_mixing()
     return (
-        float(np.interp(in_common, _SHARES_IN_COMMON, _DRIFT_WEIGHTS)),
-        float(np.interp(in_common, _SHARES_IN_COMMON, _CLINE_WEIGHTS)),
+        float(np.interp(migration, (0, 1), _DRIFT_WEIGHTS)),
+        float(np.interp(migration, (0, 1), _CLINE_WEIGHTS)),
     )
 
 
