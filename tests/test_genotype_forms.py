@@ -209,3 +209,9 @@ def test_reference_blocks_of_single_samples_get_a_warning(tmp_path):
     path = write(vcf("ab", ["1 5 . A G . . AA=A GT 1/1 0/1"], meta), tmp_path / "in")
     with pytest.warns(rx.DataWarning, match="FORMAT/LEN"):
         rx.scan(path, individuals=True)
+
+
+def test_a_vcf_full_of_small_read_counts_is_not_taken_for_a_snapp_table(tmp_path):
+    records = [f"1 {n} . A G . . . GT:CATG 0/1:0,1,0,1 1/1:0,0,0,2 0/0:0,2,0,0" for n in (5, 9)]
+    path = write(vcf("abc", records), tmp_path / "ipyrad.vcf")
+    assert rx.scan(path, individuals=True).populations == ("a", "b", "c")

@@ -75,4 +75,7 @@ def hudson_fst(spectra: Floats) -> Floats:
     copies = spectra.shape[1] - 1
     between, own = site_divergence(copies), site_heterozygosity(copies)
     within = np.add.outer(own, own) / 2
-    return ratio(weighted_sites(spectra, between - within), weighted_sites(spectra, between))
+    divergence = weighted_sites(spectra, between)
+    # The core finds some cells by subtraction, so an invariant pair may have rounding errors.
+    divergence[divergence < 1e-9] = 0
+    return ratio(weighted_sites(spectra, between - within), divergence)

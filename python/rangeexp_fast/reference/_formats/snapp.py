@@ -19,7 +19,7 @@ def _cells(content: bytes) -> list[list[str]]:
 
 def _is_sample(row: Sequence[str]) -> bool:
     genotypes = [cell in _COPIES or cell in _MISSING for cell in row[1:101]]
-    return sum(genotypes) > max(len(genotypes), 2) / 2
+    return sum(genotypes) > max(len(genotypes), 2) / 2 and "\t" not in row[0]
 
 
 class Snapp(GenotypeFile):

@@ -73,7 +73,9 @@ fn genotype(cell: &[u8]) -> Option<u64> {
 /// Whether most of the first cells after a name are genotypes. The scan names any that is not.
 fn is_sample(row: &[u8]) -> bool {
     let first = || cells(row).skip(1).take(100);
-    2 * first().filter_map(genotype).count() > first().count().max(2)
+    // A VCF line with lists of small read counts also has such cells, but has tabs before them.
+    let named = cells(row).next().is_some_and(|name| !name.contains(&b'\t'));
+    named && 2 * first().filter_map(genotype).count() > first().count().max(2)
 }
 
 impl Table {
