@@ -10,6 +10,7 @@ from test_origin import LATTICE, TRUE, drifted, expansion, said, scanned
 import rangeexp_fast as rx
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import bounds_around
+from rangeexp_fast._origin import posterior
 from rangeexp_fast._origin.drift_fit import DriftFit
 from rangeexp_fast._origin.drift_matrix import DriftMatrix
 from rangeexp_fast._origin.pools import MOST_POOLS, Pools
@@ -118,6 +119,7 @@ def test_populations_that_jumped_leave_no_origin_in_the_files(counts, tmp_path):
     (fit,) = result.origins
     assert fit.withheld == "misfit"
     assert fit.disagreeing[0] in ("p0", "p3", "p8", "p11")
+    assert "No origin is given" in result._repr_html_()
     result.save(tmp_path)
     (record,) = json.loads((tmp_path / "origin.json").read_text())["origins"]
     assert (record["withheld"], record["disagreeing"]) == ("misfit", list(fit.disagreeing))
@@ -193,6 +195,13 @@ def test_an_origin_on_the_date_line():
     fit = fitted(expansion(xy, (180, -6), True))
     assert distance(np.array(fit.xy), np.array([180.0, -6]), True) < 300
     assert fit.region_contains(*fit.xy)
+
+
+def test_a_region_that_holds_all_the_populations_locates_nothing():
+    area = OpenArea.of(PLACES, bounds_around(rx.Places(PLACES)), False)
+    squares = ((area.grid.centres() - 5.5) ** 2).sum(axis=1)
+    assert posterior.covers_most(area, -squares / 25)
+    assert not posterior.covers_most(area, -squares / 10)
 
 
 def test_many_populations_are_pooled_with_their_near_neighbours():

@@ -162,8 +162,9 @@ def _caveats(fit: OriginFit, fits: bool, places: int) -> tuple[str, ...]:
         ): not fits,
         f"the origin was fitted without {disagreeing}, whose drift does not fit the others'; "
         "check for wrong coordinates, admixture or an introduction": fits and bool(disagreeing),
-        "the data do not locate the origin: the 95% region covers most of the search area, "
-        "so the best-fitting point means little; sample more places or more SNPs": fit.unlocated,
+        "the data do not locate the origin: the 95% region covers most of the area that was "
+        "sampled or searched, so the best-fitting point means little; sample more places or more "
+        "SNPs": fit.unlocated,
         **({} if fit.unlocated or (fit.withheld and fit.method == "drift") else of_the_place),
         "the samples lie on a line, so an origin on one side fits like its mirror image on "
         "the other, and one beyond an end fits at any distance; trust only the position "

@@ -97,7 +97,8 @@ class OriginFit:
             ``heterozygosity``, and its ψ relative to the members' mean as observed (``psi``),
             on the line of slope q (``fitted``), and the difference (``residual``). ``psi_se`` and
             ``heterozygosity_se`` are standard errors from the blocks, and NaN without them.
-        unlocated: Whether the region covers most of the search area, so that ``xy`` means little.
+        unlocated: Whether the region covers most of the search area or, for ``"drift"``, nearly all
+            the members, so that ``xy`` means little.
         at_edge: Whether the origin is at the edge of the search area.
         outside_samples: Whether the origin is outside the members' convex hull.
         on_a_line: Whether the members lie on or near a line.
@@ -161,5 +162,5 @@ class OriginFit:
             "polarity": "ψ points to different places with and without the ancestral alleles",
             "misfit": "one origin, spreading outwards, does not fit the data"
             + (disagreeing if self.disagreeing else ""),
-            "unlocated": "the 95% region covers most of the search area",
+            "unlocated": "the 95% region covers most of the area that was sampled or searched",
         }[self.withheld]

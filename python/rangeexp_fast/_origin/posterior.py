@@ -1,7 +1,8 @@
 """A probability for each candidate cell, and from it a point and a 95% region."""
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
+from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+from scipy.spatial import KDTree
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography import rings
@@ -13,6 +14,7 @@ from rangeexp_fast._origin.search_area import HabitatArea, OpenArea, SearchArea
 # The prior is flat this near to a population, and then fades over the second distance. Both are
 # shares of the greatest distance between populations.
 PRIOR_REACH, PRIOR_FADING = 0.15, 0.2
+_NEARLY_ALL = 0.9
 
 
 def log_prior(area: SearchArea, extent: float) -> Floats:
@@ -47,7 +49,11 @@ def interpolated(area: SearchArea, tried: Integers, values: Floats) -> Floats:
     # Far corners put every cell within a triangle, and are too far to have weight in it.
     corners = 1000 * max(area.grid.shape) * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
     padded = np.r_[values, np.full(4, values.min())]
-    return np.asarray(LinearNDInterpolator(np.r_[position[tried], corners], padded)(position))
+    found = LinearNDInterpolator(np.r_[position[tried], corners], padded)(position)
+    # Rounding can leave a cell on the side of a thin triangle in none.
+    if (lost := np.isnan(found)).any():
+        found[lost] = NearestNDInterpolator(position[tried], values)(position[lost])
+    return np.asarray(found)
 
 
 def probabilities(area: SearchArea, log_density: Floats) -> Floats:
@@ -65,9 +71,18 @@ def most_probable(area: SearchArea, log_density: Floats, level: float = LEVEL) -
 
 
 def covers_most(area: SearchArea, log_density: Floats) -> bool:
-    """Whether the 95% region is over half of the search area."""
+    """Whether the 95% region is over half of the search area, or holds nearly all its populations.
+
+    In the second case it is only the far-off places that are ruled out, and by the prior.
+    """
+    inside = most_probable(area, log_density)
     sizes = relative_cell_areas(area.grid).flat[area.cells]
-    return bool(sizes[most_probable(area, log_density)].sum() > sizes.sum() / 2)
+    geographic = area.grid.geographic
+    cells = KDTree(embed(area.grid.centres(area.cells), geographic), balanced_tree=False)
+    _, nearest = cells.query(embed(area.xy, geographic))
+    # A population beyond the user's bounds is in no region.
+    within = np.isin(nearest, inside) & area.grid.covers(area.xy)
+    return bool(sizes[inside].sum() > sizes.sum() / 2 or within.mean() >= _NEARLY_ALL)
 
 
 def outline(area: SearchArea, log_density: Floats) -> tuple[Floats, ...]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rangeexp_fast._base.output import write_json
-from rangeexp_fast._base.result_table import Table, write_tsv
+from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._origin.origin_fit import OriginFit
 from rangeexp_fast._origin.records import geojson_features, json_record
@@ -61,6 +61,17 @@ class OriginResult:
                 features = [each for fit in self.origins for each in geojson_features(fit)]
                 collection = {"type": "FeatureCollection", "features": features}
                 write_json(collection, folder / "origin.geojson")
+
+    def _repr_html_(self) -> str:
+        def finding(fit: OriginFit) -> str:
+            whose = f" of {fit.name}" if fit.name else ""
+            if fit.withheld:
+                return f"No origin{whose} is given: {fit._withheld_in_words()}."
+            area = np.format_float_positional(fit.region_area, 2, fractional=False, trim="-")
+            unit = "km²" if fit.geographic else "square units"
+            return f"The origin{whose} is within a 95% region of {area} {unit}."
+
+        return titled_html(" ".join(map(finding, self.origins)), self._residuals())
 
     def _residuals(self) -> Table:
         groups = [fit.name or "all" for fit in self.origins for _ in fit.populations]
