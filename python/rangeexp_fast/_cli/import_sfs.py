@@ -39,12 +39,7 @@ from rangeexp_fast._cli.scan_summary import save_afresh
     help="none gives unpolarised ψ from unfolded spectra too.",
 )
 @click.option("--project", default=2, show_default=True, help="Copies to project to.")
-@click.option("--coords", metavar="FILE", help="A table of each population's place.")
-@click.option("--population-column", metavar="NAME", help="The populations in --coords.")
-@click.option("--latitude-column", metavar="NAME", help="The latitudes in --coords.")
-@click.option("--longitude-column", metavar="NAME", help="The longitudes in --coords.")
-@options.crs
-@click.option("--encoding", metavar="NAME", help="The code page of tables that are not Unicode.")
+@options.places
 @options.out
 def command(
     files: tuple[str, ...],

@@ -35,8 +35,19 @@ threads = click.option(
 max_memory = click.option(
     "--max-memory", metavar="SIZE", help="Such as 500M or 4G. A cgroup's limit always holds."
 )
+encoding = click.option(
+    "--encoding", metavar="NAME", help="Of the tables, where it cannot be told."
+)
 crs = click.option(
     "--crs", metavar="CODE", help="The system of projected coordinates, such as EPSG:32632."
+)
+
+#: A table of coordinates alone.
+places = together(
+    click.option("--coords", metavar="FILE", help="A table of each population's place."),
+    *map(_column, ("population", "latitude", "longitude")),
+    crs,
+    encoding,
 )
 
 #: What decides the numbers of a scan of genotypes.
@@ -58,7 +69,7 @@ counting = together(
     ),
     *map(_column, ("sample", "population", "region", "latitude", "longitude")),
     crs,
-    click.option("--encoding", metavar="NAME", help="Of the tables, where it cannot be told."),
+    encoding,
     click.option(
         "--ancestral",
         type=click.Choice(ANCESTRAL_MODES),

@@ -17,12 +17,7 @@ from rangeexp_fast._results.scan import load
 @click.option("-o", "--out", metavar="DIR", required=True, help="For the new scan.")
 @click.option("--keep", metavar="POP", multiple=True, help="Keep only these populations.")
 @click.option("--drop", metavar="POP", multiple=True, help="Leave these populations out.")
-@click.option("--coords", metavar="FILE", help="A table of each population's new place.")
-@click.option("--population-column", metavar="NAME", help="The populations in --coords.")
-@click.option("--latitude-column", metavar="NAME", help="The latitudes in --coords.")
-@click.option("--longitude-column", metavar="NAME", help="The longitudes in --coords.")
-@options.crs
-@click.option("--encoding", metavar="NAME", help="The code page of a table that is not Unicode.")
+@options.places
 def command(directory: str, out: str, keep: tuple[str, ...], **arguments: Any) -> None:
     """Make a new scan from the one in DIR, with some of its populations or with new coordinates.
 

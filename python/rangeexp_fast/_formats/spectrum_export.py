@@ -10,7 +10,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import UsageError, warn
 from rangeexp_fast._base.output import file_stem, published
-from rangeexp_fast._base.result_table import Table, write_tsv
+from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._formats.spectrum_files import dadi_text
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
@@ -40,6 +40,9 @@ class SpectrumFiles:
 
     def __repr__(self) -> str:
         return f"<SpectrumFiles of {len(self.index['file']):,} pairs>"
+
+    def _repr_html_(self) -> str:
+        return titled_html("Spectrum files", self.index)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """``index`` as a data frame. Needs pandas."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from rangeexp_fast._base.output import write_json
-from rangeexp_fast._base.result_table import Table, write_tsv
+from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._graph.formats import write_dot, write_geojson, write_graphml
 from rangeexp_fast._results.step_files import publish_step
@@ -68,6 +68,9 @@ class Graphs:
     def fst_tree(self) -> nx.DiGraph:
         """The minimum spanning tree of ``significant`` by F_ST + ψ, which joins neighbours."""
         return self._network("fst_tree")
+
+    def _repr_html_(self) -> str:
+        return titled_html(f"Significant pairs as arrows ({self._threshold()})", self.arrows)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """``arrows`` as a data frame. Needs pandas."""

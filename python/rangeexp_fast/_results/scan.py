@@ -99,7 +99,11 @@ class Scan:
     def warnings(self) -> tuple[str, ...]:
         """The caveats on this scan, the gravest first."""
         derived = scan_warnings(self._contents, self.pairs)
-        of_input = self._contents.provenance.warnings
+        # What was misread can spoil everything after it, but leaving samples out is usually meant.
+        of_input = [
+            text if text.startswith("Left out ") else Grave(text)
+            for text in self._contents.provenance.warnings
+        ]
         return gravest_first([*map(Grave, self._quality.warnings()), *of_input, *derived])
 
     @property

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rangeexp_fast import __version__
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.output import publish, write_json
-from rangeexp_fast._base.result_table import Table, write_tsv
+from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._results.scan import Scan, contents_of
@@ -145,9 +145,13 @@ class Simulation:
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row per population: its name, place, ``arrival`` and ``source``. Needs pandas."""
-        return Table(
-            {**self._located(), "arrival": self.arrival, "source": self.source}
-        ).to_pandas()
+        return self._table().to_pandas()
+
+    def _repr_html_(self) -> str:
+        return titled_html(repr(self).strip("<>"), self._table())
+
+    def _table(self) -> Table:
+        return Table({**self._located(), "arrival": self.arrival, "source": self.source})
 
     def save(self, directory: PathLike) -> None:
         """Write ``simulated.vcf.gz``, ``pops.tsv``, ``truth.json`` and, with barriers,
