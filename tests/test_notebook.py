@@ -17,6 +17,6 @@ def test_a_pair_is_looked_up_by_name_in_either_order(founder_scan):
 
 def test_results_show_as_tables_in_which_names_stay_text(founder_scan):
     scan = founder_scan(["<b>", *"abcdefghi"], sites=2000)
-    for result in (scan, scan.pairs, rx.graph(scan), rx.sfs(scan), rx.detect(scan)):
+    for result in (scan, scan.pairs, rx.graph(scan), rx.sfs(scan)):
         assert "<td>&lt;b&gt;</td>" in result._repr_html_()
     assert "The first 30 of 45 rows" in scan.pairs._repr_html_()

@@ -127,3 +127,11 @@ def test_linked_neighbours_keep_the_usual_blocks(dosages, tmp_path):
     result = rx.scan(path, POPS)
     assert result.summary["blocks"] == {"count": 1, "size": 100_000, "folded": False}
     assert reference.differences(result, reference.scan(path, POPS)) == []
+
+
+def test_a_single_sample_has_no_second_individual(dosages, tmp_path):
+    pops = {sample: pop for sample, pop in POPS.items() if pop != "d" or sample == "d0"}
+    result = rx.scan(write_calls(tmp_path, CALLS[dosages]), pops, between_individuals=True)
+    assert flagged(result.population_table) == {"d": "one-sample"}
+    assert "ψ is undefined there" in warning(result, "Only one sample in d")
+    assert "flagged for poor data (d)" in warning(rx.graph(result), "the graph includes")

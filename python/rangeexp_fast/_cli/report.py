@@ -60,4 +60,6 @@ def _findings(analysis: "Analysis") -> Iterator[str]:
         yield from (line for fit in fits for line in headline(fit))
     else:
         yield "No origin is inferred, since no expansion is established."
-    yield from (f"Left out: {part}: {reason}" for part, reason in analysis.left_out.items())
+    yield from (
+        f"Not in the report: {part}: {reason}" for part, reason in analysis.left_out.items()
+    )

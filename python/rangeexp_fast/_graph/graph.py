@@ -9,7 +9,7 @@ from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._graph.reduction import cycle_groups, spanning_tree, transitive_reduction
 from rangeexp_fast._graph.result import Graphs
-from rangeexp_fast._results.scan import Scan, contents_of, require_scan
+from rangeexp_fast._results.scan import Scan, contents_of, quality_of, require_scan
 from rangeexp_fast._stats.significance import SIGNIFICANT_Q, benjamini_hochberg, normal_p
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
@@ -60,6 +60,11 @@ def graph(scan: Scan, *, q: float | None = None, z: float | None = None) -> Grap
     }
     cycles = _cycles(scan, group)
     warnings = [*_caveats(test, len(psi), cycles), *scan.warnings]
+    if flagged := quality_of(scan).reasons():
+        warnings.append(
+            f"the graph includes the populations flagged for poor data ({name_some(list(flagged))})"
+            ", whose arrows may be false; `select --drop` makes a scan without them"
+        )
     warn(warnings)
     shown = ("rank", "population", "psi_sum", *(scan.places.axes if scan.places else ()))
     return Graphs(

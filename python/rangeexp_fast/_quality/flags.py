@@ -21,6 +21,7 @@ FLAGS = {
     "no-heterozygotes": "it has samples without heterozygotes",
     "mixed-sample": "it has a contaminated or hybrid sample",
     "inflated-diversity": "its diversity is inflated",
+    "one-sample": "it is one sample, and two copies must come from two individuals",
     "few-calls": "it has few calls",
 }
 #: Unsound samples flag their population once they could move its heterozygosity by this share.
@@ -79,8 +80,16 @@ class Quality:
             flags = {flag: bias > _MATERIAL_BIAS for flag, bias in self._biases(samples).items()}
         return flags | {
             "inflated-diversity": self._populations.inflated,
-            "few-calls": self._populations.few_calls,
+            "one-sample": self._one_sample,
+            "few-calls": self._populations.few_calls & ~self._one_sample,
         }
+
+    @cached_property
+    def _one_sample(self) -> Flags:
+        """By population: whether it lacks the second individual that the scan's mode needs."""
+        if not (self.samples and self._settings.between_individuals):
+            return np.zeros(len(self._names), bool)
+        return np.asarray((self.samples.sizes == 1) & np.isnan(self._heterozygosity))
 
     def _biases(self, samples: SampleChecks) -> dict[str, Floats]:
         """Roughly the share by which each kind of unsound sample moves a population's diversity."""
@@ -137,11 +146,19 @@ class Quality:
                 f" cause that, and such a population passes for the source. {remedy}, or leave it"
                 " out with `select --drop`."
             )
-        if self._populations.few_calls.any():
+        pool = (
+            "Pool such populations with their neighbours, in the sample table or by a wider"
+            " --group-within, or leave them out with `select --drop`."
+        )
+        if self._one_sample.any():
             yield (
-                f"Few calls in {self._named(self._populations.few_calls)}: under half as many sites"
-                " as in the median population. Pool its samples with their neighbours"
-                " (--group-within), or leave it out with `select --drop`."
+                f"Only one sample in {self._named(self._one_sample)}. This scan draws a"
+                f" population's two copies from two individuals, so ψ is undefined there. {pool}"
+            )
+        if (few := self.population_flags["few-calls"]).any():
+            yield (
+                f"Few calls in {self._named(few)}: under half as many sites as in the median"
+                f" population. {pool}"
             )
 
     def _on_reads(self, samples: SampleChecks) -> Iterator[str]:
@@ -159,7 +176,8 @@ class Quality:
                 f"Uneven reads in {self._named_samples(samples.uneven_reads)}: the depths of the"
                 " two alleles (AD) differ too much for one diploid, as in a pool, a polyploid or a"
                 " contaminated sample, so the genotypes misstate the allele frequencies. For pools,"
-                " scan with --use-reads and give their sizes; otherwise use --exclude-samples."
+                " scan with --use-reads and a pool_size column in the sample table; otherwise use"
+                " --exclude-samples."
             )
 
     def _on_heterozygotes(self, samples: SampleChecks) -> Iterator[str]:
@@ -172,12 +190,12 @@ class Quality:
             )
         if self._settings.between_individuals:
             return
-        remedy = "Scan again with --between-individuals, which never pairs an individual's copies."
         if (lacking := samples.without_heterozygotes).any():
             yield (
                 f"Almost no heterozygous calls in {self._named_samples(lacking)}, as in inbred"
                 " lines or pseudo-haploid calls. Counted as diploids, they make small populations"
-                f" look drifted. {remedy}"
+                " look drifted. Scan again with --between-individuals, which never pairs an"
+                " individual's copies."
             )
             if (alone := (samples.members == 1) & (samples.total(lacking) == 1)).any():
                 yield (
@@ -185,10 +203,12 @@ class Quality:
                     " its diversity cannot be measured. Pool such populations with their"
                     " neighbours (--group-within), or leave them out."
                 )
-        elif (inbred := self.fis > _HIGH_FIS).any():
+        if (inbred := (self.fis > _HIGH_FIS) & (samples.total(lacking) == 0)).any():
             yield (
-                f"F_IS is high in {self._named(inbred, self.fis)}, as after selfing, allele dropout"
-                f" or the pooling of separate demes. This lowers the diversity measured. {remedy}"
+                f"F_IS is high in {self._named(inbred, self.fis)}. If selfing or allele dropout is"
+                " the cause, diversity is measured too low: scan again with --between-individuals."
+                " If a population pools separate demes or lineages, its diversity is too high and"
+                " it can pass for the source: split it."
             )
 
     def _named(self, which: Flags, values: Floats | None = None) -> str:

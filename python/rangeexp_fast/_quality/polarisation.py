@@ -35,7 +35,7 @@ class SourceDisagreement:
         return (
             f"With the ancestral alleles, ψ points to {self.polarised} as the source; without them,"
             f" it points to {self.unpolarised}. Wrong ancestral alleles cause such a difference,"
-            " and so can an old expansion."
+            " and so can poor genotype calls or an old expansion."
         )
 
 

@@ -54,12 +54,11 @@ def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenanc
     for ends in np.triu_indices(len(populations), 1):
         np.maximum.at(best, ends, sites)
     project = provenance.settings.project
+    if provenance.settings.between_individuals:
+        # The flags for one sample and for few calls say all there is to say.
+        return
     remedy = "Lower --project, or pool" if project > 2 else "Pool"
     need = f"called copies for --project {project}"
-    if provenance.settings.between_individuals:
-        need = "called individuals for --between-individuals"
-    if provenance.settings.use_reads:
-        need = "individuals with reads"
     for lost, extent in (
         (best == 0, "every site, so ψ is undefined there"),
         # At two copies, the flag for few calls says this.
