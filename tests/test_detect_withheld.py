@@ -138,7 +138,7 @@ def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
     derived = wave.copy()
     derived[:, 9] = COPIES // 2
     scan = scanned(derived)
-    with pytest.warns(rx.DataWarning, match="flagged for poor data: p21"):
+    with pytest.warns(rx.DataWarning, match="for poor data: p21"):
         result = rx.detect(scan)
     assert (result.verdict, result.source, list(result.left_out)) == ("expansion", "p00", ["p21"])
     assert result.pairs["psi"] == pytest.approx(scan.pairs["psi"])

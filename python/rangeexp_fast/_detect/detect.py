@@ -3,7 +3,7 @@
 import numpy as np
 
 from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
-from rangeexp_fast._base.errors import DataError, name_some, warn
+from rangeexp_fast._base.errors import DataError, warn
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._detect.asymmetry import LEVEL, GlobalTest, global_test
@@ -16,7 +16,7 @@ from rangeexp_fast._detect.withheld import TESTED, UntestableError, Withheld
 from rangeexp_fast._geography.habitat import habitat_option
 from rangeexp_fast._quality.polarisation import source_disagreement
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
-from rangeexp_fast._results.selection import without_flagged
+from rangeexp_fast._results.selection import left_out_warning, without_flagged
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
 _CANNOT_RULE_OUT = ("source-sink dynamics", "unequal population sizes", "SNP ascertainment")
@@ -158,12 +158,7 @@ def _two_copy_pairs(scan: Scan) -> TwoCopyPairs:
 
 
 def _left_out_warnings(left_out: dict[str, str]) -> list[str]:
-    if not left_out:
-        return []
-    return [
-        f"the verdict leaves out the populations flagged for poor data: {name_some(list(left_out))}"
-        "; --keep-flagged keeps them"
-    ]
+    return [left_out_warning(left_out)] if left_out else []
 
 
 def _too_many_flagged(left_out: dict[str, str]) -> str:

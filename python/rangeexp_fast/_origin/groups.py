@@ -11,7 +11,7 @@ from rangeexp_fast._geography.places import Places
 from rangeexp_fast._origin import clusters
 from rangeexp_fast._origin.search_area import SearchArea
 from rangeexp_fast._results.scan import Scan, contents_of
-from rangeexp_fast._results.selection import without_flagged
+from rangeexp_fast._results.selection import left_out_warning, without_flagged
 from rangeexp_fast._stats.principal_coordinates import principal_coordinates
 
 FEWEST_PLACES = 4
@@ -27,10 +27,7 @@ def sound_populations(
     """The scan without its flagged populations, unless they are to be kept, and why each is out."""
     sound, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
     if left_out:
-        named = name_some([f"{name} ({reason})" for name, reason in left_out.items()])
-        warnings.append(
-            f"left out of the origin fit for poor data: {named}; --keep-flagged keeps them"
-        )
+        warnings.append(left_out_warning(left_out))
     if sound is None:
         raise DataError(f"an origin needs {FEWEST_PLACES} or more populations; {warnings[-1]}")
     return sound, left_out
