@@ -77,7 +77,8 @@ class RegionWords:
             return ""
         return (
             f"{self.fit.misfit:.0%} of the genetic structure is explained neither by one wave nor "
-            f"by noise; one origin is rejected above {MOST_MISFIT:.0%}, or at a deep divide"
+            f"by noise; one origin is rejected above {MOST_MISFIT:.0%}, or if the populations fall "
+            "into two groups that differ more than a wave explains"
         )
 
     @property
