@@ -18,38 +18,46 @@ from measure import HERE, OUT, floor, heading, plink2, prepare, race, row, run, 
 import rangeexp_fast as rx
 from rangeexp_fast import _core
 
-REPEATS = 11
+REPEATS = 5
 ENDINGS = ("bcf", "vcf.gz")
 MAIN = (w.COHORT, w.BIOBANK, w.RICH)
 PEERS = (sys.executable, HERE / "peers.py")
 
 
 def peers() -> None:
-    """The slow peers run once. The cyvcf2 loop does the same work for either sample order."""
-    heading(
-        *("workload", "floor", "scan, shuffled", "× floor", "scan, contiguous"),
-        *("plink2, shuffled", "× scan", "plink2, contiguous", "× scan", "cyvcf2", "× scan"),
-    )
+    """plink2 is slow, and runs once."""
+    heading("workload", "floor", "scan", "× floor", "scan, contiguous", "plink2", "× scan")
     for workload in MAIN:
         for ending in ENDINGS:
             path, tables = workload.path(ending), [workload.table(s) for s in (True, False)]
             commands = [floor(path), scan(path, tables[0]), scan(path, tables[1])]
             costs = race(dict(zip("abc", commands, strict=True)), REPEATS)
-            least, shuffled, contiguous = (cost.seconds for cost in costs.values())
-            cells = [
-                f"{least:.2f} s",
-                f"{shuffled:.2f} s",
-                f"{shuffled / least:.2f}",
-                f"{contiguous:.2f} s",
-            ]
-            for command, ours in (
-                (plink2(path, tables[0]), shuffled),
-                (plink2(path, tables[1]), contiguous),
-                ([*PEERS, "counts", path, tables[0]], shuffled),
-            ):
-                seconds = run(command).seconds
-                cells += [f"{seconds:.1f} s", f"{seconds / ours:.1f}"]
+            least, ours, contiguous = (cost.seconds for cost in costs.values())
+            theirs = run(plink2(path, tables[0])).seconds
+            cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}"]
+            cells += [f"{contiguous:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}"]
             row([f"{workload.name}, {ending}", *cells])
+
+
+def cyvcf2() -> None:
+    """A Python loop that stops at allele counts by population. Each side runs once."""
+    heading("workload", "scan", "cyvcf2", "× scan")
+    for workload in MAIN:
+        for ending in ENDINGS:
+            path, table = workload.path(ending), workload.table(True)
+            commands = {"scan": scan(path, table), "cyvcf2": [*PEERS, "counts", path, table]}
+            ours, theirs = (cost.seconds for cost in race(commands, 1).values())
+            cells = [f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}"]
+            row([f"{workload.name}, {ending}", *cells])
+
+
+def projection() -> None:
+    """More gene copies make every pair's spectrum larger."""
+    heading("workload", "scan", "with --project 20", "× scan")
+    path, table = w.COHORT.path("bcf"), w.COHORT.table(True)
+    commands = {"default": scan(path, table), "twenty": scan(path, table, "--project", "20")}
+    default, twenty = (cost.seconds for cost in race(commands, REPEATS).values())
+    row(["cohort, bcf", f"{default:.2f} s", f"{twenty:.2f} s", f"{twenty / default:.1f}"])
 
 
 def pgen() -> None:
@@ -60,8 +68,7 @@ def pgen() -> None:
             path, table = workload.pgen(), workload.table(shuffled)
             costs = race({"floor": plink2(path, None), "scan": scan(path, table)}, REPEATS)
             least, ours = (cost.seconds for cost in costs.values())
-            repeats = 1 if workload is w.RARE else 3
-            theirs = race({"plink2": plink2(path, table)}, repeats)["plink2"].seconds
+            theirs = run(plink2(path, table)).seconds
             cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{theirs:.1f} s"]
             order = "shuffled" if shuffled else "contiguous"
             row([workload.name, order, *cells, f"{theirs / ours:.1f}"])
@@ -147,9 +154,8 @@ def individuals() -> None:
 
 
 if __name__ == "__main__":
-    sections = {
-        section.__name__: section for section in (peers, pgen, variants, threads, individuals)
-    }
+    every = (peers, cyvcf2, projection, pgen, variants, threads, individuals)
+    sections = {section.__name__: section for section in every}
     prepare()
     for name in sys.argv[1:] or sections:
         sections[name]()
