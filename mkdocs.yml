@@ -10,7 +10,8 @@ validation:
 theme:
   name: material
   font: false
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  features: [content.code.copy, navigation.footer, navigation.sections, toc.integrate]
+extra_css: [site.css]
 
 markdown_extensions:
   - pymdownx.superfences
@@ -36,7 +37,7 @@ plugins:
             docstring_options: {warn_missing_types: false}
 
 nav:
-  - index.md
+  - Overview: index.md
   - Getting started:
       - tutorial.md
       - preparing-data.md
