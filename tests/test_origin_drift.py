@@ -226,3 +226,16 @@ def test_humans_spread_over_land_from_africa(data):
     assert (fit.paths, fit.withheld) == ("land", None)
     assert fit.paths_compared["straight"] < 0
     assert fit.xy == pytest.approx((25, -11), abs=22)
+
+
+def test_imported_spectra_need_not_hold_the_sites_that_do_not_vary(counts, tmp_path):
+    spectra = {}
+    for i, j in zip(*np.triu_indices(12, 1), strict=True):
+        spectrum = np.histogram2d(counts[:, i], counts[:, j], 13, [(0, 13)] * 2)[0]
+        spectrum[0, 0] = spectrum[-1, -1] = 0
+        spectra[f"p{i}", f"p{j}"] = spectrum
+    rows = [f"p{i}\t{x}\t{y}\n" for i, (x, y) in enumerate(PLACES)]
+    (tmp_path / "places.tsv").write_text("".join(["population\tx\ty\n", *rows]))
+    fit = fitted(rx.scan_spectra(spectra, coords=tmp_path / "places.tsv"))
+    assert fit.xy == pytest.approx(SOURCE, abs=1.5)
+    assert np.isnan(fit.table["psi_se"]).all()
