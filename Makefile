@@ -19,7 +19,7 @@ demo: .venv/installed
 	$(BIN)/rangeexp-fast scan examples/expansion.vcf.gz --pops examples/pops.tsv --report
 
 test: .venv/dev-installed
-	cargo test --locked -p rangeexp-core
+	cargo test --locked -p rangeexp-core --lib
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/dev-installed

@@ -164,7 +164,7 @@ proptest! {
         seed: u64,
     ) {
         let most = if diploids { 2 } else { 4 + project.max(5) as u32 };
- let populations = if project > 5 { 2 + populations % 4 } else { populations };
+        let populations = if project > 5 { 2 + populations % 4 } else { populations };
         let count = |draw: u64| {
             let called = if complete { most } else { most.min(draw as u32 % (most.max(9) + 3)) };
             Count { derived: (draw >> 40) as u32 % (called + 1), called }
