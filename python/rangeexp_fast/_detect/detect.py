@@ -81,11 +81,13 @@ def detect_quietly(
             "scan more sites, or check the sample table and the ancestral alleles"
         )
     sound, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
-    mostly_flagged = len(left_out) > _MOST_FLAGGED * len(scan.populations)
-    if sound is not None and (mostly_flagged or not _two_copy_pairs(sound).defined.any()):
+    if len(left_out) > _MOST_FLAGGED * len(scan.populations):
         sound = None
+    pairs = _two_copy_pairs(sound) if sound and left_out else whole_pairs
+    if not pairs.defined.any():
+        sound, pairs = None, whole_pairs
     tested = sound or scan
-    pairs, contents = _two_copy_pairs(tested), contents_of(tested)
+    contents = contents_of(tested)
     first = global_test(tested, seed=seed)
     warnings = _fallback_warnings(first)
     disagreement = source_disagreement(contents, tested.pairs)
@@ -106,6 +108,9 @@ def detect_quietly(
         warnings.append(
             f"edge effects were not tested, so the verdict cannot be expansion: {error}"
         )
+
+    if sound and left_out:
+        warnings.append(left_out_warning(left_out))
 
     verdict: Verdict = "edge-effects-possible" if withheld else "expansion"
     if first.p_value > LEVEL:
@@ -148,17 +153,13 @@ def detect_quietly(
             "keep_flagged": keep_flagged,
             "seed": seed,
         },
-        warnings=(*warnings, *_left_out_warnings(left_out if sound else {}), *scan.warnings),
+        warnings=(*warnings, *scan.warnings),
         _scan_id=contents_of(scan).checksum,
     )
 
 
 def _two_copy_pairs(scan: Scan) -> TwoCopyPairs:
     return TwoCopyPairs.of(contents_of(scan).sums, scan.pairs)
-
-
-def _left_out_warnings(left_out: dict[str, str]) -> list[str]:
-    return [left_out_warning(left_out)] if left_out else []
 
 
 def _too_many_flagged(left_out: dict[str, str]) -> str:
