@@ -135,22 +135,21 @@ def _stated_ancestor(record: Record, snp: _Snp, rules: Rules) -> str:
 
 def _copies(record: Record, snp: _Snp, rules: Rules) -> dict[str, tuple[int, int]] | None:
     """Each sample's copies of the SNP's two alleles. None for a record to skip as unreadable."""
-    copies: dict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
+    read = _reads if rules.use_reads else _called
+    # Most samples have the same few calls, so each different call is read once.
+    of_call: dict[str, tuple[int, int]] = {}
     for sample, call in record.calls.items():
         try:
-            if rules.use_reads:
-                copies[sample] = _reads(record, call, snp, rules.least.get("DP", 0))
-                continue
-            alleles = _called(record, call, rules.least)
+            if call not in of_call:
+                of_call[call] = read(record, call, snp, rules.least)
         except ValueError as error:
             if rules.skip_unreadable:
                 return None
             raise DataError(f"{record.contig}:{record.position}: {sample}: {error}") from None
-        copies[sample] = alleles.count(snp.numbers[0]), alleles.count(snp.numbers[1])
-    return copies
+    return defaultdict(lambda: (0, 0), {name: of_call[call] for name, call in record.calls.items()})
 
 
-def _reads(record: Record, call: str, snp: _Snp, least: int) -> tuple[int, int]:
+def _reads(record: Record, call: str, snp: _Snp, least: dict[str, int]) -> tuple[int, int]:
     text = dict(zip(record.format, call.split(":"), strict=False)).get("AD", ".")
     depths = [0 if value in (".", "") else int(value) for value in text.split(",")]
     if not any(depths):
@@ -158,17 +157,18 @@ def _reads(record: Record, call: str, snp: _Snp, least: int) -> tuple[int, int]:
     if len(depths) != len(record.alleles) or min(depths) < 0:
         raise ValueError(f"{text!r} is not the reads of each allele")
     first, second = (depths[number] for number in snp.numbers)
-    return (first, second) if first + second >= least else (0, 0)
+    return (first, second) if first + second >= least.get("DP", 0) else (0, 0)
 
 
-def _called(record: Record, call: str, least: dict[str, int]) -> Sequence[int]:
+def _called(record: Record, call: str, snp: _Snp, least: dict[str, int]) -> tuple[int, int]:
     values = dict(zip(record.format, call.split(":"), strict=False))
     alleles = _alleles(values.get("GT", "."))
     if max(alleles, default=0) >= len(record.alleles):
         raise ValueError(f"there is no allele {max(alleles)}")
     stated = {key: values.get(key, ".").split(",")[0] for key in least if key in record.format}
     enough = [value != "." and float(value) >= least[key] for key, value in stated.items()]
-    return alleles if all(enough) else ()
+    first, second = map(alleles.count, snp.numbers)
+    return (first, second) if all(enough) else (0, 0)
 
 
 @cache

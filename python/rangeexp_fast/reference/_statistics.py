@@ -48,6 +48,7 @@ class Population:
         self.heterozygosity = quotient(defined.sum(), len(defined))
 
 
+@cache
 def heterozygosity(derived: int, called: int) -> float:
     """2K(N − K) / (N(N − 1))."""
     return quotient(2 * derived * (called - derived), called * (called - 1))
