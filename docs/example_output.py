@@ -15,39 +15,39 @@ from pathlib import Path
 
 TOP = Path(__file__).parent.parent
 _SCAN = "rangeexp-fast scan examples/expansion.vcf.gz --pops examples/pops.tsv"
+_BLOCK = re.compile(r"^```console\n(.*?)^```$", re.S | re.M)
+_COMMAND = re.compile(r"^\$ (.+)$", re.M)
+
+
+@cache
+def printed(line: str, folder: Path) -> str:
+    """What a command prints in ``folder``. It runs only the first time that it is asked for."""
+    program, *arguments = shlex.split(line, comments=True)
+    start = [sys.executable, "-m", "rangeexp_fast"] if program == "rangeexp-fast" else [program]
+    return subprocess.run(
+        [*start, *arguments],
+        cwd=folder,
+        env=os.environ | {"PYTHONUTF8": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        check=True,
+    ).stdout
 
 
 def refilled_pages(folder: Path) -> dict[Path, str]:
-    """Each page as it should be. The commands run in ``folder``, each once, after a scan and its
-    verdict."""
+    """Each page as it should be. The commands run in ``folder``, after a scan and its verdict."""
     shutil.copytree(TOP / "examples", folder / "examples")
 
-    @cache
-    def printed(line: str) -> str:
-        program, *arguments = shlex.split(line)
-        start = [sys.executable, "-m", "rangeexp_fast"] if program == "rangeexp-fast" else [program]
-        done = subprocess.run(
-            [*start, *arguments],
-            cwd=folder,
-            env=os.environ | {"PYTHONUTF8": "1"},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            check=True,
-        )
-        return f"$ {line}\n{done.stdout}"
-
     def refilled(block: re.Match[str]) -> str:
-        return f"```console\n{''.join(map(printed, re.findall(_COMMAND, block[1])))}```"
+        runs = (f"$ {line}\n{printed(line, folder)}" for line in _COMMAND.findall(block[1]))
+        return f"```console\n{''.join(runs)}```"
 
-    printed(_SCAN)
-    printed("rangeexp-fast detect rangeexp-out")
+    printed(_SCAN, folder)
+    printed("rangeexp-fast detect rangeexp-out", folder)
     pages = [TOP / "README.md", *sorted(TOP.glob("docs/*.md"))]
     return {page: _BLOCK.sub(refilled, page.read_text("utf-8")) for page in pages}
 
-
-_BLOCK = re.compile(r"^```console\n(.*?)^```$", re.S | re.M)
-_COMMAND = re.compile(r"^\$ (.+)$", re.M)
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:

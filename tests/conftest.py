@@ -1,14 +1,19 @@
+import io
 import os
 import signal
 import subprocess
 import sys
+import warnings
+from contextlib import chdir
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import rangeexp_fast as rx
+from rangeexp_fast._cli import main
 
 settings.register_profile(
     "seeded",
@@ -34,7 +39,29 @@ def data():
 
 @pytest.fixture(scope="session")
 def cli():
-    """Runs the command, and checks its exit status and that it printed no traceback."""
+    """Runs the command in this process, which spares its imports, and checks its exit status."""
+
+    def run(*arguments, status=0, cwd="."):
+        command, out, err = ["rangeexp-fast", *map(str, arguments)], io.StringIO(), io.StringIO()
+        with (
+            chdir(cwd),
+            mock.patch.multiple(sys, argv=command, stdout=out, stderr=err),
+            # What the command sets for its whole process must not outlast it here.
+            mock.patch.dict(os.environ),
+            mock.patch("gc.set_threshold"),
+            warnings.catch_warnings(),
+            pytest.raises(SystemExit) as ended,
+        ):
+            main()
+        assert ended.value.code == status, err.getvalue()
+        return subprocess.CompletedProcess(command, status, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def cli_process():
+    """The same in a process of its own, for tests of pipes, limits, and what a real run prints."""
 
     def run(*arguments, status=0, **options):
         command = [sys.executable, "-m", "rangeexp_fast", *map(str, arguments)]

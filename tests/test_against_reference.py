@@ -233,8 +233,8 @@ def small(tmp_path):
     return write(vcf(samples, records), tmp_path / "cohort.vcf"), tmp_path / "pops"
 
 
-def test_verify(cli, small):
-    done = cli("verify", small[0], "--pops", small[1], "--min-dp", 5, "--project", 3)
+def test_verify(cli_process, small):
+    done = cli_process("verify", small[0], "--pops", small[1], "--min-dp", 5, "--project", 3)
     assert "agrees with the reference" in done.stdout
 
 

@@ -157,7 +157,10 @@ def test_bad_usage(tmp_path, options):
         rx.scan(*write_cohort(tmp_path, sites=9), **options)
 
 
-def test_bad_usage_exits_with_2(cli, tmp_path):
+def test_bad_usage_exits_with_2(cli_process, tmp_path):
     genotypes, table = write_cohort(tmp_path, sites=9)
-    assert "--pops" in cli("scan", genotypes, status=2, cwd=tmp_path).stderr
-    assert "project" in cli("scan", genotypes, "--pops", table, "--project", 1, status=2).stderr
+    assert "--pops" in cli_process("scan", genotypes, status=2, cwd=tmp_path).stderr
+    assert (
+        "project"
+        in cli_process("scan", genotypes, "--pops", table, "--project", 1, status=2).stderr
+    )

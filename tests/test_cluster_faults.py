@@ -72,7 +72,7 @@ def test_a_worker_s_memory_limit_holds(cohort):
         rx.scan(*cohort)
 
 
-def test_a_killed_scheduler_gives_one_error(cli, cohort, tmp_path):
+def test_a_killed_scheduler_gives_one_error(cli_process, cohort, tmp_path):
     genotypes, table = cohort
     contact = tmp_path / "scheduler.json"
     command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--host", "127.0.0.1"]
@@ -87,7 +87,7 @@ def test_a_killed_scheduler_gives_one_error(cli, cohort, tmp_path):
                 time.sleep(0.1)
             address = json.loads(contact.read_text())["address"]
             options = ("--pops", table, "-o", tmp_path / "out", "--scheduler", address)
-            scan = pool.submit(cli, "scan", genotypes, *options, status=1)
+            scan = pool.submit(cli_process, "scan", genotypes, *options, status=1)
             with distributed.Client(address, set_as_default=False) as client:
                 while not (scan.done() or client.who_has()):
                     time.sleep(0.1)

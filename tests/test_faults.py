@@ -31,13 +31,13 @@ def earlier(tmp_path):
     return ["scan", genotypes, "--pops", table, "--project", "3", "-o", out], out
 
 
-def test_a_disk_that_takes_no_more(cli, earlier):
+def test_a_disk_that_takes_no_more(cli_process, earlier):
     import resource
 
     arguments, out = earlier
     before = contents(out)
     full = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))  # noqa: E731
-    assert "cannot write the results" in cli(*arguments, status=1, preexec_fn=full).stderr
+    assert "cannot write the results" in cli_process(*arguments, status=1, preexec_fn=full).stderr
     assert contents(out) == before
 
 

@@ -51,7 +51,7 @@ def test_max_memory_is_not_advised_where_slurm_allows_too_little(slurm, tmp_path
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
-def test_the_advice_under_ulimit_works(cli, tmp_path):
+def test_the_advice_under_ulimit_works(cli_process, tmp_path):
     import resource
 
     genotypes, table = write_cohort(tmp_path)
@@ -61,7 +61,7 @@ def test_the_advice_under_ulimit_works(cli, tmp_path):
             resource.setrlimit(resource.RLIMIT_AS, (kilobytes << 10, kilobytes << 10))
 
         options = ("--pops", table, "-o", tmp_path / "out", "--threads", 1)
-        return cli("scan", genotypes, *options, status=status, preexec_fn=limit).stderr
+        return cli_process("scan", genotypes, *options, status=status, preexec_fn=limit).stderr
 
     refusal = scan(250_000, status=1)
     assert "--max-memory" not in refusal

@@ -128,13 +128,13 @@ def test_every_container_agrees_with_the_reference(tmp_path, form, monkeypatch):
     assert fast.summary["skipped"]["no_genotypes"] == 1
 
 
-def test_pipes_shards_and_merged_regions_give_the_same(tmp_path, cli):
+def test_pipes_shards_and_merged_regions_give_the_same(tmp_path, cli_process):
     text = reads_vcf(sequenced(genotypes(600) / 2, 4, 0.01))
     path, table = write(text, tmp_path / "r.vcf"), tmp_path / "pops.tsv"
     table.write_text("".join(f"{sample}\t{name}\n" for sample, name in POPS.items()))
     whole = rx.scan(path, POPS, use_reads=True, block_size=50_000)
     options = ("--pops", table, "--use-reads", "--block-size", 50_000, "-o", tmp_path / "out")
-    cli("scan", "-", *options, input=text)
+    cli_process("scan", "-", *options, input=text)
     same_numbers(rx.load(tmp_path / "out"), whole)
     arguments = {"use_reads": True, "block_size": 50_000}
     same_numbers(rx.scan(path, POPS, shard_dir=tmp_path / "shards", **arguments), whole)

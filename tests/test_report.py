@@ -32,7 +32,7 @@ def words(page, part=None):
 
 
 @pytest.fixture(scope="module")
-def example(cli, tmp_path_factory):
+def example(cli_process, tmp_path_factory):
     """The example's folder after `scan --report`, with awkward names, and the command's output."""
     folder = tmp_path_factory.mktemp("example")
     table = (EXAMPLES / "pops.tsv").read_text()
@@ -40,7 +40,7 @@ def example(cli, tmp_path_factory):
         table = table.replace(name, odd)
     (folder / "pops.tsv").write_text(table, "utf-8")
     vcf, out = EXAMPLES / "expansion.vcf.gz", folder / "out"
-    return out, cli("scan", vcf, "--pops", folder / "pops.tsv", "-o", out, "--report")
+    return out, cli_process("scan", vcf, "--pops", folder / "pops.tsv", "-o", out, "--report")
 
 
 @pytest.fixture

@@ -17,9 +17,9 @@ PAIR_COLUMNS = (
 )
 
 
-def test_the_command_writes_the_results_and_says_what_it_found(cli, tmp_path):
+def test_the_command_writes_the_results_and_says_what_it_found(cli_process, tmp_path):
     genotypes, table = write_cohort(tmp_path)
-    done = cli("scan", genotypes, "--pops", table, cwd=tmp_path)
+    done = cli_process("scan", genotypes, "--pops", table, cwd=tmp_path)
     out = tmp_path / "rangeexp-out"
     scan, pairs = rx.load(out), read_tsv(out / "pairs.tsv")
     assert list(pairs[0]) == PAIR_COLUMNS.split()
@@ -45,12 +45,12 @@ def test_positive_psi_means_further_from_the_origin(founder_scan):
 
 
 @pytest.mark.parametrize("more", [(), ("--individuals",), ("--project", "4", "--full-sfs")])
-def test_files_are_the_same_bytes_for_any_thread_count(cli, tmp_path, more):
+def test_files_are_the_same_bytes_for_any_thread_count(cli_process, tmp_path, more):
     genotypes, table = write_cohort(tmp_path, "bgzf")
     small_chunks = os.environ | {"RANGEEXP_CHUNK_BYTES": "500"}
     for threads in (1, 5):
         out = tmp_path / str(threads)
-        cli(
+        cli_process(
             "scan",
             genotypes,
             "--pops",

@@ -75,10 +75,12 @@ def test_few_blocks(neutral):
     assert np.isnan(scan.pairs["se"]).all()
 
 
-def test_a_mostly_missing_outgroup_reaches_the_report_once(cli, tmp_path):
+def test_a_mostly_missing_outgroup_reaches_the_report_once(cli_process, tmp_path):
     records = [f"1 {n} . A G . . . GT 0/1 1/1 {'./.' if n % 3 else '0/0'}" for n in range(1, 31)]
     genotypes = write(vcf("abo", records), tmp_path / "in.vcf")
-    done = cli("scan", genotypes, "--individuals", "--outgroup", "o", "-o", tmp_path, "--report")
+    done = cli_process(
+        "scan", genotypes, "--individuals", "--outgroup", "o", "-o", tmp_path, "--report"
+    )
     for text in (done.stderr, (tmp_path / "report.html").read_text()):
         assert text.count("The outgroup has no call at 20 SNPs") == 1
 

@@ -64,10 +64,10 @@ def test_an_interrupted_run_resumes(cohort, tmp_path, monkeypatch):
     assert_same(changed, rx.scan(*cohort, project=3))
 
 
-def test_the_command_on_a_cluster(cli, client, cohort, tmp_path):
+def test_the_command_on_a_cluster(cli_process, client, cohort, tmp_path):
     genotypes, table = cohort
     on_cluster = ("--scheduler", client.scheduler.address, "--shard-size", "8K")
-    cli("scan", genotypes, "--pops", table, "-o", tmp_path, *on_cluster)
+    cli_process("scan", genotypes, "--pops", table, "-o", tmp_path, *on_cluster)
     assert_same(rx.load(tmp_path), rx.scan(*cohort))
     assert not any(path.is_dir() for path in tmp_path.iterdir())
 

@@ -197,7 +197,7 @@ def test_snps_that_cannot_exist_are_an_error():
         history(**TWO_DEMES, origins=[(0, 0)], migration=0, age=1000)
 
 
-def test_the_files_hold_the_simulation(cli, tmp_path):
+def test_the_files_hold_the_simulation(cli_process, tmp_path):
     from cyvcf2 import VCF
 
     habitat = np.ones((11, 15), bool)
@@ -219,7 +219,9 @@ def test_the_files_hold_the_simulation(cli, tmp_path):
     assert truth["populations"]["x7y1"] == {"arrival": 0.005, "source": 0}
 
     options = "--origins 4,3 --founders 10 --snps 3000 --demes 0:14:7,1:9:8 --diploids 2"
-    done = cli("simulate", *options.split(), "--habitat", "a/habitat.asc", "-o", "b", cwd=tmp_path)
+    done = cli_process(
+        "simulate", *options.split(), "--habitat", "a/habitat.asc", "-o", "b", cwd=tmp_path
+    )
     assert "3,000 SNPs" in done.stdout
     for name in ("simulated.vcf.gz", "pops.tsv", "truth.json", "habitat.asc"):
         assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()

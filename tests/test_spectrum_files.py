@@ -46,9 +46,9 @@ def write(folder, content):
     return path
 
 
-def test_files_have_the_layout_that_dadi_reads(counted, tmp_path, cli):
+def test_files_have_the_layout_that_dadi_reads(counted, tmp_path, cli_process):
     counted.save(tmp_path)
-    assert "1 pair" in cli("sfs", tmp_path, "--pair", "C", "A").stdout
+    assert "1 pair" in cli_process("sfs", tmp_path, "--pair", "C", "A").stdout
     (row,) = read_index(tmp_path)
     for column, shape in (("file", "4 4"), ("full_file", "11 5")):
         header, values, mask = (tmp_path / "sfs" / row[column]).read_text().splitlines()
