@@ -10,6 +10,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from cohorts import index, write_cohort
 from hypothesis import HealthCheck, settings
 
 import rangeexp_fast as rx
@@ -72,6 +73,14 @@ def cli_process():
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def indexed_cohort(tmp_path_factory):
+    """A BCF file that can be cut into several shards, and its sample table."""
+    genotypes, table = write_cohort(tmp_path_factory.mktemp("in"), "bcf", sites=12_000, step=3000)
+    index(genotypes)
+    return genotypes, table
 
 
 @pytest.fixture(scope="session")

@@ -7,19 +7,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from cohorts import assert_same, index, write_cohort
+from cohorts import assert_same
 
 import rangeexp_fast as rx
 from rangeexp_fast._scan import cluster as dispatch
 
 distributed = pytest.importorskip("distributed")
-
-
-@pytest.fixture(scope="module")
-def cohort(tmp_path_factory):
-    genotypes, table = write_cohort(tmp_path_factory.mktemp("in"), "bcf", sites=12_000, step=3000)
-    index(genotypes)
-    return genotypes, table
 
 
 def local_cluster(**options):
@@ -28,15 +21,17 @@ def local_cluster(**options):
     return distributed.LocalCluster(**places, **defaults | options)
 
 
-def test_an_adaptive_cluster_starts_from_no_workers(cohort, monkeypatch):
+def test_an_adaptive_cluster_starts_from_no_workers(indexed_cohort, monkeypatch):
     monkeypatch.setattr(dispatch, "_WORKER_SECONDS", 60)
     with local_cluster(n_workers=0) as cluster:
         cluster.adapt(minimum=0, maximum=1, interval="100ms")
-        scan = rx.scan(*cohort, scheduler=cluster.scheduler_address, shard_size="8K")
-    assert_same(scan, rx.scan(*cohort))
+        scan = rx.scan(*indexed_cohort, scheduler=cluster.scheduler_address, shard_size="8K")
+    assert_same(scan, rx.scan(*indexed_cohort))
 
 
-def test_the_loss_of_every_worker_is_told_and_the_scan_resumes(cohort, tmp_path, monkeypatch):
+def test_the_loss_of_every_worker_is_told_and_the_scan_resumes(
+    indexed_cohort, tmp_path, monkeypatch
+):
     monkeypatch.setattr(dispatch, "_CENSUS_SECONDS", 0.05)
     monkeypatch.setattr(dispatch, "_NOTICE_SECONDS", 0)
     monkeypatch.setattr(dispatch, "_LEAST_AHEAD", 1)
@@ -57,23 +52,25 @@ def test_the_loss_of_every_worker_is_told_and_the_scan_resumes(cohort, tmp_path,
                 pytest.warns(rx.DataWarning, match="has no workers"),
                 pytest.raises(rx.DataError, match="has had no workers"),
             ):
-                rx.scan(*cohort, shard_dir=tmp_path, **options)
+                rx.scan(*indexed_cohort, shard_dir=tmp_path, **options)
         assert list(tmp_path.iterdir())
         cluster.scale(1)
-        assert_same(rx.scan(*cohort, shard_dir=tmp_path, **options), rx.scan(*cohort))
+        assert_same(
+            rx.scan(*indexed_cohort, shard_dir=tmp_path, **options), rx.scan(*indexed_cohort)
+        )
 
 
-def test_a_worker_s_memory_limit_holds(cohort):
+def test_a_worker_s_memory_limit_holds(indexed_cohort):
     with local_cluster(n_workers=1, threads_per_worker=2) as cluster:
         # Dask's own watch was not started, so it does not pause the worker for being over this.
         cluster.workers[0].memory_manager.memory_limit = 50 << 20
         with pytest.raises(rx.DataError, match=r"worker's limit is 50M\. Give each .* fewer thr"):
-            rx.scan(*cohort, scheduler=cluster.scheduler_address)
-        rx.scan(*cohort)
+            rx.scan(*indexed_cohort, scheduler=cluster.scheduler_address)
+        rx.scan(*indexed_cohort)
 
 
-def test_a_killed_scheduler_gives_one_error(cli_process, cohort, tmp_path):
-    genotypes, table = cohort
+def test_a_killed_scheduler_gives_one_error(cli_process, indexed_cohort, tmp_path):
+    genotypes, table = indexed_cohort
     contact = tmp_path / "scheduler.json"
     command = [sys.executable, "-m", "distributed.cli.dask_scheduler", "--host", "127.0.0.1"]
     command += ["--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -42,11 +42,8 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
         if source.libraries is not None:
             identity.update(source.libraries.tobytes())
         files = [_state(path) for path in (source.path, task.fasta) if path]
-        identity.update(
-            repr(
-                (__version__, files, astuple(task.settings), task.samples, FORMAT_VERSION)
-            ).encode()
-        )
+        options = (astuple(task.settings), task.skip_unreadable, task.samples)
+        identity.update(repr((__version__, FORMAT_VERSION, files, options)).encode())
         pieces: list[list[Region] | None] = [task.regions]
         if source.size > shard_bytes and (landmarks := opened.landmarks()):
             asked = task.regions and _with_aliases(task.regions, opened.contig_aliases())
