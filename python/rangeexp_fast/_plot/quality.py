@@ -13,8 +13,17 @@ from rangeexp_fast._results.scan import Scan, require_scan
 
 _MOST_NAMED = 12
 _FULLY_CALLED = 0.99
-_MARKERS = "^sDvPX"
-_COLOURS = (style.INK, style.GREEN, style.PURPLE, style.VERMILION, style.ORANGE, "#56B4E9")
+#: One for each of the flags.
+_MARKERS = "^sDvPX<"
+_COLOURS = (
+    style.INK,
+    style.GREEN,
+    style.PURPLE,
+    style.VERMILION,
+    style.ORANGE,
+    "#56B4E9",
+    style.GREY,
+)
 
 
 def sample_quality(scan: Scan, *, ax: Axes | None = None) -> Axes:
@@ -92,9 +101,8 @@ def _draw(ax: Axes, table: Table, name: str, xy: Floats) -> Axes:
         label="no flag",
         rasterized=dense,
     )
-    for number, flag in enumerate(FLAGS):
+    for flag, marker, colour in zip(FLAGS, _MARKERS, _COLOURS, strict=True):
         if (flags == flag).any():
-            marker, colour = _MARKERS[number % len(_MARKERS)], _COLOURS[number % len(_COLOURS)]
             keys += ax.plot(*xy[flags == flag].T, marker, c=colour, ms=4, mew=0, label=flag)
     style.key_above(ax, keys if sound.any() else keys[1:], columns=2)
     ax.margins(0.07)

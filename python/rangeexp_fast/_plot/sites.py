@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 
 from rangeexp_fast._plot.style import BLUE, GREY, axes_or_new
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
-from rangeexp_fast._sums.provenance import SKIP_REASONS
 
 
 def sites(scan: Scan, *, ax: Axes | None = None) -> Axes:
@@ -21,13 +20,17 @@ def sites(scan: Scan, *, ax: Axes | None = None) -> Axes:
     """
     require_scan(scan)
     ax = axes_or_new(ax, (6.5, 2.5))
-    source = contents_of(scan).provenance
-    skipped = sorted(source.skipped.items(), key=lambda item: -item[1])
-    counts = {"Used": source.sites_used}
-    counts |= {f"Skipped: {SKIP_REASONS[reason]}": count for reason, count in skipped if count}
+    provenance = contents_of(scan).provenance
+    skipped = sorted(provenance.skipped.items(), key=lambda item: -item[1])
+    counts = {"Used": provenance.sites_used}
+    counts |= {
+        f"Skipped: {provenance.reason_in_words(reason)}": count
+        for reason, count in skipped
+        if count
+    }
     if len(counts) == 1:
         counts["Skipped"] = 0
-    rows, total = range(len(counts)), max(source.records, 1)
+    rows, total = range(len(counts)), max(provenance.records, 1)
     bars = ax.barh(rows, list(counts.values()), 0.65, color=[BLUE] + [GREY] * (len(counts) - 1))
     ax.bar_label(bars, [f"{n:,} ({n / total:.1%})" for n in counts.values()], padding=4)
     ax.set_yticks(rows, [textwrap.fill(label, 36) for label in counts])

@@ -17,7 +17,6 @@ from rangeexp_fast._report.analysis import Analysis
 from rangeexp_fast._report.region_words import RegionWords
 from rangeexp_fast._report.scan_figures import is_imported
 from rangeexp_fast._results.scan import contents_of
-from rangeexp_fast._sums.provenance import SKIP_REASONS
 from rangeexp_fast._sums.unplaced import lacks_positions
 
 
@@ -60,7 +59,7 @@ def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> 
         settings=contents_of(scan).provenance.settings,
         summary=scan.summary,
         inputs=[PurePath(path).name for path in scan.summary["inputs"]],
-        skip_reasons=SKIP_REASONS,
+        skip_reason=contents_of(scan).provenance.reason_in_words,
         populations=sorted(populations, key=lambda row: (math.isnan(row["rank"]), row["rank"])),
         pair=pair,
         pair_psi=scan.psi[scan.populations.index(pair[0]), scan.populations.index(pair[1])],
