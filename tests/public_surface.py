@@ -15,8 +15,16 @@ import numpy as np
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli import _COMMANDS
+from rangeexp_fast._detect.result import Verdict
+from rangeexp_fast._detect.withheld import Code
+from rangeexp_fast._origin.origin_fit import Withheld
+from rangeexp_fast._quality.flags import FLAGS
+from rangeexp_fast._sums.provenance import SKIP_REASONS
+from rangeexp_fast._sums.settings import Settings
 
 TOP = Path(__file__).parent.parent
+#: Objects whose keys are the names of populations, and so no part of the interface.
+BY_POPULATION = ("populations", "flagged", "left_out")
 
 
 def python_names():
@@ -55,7 +63,7 @@ def class_members(name, kind):
         yield from arguments(name, kind)
 
 
-def flags():
+def command_flags():
     for name in _COMMANDS:
         for p in import_module(f"rangeexp_fast._cli.{name.replace('-', '_')}").command.params:
             for flag in (*p.opts, *p.secondary_opts):
@@ -64,9 +72,14 @@ def flags():
                     yield from (f"rangeexp-fast {name} {flag} {value}" for value in p.type.choices)
 
 
-def verdicts():
-    values = typing.get_args(inspect.get_annotations(rx.Detection)["verdict"])
-    return [f"verdict {value}" for value in values]
+def coded_values():
+    """The words that programs compare results with."""
+    yield from (f"verdict {value}" for value in typing.get_args(Verdict))
+    yield from (f"Detection.withheld {value}" for value in typing.get_args(Code))
+    yield from (f"OriginFit.withheld {value}" for value in typing.get_args(Withheld))
+    yield from (f"flag of quality {flag}" for flag in FLAGS)
+    yield from (f"summary.json key skipped.{reason}" for reason in SKIP_REASONS)
+    yield from (f"summary.json key settings.{field.name}" for field in dataclasses.fields(Settings))
 
 
 def outputs(folder):
@@ -102,7 +115,8 @@ def keys(value):
     if isinstance(value, dict):
         for key, inner in value.items():
             yield key
-            yield from (f"{key}.{deeper}" for deeper in keys(inner))
+            if key not in BY_POPULATION:
+                yield from (f"{key}.{deeper}" for deeper in keys(inner))
     elif isinstance(value, list):
         for inner in value:
             yield from keys(inner)
@@ -117,5 +131,5 @@ def exit_codes(folder):
 
 
 def surface(empty_folder):
-    listed = [*python_names(), *flags(), *verdicts(), *exit_codes(empty_folder)]
+    listed = [*python_names(), *command_flags(), *coded_values(), *exit_codes(empty_folder)]
     return {*listed, *outputs(empty_folder)}
