@@ -53,6 +53,13 @@ def assert_same(got, expected, unknown=()):
         assert got.summary[key] == expected.summary[key]
 
 
+def assert_same_pairs(one, other):
+    """For scans of the same sites whose samples or settings differ."""
+    assert one.summary["sites_used"] == other.summary["sites_used"]
+    for column in ("psi", "se", "fst", "delta_het", "z_permutation"):
+        np.testing.assert_allclose(one.pairs[column], other.pairs[column], rtol=1e-9)
+
+
 def contents(folder):
     return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cohorts import index
 from genotype_files import vcf, write
-from test_memory import run
+from peak_memory import run_with_peak
 
 import rangeexp_fast as rx
 
@@ -29,7 +29,7 @@ def scan_of_markers(folder, count, name="scaffold_{}", declared=False):
 @pytest.mark.parametrize(("declared", "limit"), [(True, 200), (False, 120)])
 def test_half_a_million_contigs_fit(tmp_path, declared, limit):
     scan = scan_of_markers(tmp_path, 500_000, declared=declared)
-    status, _, peak = run(*scan, "--max-memory", f"{limit}M")
+    status, _, peak = run_with_peak(*scan, "--max-memory", f"{limit}M")
     assert (status, peak <= limit) == (0, True)
     with np.load(tmp_path / "out/scan.npz") as saved:
         assert saved["spans"].shape == (500_000, 3)
@@ -38,10 +38,10 @@ def test_half_a_million_contigs_fit(tmp_path, declared, limit):
 @on_linux
 def test_contigs_that_do_not_fit_are_refused_with_what_would(tmp_path):
     scan = scan_of_markers(tmp_path, 300_000, name="{:0100}")
-    status, message, peak = run(*scan, "--max-memory", "120M")
+    status, message, peak = run_with_peak(*scan, "--max-memory", "120M")
     assert (status, peak <= 120, "so many contigs" in message) == (1, True, True)
     limit = int(re.search(r"Allow (\d+)M", message)[1])
-    status, _, peak = run(*scan, "--max-memory", f"{limit}M")
+    status, _, peak = run_with_peak(*scan, "--max-memory", f"{limit}M")
     assert (status, peak <= limit) == (0, True)
 
 
@@ -49,7 +49,7 @@ def test_contigs_that_do_not_fit_are_refused_with_what_would(tmp_path):
 def test_an_index_that_does_not_fit_is_not_used(tmp_path):
     scan = scan_of_markers(tmp_path, 100_000, declared=True)
     index(write((tmp_path / "in").read_text(), tmp_path / "in", "bgzf"))
-    status, message, peak = run(*scan, "--regions", "scaffold_7", "--max-memory", "120M")
+    status, message, peak = run_with_peak(*scan, "--regions", "scaffold_7", "--max-memory", "120M")
     assert (status, peak <= 120, "index was not used" in message) == (0, True, True)
 
 

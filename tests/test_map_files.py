@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import rangeexp_fast as rx
+from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._geography.habitat import load_habitat, load_range
-from rangeexp_fast._geography.raster import read_ascii_grid
 from rangeexp_fast._geography.sea_crossings import land_samples_across_sea
 from rangeexp_fast._origin.search_area import habitat_area
 

@@ -1,41 +1,22 @@
 """``--max-memory`` is kept, or the job is refused with what would fit."""
 
 import re
-import subprocess
 import sys
 
 import numpy as np
 import pytest
 from cohorts import cohort_text, write_cohort
 from genotype_files import bgzf
+from peak_memory import run_with_peak
 
 import rangeexp_fast as rx
 from rangeexp_fast._base import machine
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
-#: Runs the command and prints its peak resident memory, which unlike ru_maxrss starts at exec.
-WITH_PEAK = """
-import atexit, re
-peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
-atexit.register(lambda: print(peak()))
-from rangeexp_fast._cli import main
-main()
-"""
-
-
-def run(*arguments, address_space=None):
-    """The exit status, the messages and the peak in MiB."""
-    command = [sys.executable, "-c", WITH_PEAK, *map(str, arguments)]
-    if address_space:
-        command = ["sh", "-c", f'ulimit -v {1024 * address_space}; exec "$@"', "sh", *command]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert "Traceback" not in done.stderr
-    return done.returncode, done.stderr, int(done.stdout.split()[-1]) / 1024
-
 
 def least_that_fits(*arguments):
-    status, message, _ = run(*arguments, "--max-memory", "70M")
+    status, message, _ = run_with_peak(*arguments, "--max-memory", "70M")
     assert status == 1
     return int(re.search(r"Allow (\d+)M", message)[1])
 
@@ -53,7 +34,7 @@ def test_scan_and_merge_fit_into_what_their_refusals_name(many_pairs, tmp_path):
     limit = least_that_fits(*scan, "-o", tmp_path / "all")
     assert limit < 144
     assert not (tmp_path / "all").exists()
-    status, _, peak = run(*scan, "-o", tmp_path / "all", "--max-memory", f"{limit}M")
+    status, _, peak = run_with_peak(*scan, "-o", tmp_path / "all", "--max-memory", f"{limit}M")
     assert (status, peak <= limit) == (0, True)
     whole = rx.scan(genotypes, table, unlinked=True)
     assert rx.load(tmp_path / "all").to_pandas().equals(whole.to_pandas())
@@ -62,7 +43,7 @@ def test_scan_and_merge_fit_into_what_their_refusals_name(many_pairs, tmp_path):
         rx.scan(genotypes, table, unlinked=True, regions=regions).save(tmp_path / name)
     merge = ("merge", tmp_path / "a", tmp_path / "b", "-o", tmp_path / "all")
     limit = least_that_fits(*merge)
-    status, _, peak = run(*merge, "--max-memory", f"{limit}M")
+    status, _, peak = run_with_peak(*merge, "--max-memory", f"{limit}M")
     assert (status, peak <= limit) == (0, True)
     np.testing.assert_allclose(rx.load(tmp_path / "all").pairs["se"], whole.pairs["se"], atol=1e-9)
 
@@ -70,8 +51,8 @@ def test_scan_and_merge_fit_into_what_their_refusals_name(many_pairs, tmp_path):
 def test_a_scan_fits_itself_under_a_cap_that_the_kernel_enforces(many_pairs, tmp_path):
     genotypes, table = many_pairs
     scan = ("scan", genotypes, "--pops", table, "--unlinked", "-o", tmp_path)
-    assert run(*scan, address_space=400)[0] == 0
-    status, message, _ = run(*scan, "--project", 40, address_space=400)
+    assert run_with_peak(*scan, address_space=400)[0] == 0
+    status, message, _ = run_with_peak(*scan, "--project", 40, address_space=400)
     assert status == 1
     assert "the limit on address space is 400M" in message
 
@@ -93,7 +74,7 @@ def test_an_endless_line_is_refused_within_the_limit(tmp_path, part):
     endless = bgzf(b"x" * 0xFF00, end_marker=False) * 40_000
     (tmp_path / "in").write_bytes(bgzf(start) + endless + bgzf(b""))
     scan = ("scan", tmp_path / "in", "--pops", table, "-o", tmp_path, "--max-memory", "200M")
-    status, message, peak = run(*scan)
+    status, message, peak = run_with_peak(*scan)
     assert (status, peak <= 200) == (1, True)
     assert f"a {part} of" in message
 

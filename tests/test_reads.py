@@ -4,6 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
+from cohorts import assert_same_pairs
 from genotype_files import FORMATS, vcf, write
 
 import rangeexp_fast as rx
@@ -62,11 +63,6 @@ def pooled(sites, depth=40, error=0.0):
     return sequenced(genotypes(sites).reshape(sites, 3, 6).mean(axis=2) / 2, depth, error)
 
 
-def same_numbers(one, other):
-    for column in ("psi", "se", "fst", "delta_het", "z_permutation"):
-        np.testing.assert_allclose(one.pairs[column], other.pairs[column], rtol=1e-9)
-
-
 def test_reads_that_show_the_genotypes_give_their_numbers(tmp_path):
     copies = genotypes(300)
     calls = np.array(["0/0:8,0", "0/1:4,4", "1/1:0,8"])[copies]
@@ -74,7 +70,9 @@ def test_reads_that_show_the_genotypes_give_their_numbers(tmp_path):
         f"1 {9000 * n + 5} . A G . . AA=A GT:AD {' '.join(row)}" for n, row in enumerate(calls)
     ]
     path = write(vcf(SAMPLES, records), tmp_path / "calls.vcf")
-    same_numbers(rx.scan(path, POPS, use_reads=True), rx.scan(path, POPS, between_individuals=True))
+    assert_same_pairs(
+        rx.scan(path, POPS, use_reads=True), rx.scan(path, POPS, between_individuals=True)
+    )
 
 
 def test_a_population_with_more_errors_does_not_pass_for_the_source(tmp_path):
@@ -135,13 +133,13 @@ def test_pipes_shards_and_merged_regions_give_the_same(tmp_path, cli_process):
     whole = rx.scan(path, POPS, use_reads=True, block_size=50_000)
     options = ("--pops", table, "--use-reads", "--block-size", 50_000, "-o", tmp_path / "out")
     cli_process("scan", "-", *options, input=text)
-    same_numbers(rx.load(tmp_path / "out"), whole)
+    assert_same_pairs(rx.load(tmp_path / "out"), whole)
     arguments = {"use_reads": True, "block_size": 50_000}
-    same_numbers(rx.scan(path, POPS, shard_dir=tmp_path / "shards", **arguments), whole)
+    assert_same_pairs(rx.scan(path, POPS, shard_dir=tmp_path / "shards", **arguments), whole)
     parts = [
         rx.scan(path, POPS, regions=r, **arguments) for r in ("1:1-600000", "1:600001-2000000")
     ]
-    same_numbers(rx.merge(parts), whole)
+    assert_same_pairs(rx.merge(parts), whole)
 
 
 def test_pools_give_the_psi_of_their_members(tmp_path):
@@ -152,7 +150,7 @@ def test_pools_give_the_psi_of_their_members(tmp_path):
     np.testing.assert_allclose(scan.pairs["fst"], truth.pairs["fst"], atol=0.008)
     assert not scan.summary["flagged"]
     by_copies = pool_table(tmp_path / "copies.csv", "pool_copies", (12, 12, 12))
-    same_numbers(rx.scan(path, by_copies, use_reads=True), scan)
+    assert_same_pairs(rx.scan(path, by_copies, use_reads=True), scan)
 
 
 def test_a_sync_file_gives_what_its_reads_give_as_vcf(tmp_path):
@@ -170,7 +168,7 @@ def test_a_sync_file_gives_what_its_reads_give_as_vcf(tmp_path):
         (gzip.compress((titles + sync(reads[:, ::-1])).encode()), table),
     ):
         path.write_bytes(content)
-        same_numbers(rx.scan(path, pops, ancestral="ref"), expected)
+        assert_same_pairs(rx.scan(path, pops, ancestral="ref"), expected)
 
 
 def test_errors_in_a_sync_file_are_not_taken_for_snps(tmp_path):

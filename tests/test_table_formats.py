@@ -7,6 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from cohorts import assert_same_pairs
 from genotype_files import vcf, write
 
 import rangeexp_fast as rx
@@ -51,12 +52,6 @@ def dadi(identifier="1\t{}"):
     return "\n".join(lines) + "\n"
 
 
-def same_numbers(one, other):
-    assert one.summary["sites_used"] == other.summary["sites_used"]
-    for column in ("psi", "se", "fst", "delta_het", "z_permutation"):
-        np.testing.assert_allclose(one.pairs[column], other.pairs[column], rtol=1e-9)
-
-
 @pytest.mark.parametrize(
     "options",
     [
@@ -74,7 +69,7 @@ def test_a_snapp_table_gives_what_its_genotypes_give_as_vcf(tmp_path, options, m
     if not options:
         assert not any("position" in warning or "block" in warning for warning in scan.warnings)
     if "outgroup" not in options:
-        same_numbers(scan, rx.scan(as_vcf(tmp_path), POPS, **{"ancestral": "none", **options}))
+        assert_same_pairs(scan, rx.scan(as_vcf(tmp_path), POPS, **{"ancestral": "none", **options}))
 
 
 def test_a_snapp_table_may_be_as_r_writes_it(tmp_path):
@@ -82,13 +77,13 @@ def test_a_snapp_table_may_be_as_r_writes_it(tmp_path):
     text = "\ufeff" + titles + snapp(["0", "1", "2", "NA"], '"{}"')
     path = write(text.replace("\n", "\r\n"), tmp_path / "table.csv")
     scan = rx.scan(path, POPS)
-    same_numbers(scan, rx.scan(write(snapp(), tmp_path / "plain"), POPS))
+    assert_same_pairs(scan, rx.scan(write(snapp(), tmp_path / "plain"), POPS))
     assert reference.differences(scan, reference.scan(path, POPS)) == []
 
 
 def test_a_snapp_table_without_a_2_is_of_haploids(tmp_path):
     scan = rx.scan(write(snapp("011?"), tmp_path / "table"), POPS)
-    same_numbers(scan, rx.scan(as_vcf(tmp_path, tuple("011.")), POPS, ancestral="none"))
+    assert_same_pairs(scan, rx.scan(as_vcf(tmp_path, tuple("011.")), POPS, ancestral="none"))
     assert "read as haploids" in scan.warnings[0]
 
 
@@ -123,7 +118,7 @@ def test_counts_give_what_their_genotypes_give_as_vcf(tmp_path, text, ancestral)
     )
     np.testing.assert_allclose(scan.psi, expected.psi)
     if "snp1" not in text:
-        same_numbers(scan, expected)
+        assert_same_pairs(scan, expected)
     assert scan.sample_table is None
     assert reference.differences(scan, reference.scan(path, project=3)) == []
 
@@ -138,14 +133,14 @@ def test_counts_are_placed_joined_and_polarised_by_a_population(tmp_path, cli):
     assert not (tmp_path / "out" / "samples.tsv").exists()
     joined = rx.scan(path, {"a": "ab", "b": "ab", "c": "c"}, ancestral="ref")
     of_samples = {s: "c" if s[0] == "c" else "ab" for s in SAMPLES[:27]}
-    same_numbers(joined, rx.scan(as_vcf(tmp_path), of_samples, ancestral="ref"))
+    assert_same_pairs(joined, rx.scan(as_vcf(tmp_path), of_samples, ancestral="ref"))
 
 
 def test_the_monarchs_counts_agree_with_their_vcf(data):
     folder = data / "species" / "monarch"
     counts = rx.scan(folder / "dadi_counts.txt.gz", coords=folder / "pops.tsv")
     genotypes = rx.scan(folder / "genotypes.vcf.gz", folder / "pops.tsv")
-    same_numbers(counts, genotypes)
+    assert_same_pairs(counts, genotypes)
     np.testing.assert_allclose(counts.places.xy, genotypes.places.xy)
 
 

@@ -31,11 +31,11 @@ from rangeexp_fast._origin.verdict_caveats import saved_verdict
 )
 @click.option(
     "--habitat",
-    metavar="land|sea|FILE",
+    metavar="land|sea|MAP",
     help="Keep the origin and all paths to land, sea, or a map file (shapefile, GeoJSON, "
     "GeoPackage, GeoTIFF, ESRI ASCII grid).",
 )
-@click.option("--range", metavar="FILE", help="A map file of the species' whole range.")
+@click.option("--range", metavar="MAP", help="A map file of the species' whole range.")
 @click.option(
     "--suitability-cost",
     is_flag=True,

@@ -23,21 +23,23 @@ def save_afresh(scan: Scan, out: str) -> None:
 
 def print_summary(scan: Scan, out: str) -> None:
     """The sites, and who is nearest the origin, with no more certainty than there is."""
-    source, sizes = contents_of(scan).provenance, contents_of(scan).samples
+    provenance, sizes = contents_of(scan).provenance, contents_of(scan).samples
     samples = f" ({counted(sum(sizes), 'sample')})" if sizes else ""
-    ancestral = _ANCESTRAL.get(source.settings.ancestral, f"outgroup {source.settings.outgroup}")
+    ancestral = _ANCESTRAL.get(
+        provenance.settings.ancestral, f"outgroup {provenance.settings.outgroup}"
+    )
     polarity = f"with ancestral alleles from {ancestral}"
-    if source.settings.unpolarised:
+    if provenance.settings.unpolarised:
         polarity = "without ancestral alleles (unpolarised ψ)"
-    for note in source.table_notes:
+    for note in provenance.table_notes:
         click.echo(note)
     click.echo(
-        f"Scanned {len(scan.populations):,} populations{samples} at {source.sites_used:,} of"
-        f" {counted(source.records, 'record')}, {polarity}."
+        f"Scanned {len(scan.populations):,} populations{samples} at {provenance.sites_used:,} of"
+        f" {counted(provenance.records, 'record')}, {polarity}."
     )
-    if source.skipped:
-        click.echo(f"Skipped {counted(sum(source.skipped.values()), 'site')}:")
-        click.echo("".join(f"  {phrase}\n" for phrase in source.skips_in_words()), nl=False)
+    if provenance.skipped:
+        click.echo(f"Skipped {counted(sum(provenance.skipped.values()), 'site')}:")
+        click.echo("".join(f"  {phrase}\n" for phrase in provenance.skips_in_words()), nl=False)
     click.echo(_direction(scan))
     if scan.places is None:
         click.echo("No coordinates were found, so there can be no origin, map or test of edges.")

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from rangeexp_fast._base.errors import counted, warn
 from rangeexp_fast._simulate.scenario import PRESETS
 from rangeexp_fast._simulate.setting_checks import CHOICES, Deme
-from rangeexp_fast._simulate.simulate import run
+from rangeexp_fast._simulate.simulate import simulate_quietly
 
 
 def _demes(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[Deme] | None:
@@ -107,7 +107,7 @@ def command(preset: str, out: Path, threads: int | None, **changes: Any) -> None
             bar.total = total
             bar.update(done - bar.n)
 
-        simulation = run(preset, threads, changes, show)
+        simulation = simulate_quietly(preset, threads, changes, show)
     warn(simulation.warnings)
     simulation.save(out)
     snps, diploids = simulation.genotypes.shape

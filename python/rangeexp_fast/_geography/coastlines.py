@@ -30,8 +30,13 @@ def coastlines(
         level, count, offset = np.loadtxt(listing, np.int64, usecols=(0, 2, 5), unpack=True)
     first = offset // (2 * points.itemsize)
     (west, south), (east, north) = (f.reduceat(points, first).T for f in (np.minimum, np.maximum))
-    beside = (east - near.west) % 360 <= near.east - near.west + east - west
-    kept = np.isin(level, _SHORES_OF_LAND) & beside & (south < near.north) & (north > near.south)
+    overlaps_in_longitude = (east - near.west) % 360 <= near.east - near.west + east - west
+    kept = (
+        np.isin(level, _SHORES_OF_LAND)
+        & overlaps_in_longitude
+        & (south < near.north)
+        & (north > near.south)
+    )
     return [
         points[a : a + n].astype(np.float64) for a, n in zip(first[kept], count[kept], strict=True)
     ]

@@ -21,6 +21,11 @@ def distance(a: Floats, b: Floats, geographic: bool) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)) if geographic else chord
 
 
+def greatest_distance(xy: Floats, geographic: bool) -> float:
+    """Between any two of these places."""
+    return float(distance(xy[:, None], xy, geographic).max())
+
+
 def normalised(xy: Floats, geographic: bool) -> Floats:
     """The same places, with longitudes from -180 to 180."""
     if not geographic:

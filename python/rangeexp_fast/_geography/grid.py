@@ -8,8 +8,8 @@ import numpy as np
 
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags, Floats, Integers
-from rangeexp_fast._geography.geometry import KM_PER_DEGREE, distance
-from rangeexp_fast._geography.places import Places
+from rangeexp_fast._geography.geometry import KM_PER_DEGREE, greatest_distance
+from rangeexp_fast._geography.places import Places, known_xy
 
 _MARGIN = 0.5
 
@@ -130,8 +130,8 @@ def could_be_degrees(bounds: Bounds, slack: float) -> bool:
 
 def bounds_around(places: Places) -> Bounds:
     """The known places, and half their greatest distance further on every side."""
-    xy = places.xy[np.isfinite(places.xy).all(axis=1)]
-    margin = _MARGIN * float(distance(xy[:, None], xy, places.geographic).max())
+    xy = known_xy(places)
+    margin = _MARGIN * greatest_distance(xy, places.geographic)
     if not places.geographic:
         return Bounds(*(xy.min(axis=0) - margin).tolist(), *(xy.max(axis=0) + margin).tolist())
     margin /= KM_PER_DEGREE

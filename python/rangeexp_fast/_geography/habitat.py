@@ -9,11 +9,11 @@ from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._geography.geometry import distance
+from rangeexp_fast._geography.geometry import greatest_distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
 from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.map_files import FORMATS, read_map
-from rangeexp_fast._geography.places import Places
+from rangeexp_fast._geography.places import Places, known_xy
 
 # Samples count as near a map within this share of the greatest distance between them.
 _NEAR = 0.1
@@ -96,8 +96,8 @@ def _from_file(role: str, path: PathLike, places: Places, around: Bounds | None)
 
 def _require_near(loaded: Habitat, places: Places, name: str) -> None:
     """Refuse a map that most samples are far from: it is of another place, or in other units."""
-    xy = places.xy[np.isfinite(places.xy).all(axis=1)]
-    extent = distance(xy[:, None], xy, places.geographic).max()
+    xy = known_xy(places)
+    extent = greatest_distance(xy, places.geographic)
     far = loaded.snap(xy)[1] > max(2 * loaded.grid.cell_height, _NEAR * extent)
     if far.mean() > 0.5:
         remedy = "Check that it is the right map, and that neither has latitude before longitude"

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._geography.grid import Bounds
 from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.maps_extra import require_packages
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._geography.raster import read_ascii_grid
 
 FORMATS = "a shapefile, GeoJSON, GeoPackage, GeoTIFF or ESRI ASCII grid"
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

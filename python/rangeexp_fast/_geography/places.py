@@ -34,6 +34,11 @@ class Places:
         return ("longitude", "latitude") if self.geographic else ("x", "y")
 
 
+def known_xy(places: Places) -> Floats:
+    """The rows of ``xy`` without those of populations whose place is unknown."""
+    return np.asarray(places.xy[np.isfinite(places.xy).all(axis=1)])
+
+
 def to_unit_vectors(degrees: Floats) -> Floats:
     """Points on the unit sphere, shape (..., 3), from longitude and latitude, shape (..., 2)."""
     longitude, latitude = np.moveaxis(np.radians(degrees), -1, 0)

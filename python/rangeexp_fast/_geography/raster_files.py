@@ -13,9 +13,9 @@ from rasterio.windows import Window
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Floats
+from rangeexp_fast._geography.ascii_grid import is_no_data
 from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.habitat_map import Habitat
-from rangeexp_fast._geography.raster import is_no_data
 from rangeexp_fast._geography.reprojection import (
     MapCoordinates,
     apply,

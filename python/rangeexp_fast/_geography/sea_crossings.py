@@ -7,7 +7,7 @@ from rangeexp_fast._geography import coastlines
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.maps_extra import MapsMissingError
-from rangeexp_fast._geography.places import Places, to_degrees, to_unit_vectors
+from rangeexp_fast._geography.places import Places, known_xy, to_degrees, to_unit_vectors
 
 _MOST_PLACES = 60
 _POINTS_ON_A_LINE = 40
@@ -21,7 +21,7 @@ def land_samples_across_sea(places: Places) -> bool:
     sea so near, which samples of a shore species do. A line crosses the sea if a quarter of it
     and 300 km lie there, and a tenth of the lines must.
     """
-    xy = np.unique(places.xy[np.isfinite(places.xy).all(axis=1)], axis=0)
+    xy = np.unique(known_xy(places), axis=0)
     if not places.geographic or len(xy) < 2:
         return False
     try:

@@ -33,11 +33,11 @@ class View:
             seam = _seam(xy[:, 0], arrows[..., 0])
             xy = np.column_stack([seam + (xy[:, 0] - seam) % 360, xy[:, 1]])
         middle, size = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
-        ground = np.array([_narrowing(middle[1]) if geographic else 1, 1])
-        size = size * ground
+        scale = np.array([_narrowing(middle[1]) if geographic else 1, 1])
+        size = size * scale
         width, height = size + 2 * _MARGIN * (size.max() or 10)
         half = np.array([max(width, height / _SHAPES[1]), max(height, width * _SHAPES[0])]) / 2
-        half /= ground
+        half /= scale
         if geographic:
             half = np.minimum(half, (180, 90))
             middle[1] = np.clip(middle[1], half[1] - 90, 90 - half[1])

@@ -8,7 +8,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._geography.geometry import distance
+from rangeexp_fast._geography.geometry import distance, greatest_distance
 from rangeexp_fast._geography.grid import Bounds, longitude_span
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._geography.rings import polygons
@@ -99,7 +99,7 @@ class RegionWords:
     @cached_property
     def _width(self) -> float:
         points = self._outline[:: 1 + len(self._outline) // _OUTLINE_POINTS]
-        return float(distance(points[:, None], points, self.fit.geographic).max())
+        return greatest_distance(points, self.fit.geographic)
 
     @cached_property
     def _bounds(self) -> Bounds:

@@ -57,9 +57,9 @@ def _hemisphere_column(
     letters = {"n", "s"} if axis == "latitude" else {"e", "w"}
     for column in sorted(free, key=lambda column: column not in neighbours):
         words = free[column]
-        beside = column in neighbours and words <= _ABOUT_HEMISPHERES
-        beside |= abs(column - neighbours[0]) <= 2 and _has_partner(letters, column, free, table)
-        if not (beside or axis in words or "hemisphere" in words or words - {"or"} == letters):
+        adjoins = column in neighbours and words <= _ABOUT_HEMISPHERES
+        adjoins |= abs(column - neighbours[0]) <= 2 and _has_partner(letters, column, free, table)
+        if not (adjoins or axis in words or "hemisphere" in words or words - {"or"} == letters):
             continue
         sides = (hemisphere_in(value, axis) for value in table.first_values(column))
         if table.mostly_matches(column, HEMISPHERE) and any(sides):

@@ -180,8 +180,10 @@ def _count_outside_area(degrees: Floats, system: "CRS") -> int:
     else:
         return 0
     margin, width = _DEGREES_BEYOND_AREA, east - west + 360 * (east < west)
-    beside = (degrees[:, 0] - west + margin) % 360 > width + 2 * margin
-    return int((beside | (degrees[:, 1] < south - margin) | (degrees[:, 1] > north + margin)).sum())
+    east_or_west = (degrees[:, 0] - west + margin) % 360 > width + 2 * margin
+    return int(
+        (east_or_west | (degrees[:, 1] < south - margin) | (degrees[:, 1] > north + margin)).sum()
+    )
 
 
 def _system(name: str) -> "CRS | None":

@@ -104,7 +104,7 @@ def _checked_places(places: Places, names: tuple[str, ...]) -> list[str]:
     if not places.geographic or not len(known):
         return []
     xy = checked_degrees(places.xy.copy(), lambda row: f"places, population {names[row]}")
-    return [f"places: {slip}" for slip in mistyped_coordinates(xy[known], known, xy, names)]
+    return [f"places: {mistake}" for mistake in mistyped_coordinates(xy[known], known, xy, names)]
 
 
 def _by_label(values: Any, names: tuple[str, ...]) -> Any:

@@ -85,7 +85,9 @@ def scan_spectra(
                 + "; give one spectrum for each pair of different populations"
             )
         cells, folded = _cells_of_entry(entry, copies, settings.project)
-        reduced[entry.pair] = [spectrum_sums(cells, settings.project, way) for way in (False, True)]
+        reduced[entry.pair] = [
+            spectrum_sums(cells, settings.project, unpolarised) for unpolarised in (False, True)
+        ]
         folded_sources += [entry.raw.source] * folded
         sources.append(entry.raw.source)
     if not reduced:
@@ -96,7 +98,7 @@ def scan_spectra(
             " counted allele is the commoner one, so every pair is read without ancestral alleles."
         )
         settings = replace(settings, ancestral="none")
-    found = {pair: ways[settings.unpolarised] for pair, ways in reduced.items()}
+    found = {pair: both[settings.unpolarised] for pair, both in reduced.items()}
 
     names = tuple(dict.fromkeys(chain.from_iterable(found)))
     located = Located(None, None, ())

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rangeexp_fast import _core
 from rangeexp_fast._base.errors import DataError, UsageError, counted
 from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
-from rangeexp_fast._geography.raster import read_ascii_grid
+from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._simulate.scenario import Scenario
 
 _LEAST_SIZE = 1e-6

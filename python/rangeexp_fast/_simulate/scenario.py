@@ -7,7 +7,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags
-from rangeexp_fast._simulate.setting_checks import MOST_DIPLOIDS, Deme, checked
+from rangeexp_fast._simulate.setting_checks import MOST_DIPLOIDS, Deme, checked_setting
 
 _FORWARD_PRESETS = ("recent-wave", "older-wave", "stable")
 PRESETS = ("baseline", "equilibrium", "line", "barriers", "two-origins", *_FORWARD_PRESETS)
@@ -79,7 +79,9 @@ class Scenario:
 
 def build_scenario(preset: str, changes: dict[str, Any]) -> Scenario:
     """The preset with the user's changes, all checked, and with its sampled demes chosen."""
-    changes = {name: checked(name, value) for name, value in changes.items() if value is not None}
+    changes = {
+        name: checked_setting(name, value) for name, value in changes.items() if value is not None
+    }
     random_demes = changes.pop("random_demes", None)
     if random_demes and "demes" in changes:
         raise UsageError("demes and random_demes both choose the sampled demes; give only one")
@@ -91,8 +93,8 @@ def build_scenario(preset: str, changes: dict[str, Any]) -> Scenario:
             raise UsageError(
                 f"the habitat is {width} by {height} demes; leave out width and height"
             )
-        scenario = replace(scenario, width=checked("width", width))
-        scenario = replace(scenario, height=checked("height", height))
+        scenario = replace(scenario, width=checked_setting("width", width))
+        scenario = replace(scenario, height=checked_setting("height", height))
     if scenario.width * scenario.height > _MOST_DEMES:
         raise UsageError(
             f"a grid of {scenario.width:,} by {scenario.height:,} has over {_MOST_DEMES:,} demes; "

@@ -47,7 +47,7 @@ _REAL_RANGES = {
 }
 
 
-def checked(name: str, value: Any) -> Any:
+def checked_setting(name: str, value: Any) -> Any:
     """The setting in the form that a scenario holds, or an error that names it."""
     if name in _WHOLE_RANGES:
         return whole_number(name, value, *_WHOLE_RANGES[name])

@@ -126,18 +126,21 @@ def simulate(
         DataError: The habitat file cannot be read, or no tree can carry the SNPs asked for.
     """
     changes = dict(locals())
-    simulation = run(changes.pop("preset"), changes.pop("threads"), changes)
+    simulation = simulate_quietly(changes.pop("preset"), changes.pop("threads"), changes)
     warn(simulation.warnings)
     return simulation
 
 
-def run(
+def simulate_quietly(
     preset: str,
     threads: int | None,
     changes: dict[str, Any],
     progress: Callable[[int, int], object] | None = None,
 ) -> Simulation:
-    """Simulate, calling ``progress(trees done, trees in all)`` now and then."""
+    """:func:`simulate`, with its warnings only in the result.
+
+    It calls ``progress(trees done, trees in all)`` now and then.
+    """
     threads = thread_count(threads)
     if changes["habitat"] is not None:
         changes = {**changes, "habitat": habitat_mask(changes["habitat"])}

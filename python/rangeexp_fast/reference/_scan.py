@@ -1,14 +1,10 @@
 """A whole scan, the slow way."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, combinations
+from itertools import combinations
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from rangeexp_fast._base.arguments import as_path, listed, whole_number
 from rangeexp_fast._base.errors import DataError, UsageError
@@ -19,14 +15,14 @@ from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._samples.panel import Panel, read_panel
 from rangeexp_fast._samples.pools import names_of_numbered_pools
 from rangeexp_fast._samples.table_options import TableOptions
-from rangeexp_fast.reference import _sites, _statistics
+from rangeexp_fast.reference import _sites, _statistics, _tables
 from rangeexp_fast.reference._blocks import blocks_of
 from rangeexp_fast.reference._fasta import read_fasta
 from rangeexp_fast.reference._formats import open_genotypes
 from rangeexp_fast.reference._formats.genotype_file import GenotypeFile
 from rangeexp_fast.reference._libraries import libraries_of
 from rangeexp_fast.reference._regions import records_in
-from rangeexp_fast.reference._samples import Sample, call_rate, inbreeding_coefficient
+from rangeexp_fast.reference._samples import Sample
 from rangeexp_fast.reference._sites import Rules, Site
 from rangeexp_fast.reference._statistics import Population
 
@@ -160,7 +156,7 @@ def scan(
     }
     couples = {(i, j): (named[i], named[j]) for i, j in combinations(named, 2)}
     blocks = blocks_of(sites, 1 if unlinked else block_size, max_blocks, list(couples.values()))
-    pairs = _pair_table(couples, blocks)
+    pairs = _tables.pair_table(couples, blocks)
     by_sample = [
         [Sample(sites, i, k, libraries.get(name)) for k, name in enumerate(names)]
         for i, names in enumerate(members)
@@ -168,14 +164,14 @@ def scan(
     return ReferenceScan(
         panel.populations,
         pairs,
-        _population_table(panel, named, pairs, None if content == "counts" else by_sample),
+        _tables.population_table(panel, named, pairs, None if content == "counts" else by_sample),
         {names: _statistics.spectrum(*two) for names, two in couples.items()},
         {names: _statistics.full_spectrum(*two) for names, two in couples.items() if full_sfs},
         rules.ancestral,
         len(sites),
         skipped,
         len(set(blocks)),
-        _sample_table(list(samples), members, by_sample),
+        _tables.sample_table(list(samples), members, by_sample),
     )
 
 
@@ -198,62 +194,3 @@ def _ancestral_mode(
     if fasta is not None:
         return "fasta"
     return "aa" if any(file.has_aa() for file in files) else "none"
-
-
-def _pair_table(
-    couples: Mapping[tuple[str, str], tuple[Population, Population]], blocks: list[int]
-) -> Table:
-    numbers = np.array(blocks)
-    rows: list[dict[str, Any]] = [
-        {"pop1": pop1, "pop2": pop2, **_statistics.pair_statistics(one, other, numbers)}
-        for (pop1, pop2), (one, other) in couples.items()
-    ]
-    for row, q in zip(
-        rows, _statistics.q_values([row["p_jackknife"] for row in rows]), strict=True
-    ):
-        nearer = row["pop2"] if row["psi"] > 0 else row["pop1"]
-        row |= {"q_value": q, "source": nearer if q < 0.05 else None}
-    return Table({column: [row[column] for row in rows] for column in rows[0]})
-
-
-def _population_table(
-    panel: Panel,
-    named: Mapping[str, Population],
-    pairs: Table,
-    by_sample: Sequence[Sequence[Sample]] | None,
-) -> Table:
-    psi: dict[str, list[float]] = {name: [] for name in named}
-    for pop1, pop2, value in zip(pairs["pop1"], pairs["pop2"], pairs["psi"], strict=True):
-        psi[pop1].append(value)
-        psi[pop2].append(-value)
-    sums = {name: _statistics.psi_sum(values) for name, values in psi.items()}
-    ranked = sorted((name for name in named if not math.isnan(sums[name])), key=sums.__getitem__)
-    columns: dict[str, Any] = {
-        "population": list(named),
-        "samples": panel.samples if by_sample else [math.nan] * len(named),
-        "heterozygosity": [population.heterozygosity for population in named.values()],
-        "psi_sum": list(sums.values()),
-        "rank": [ranked.index(name) + 1 if name in ranked else math.nan for name in named],
-    }
-    if by_sample:
-        columns["call_rate"] = [call_rate(members) for members in by_sample]
-        columns["fis"] = list(map(inbreeding_coefficient, by_sample, columns["heterozygosity"]))
-    if panel.places is not None:
-        columns.update(zip(panel.places.axes, panel.places.xy.T, strict=True))
-    if panel.regions is not None:
-        columns["region"] = panel.regions
-    return Table(columns)
-
-
-def _sample_table(
-    order: Sequence[str], members: Sequence[Sequence[str]], by_sample: Sequence[Sequence[Sample]]
-) -> Table:
-    named = dict(zip(chain(*members), chain(*by_sample), strict=True))
-    names = [name for name in order if name in named]
-    return Table(
-        {
-            "sample": names,
-            "call_rate": [named[name].call_rate for name in names],
-            "heterozygosity": [named[name].heterozygosity for name in names],
-        }
-    )
