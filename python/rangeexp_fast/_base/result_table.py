@@ -89,7 +89,7 @@ def text_cell(text: str | None) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class CodedText:
+class Labels:
     """A column of text that need not be spelt out to be written: ``texts[codes[row]]``.
 
     Without ``codes``, each row has a text of its own.
@@ -106,7 +106,7 @@ class CodedText:
         return texts if self.codes is None else texts[self.codes]
 
 
-def write_tsv(table: Mapping[str, NDArray[Any] | CodedText], path: Path) -> None:
+def write_tsv(table: Mapping[str, NDArray[Any] | Labels], path: Path) -> None:
     """Write a header and a line per row, with ``NA`` where a value is undefined."""
     rows, threads = len(next(iter(table.values()))), min(thread_count(None), 4)
     with path.open("wb") as file:
@@ -118,8 +118,8 @@ def write_tsv(table: Mapping[str, NDArray[Any] | CodedText], path: Path) -> None
             file.write(_core.format_rows(columns, count, threads if count > 2048 else 1))
 
 
-def _for_core(column: NDArray[Any] | CodedText, rows: slice) -> "_core.Column":
-    if isinstance(column, CodedText):
+def _for_core(column: NDArray[Any] | Labels, rows: slice) -> "_core.Column":
+    if isinstance(column, Labels):
         if column.codes is not None:
             return _cells(list(column.texts)), column.codes[rows].astype(np.uint32)
         own = list(column.texts[rows])

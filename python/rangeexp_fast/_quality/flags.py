@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._base.result_table import CodedText
+from rangeexp_fast._base.result_table import Labels
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._quality.population_checks import PopulationChecks
 from rangeexp_fast._quality.sample_checks import SampleChecks
@@ -109,13 +109,13 @@ class Quality:
             "mixed-sample": ratio(samples.total(np.maximum(samples.excess - 1, 0)), samples.sizes),
         }
 
-    def sample_columns(self) -> dict[str, Floats | CodedText] | None:
+    def sample_columns(self) -> dict[str, Floats | Labels] | None:
         """The columns of ``samples.tsv``."""
         if not (samples := self.samples):
             return None
         return {
-            "sample": CodedText(samples.sums.name_list()),
-            "population": CodedText(self._names, samples.sums.populations),
+            "sample": Labels(samples.sums.name_list()),
+            "population": Labels(self._names, samples.sums.populations),
             "call_rate": samples.call_rate,
             "heterozygosity": samples.heterozygosity,
             "flags": flag_cells(self.sample_flags, len(samples.sums.populations)),
@@ -220,7 +220,7 @@ class Quality:
         return f"{counted(int(which.sum()), 'sample')}, {names}"
 
 
-def flag_cells(flags: Mapping[str, Flags], rows: int) -> CodedText:
+def flag_cells(flags: Mapping[str, Flags], rows: int) -> Labels:
     """Each row's flags joined by commas, or None."""
     codes = np.zeros(rows, np.uint32)
     for bit, raised in enumerate(flags.values()):
@@ -229,7 +229,7 @@ def flag_cells(flags: Mapping[str, Flags], rows: int) -> CodedText:
         ",".join(flag for bit, flag in enumerate(flags) if code >> bit & 1) or None
         for code in range(1 << len(flags))
     ]
-    return CodedText(texts, codes)
+    return Labels(texts, codes)
 
 
 def _listed(names: Sequence[str], which: Flags, values: Floats | None) -> str:
