@@ -28,7 +28,7 @@ pub fn mix(value: u64) -> u64 {
 }
 
 /// A population's copies at a site.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Count {
     pub derived: u32,
     pub called: u32,

@@ -13,6 +13,7 @@ mod planes;
 mod product;
 mod product_rare;
 mod product_two;
+mod projections;
 mod shape;
 mod stripe;
 #[cfg(test)]
@@ -37,7 +38,7 @@ use product::Product;
 use product_rare::product_rare;
 use product_two::ProductTwo;
 pub use shape::Shape;
-use stripe::{Stripe, Sums};
+use stripe::{Stripe, Sums, Terms};
 
 /// Everything that a scan sums.
 pub struct Spectra {
@@ -184,12 +185,19 @@ impl Spectra {
         let prepare = |stripe: &Stripe, sites: &Rows<T>| {
             control.check()?;
             let mut out = vec![0.0; stripe.pairs() * (shape.cells() + 1)];
-            product(stripe, sites, &mut out).map(|()| out)
+            product(stripe, sites, &mut out)?;
+            let terms = simd.narrow(
+                #[inline(always)]
+                || Terms::of_each(shape, &out),
+            );
+            Ok((out, terms))
         };
         let at_once = shape.batches_at_once(rayon::current_num_threads());
-        self.each_stripe(batches, at_once, prepare, |_, _, out, sums| {
+        self.each_stripe(batches, at_once, prepare, |_, _, (out, terms), sums| {
             // This is serial where there is one stripe, as with up to 33 populations.
-            control.timed(Serial::Ordering, || sums.add_all(shape.side(), &out));
+            control.timed(Serial::Ordering, || {
+                sums.add_all(shape.side(), &out, &terms)
+            });
         })
     }
 

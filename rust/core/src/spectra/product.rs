@@ -4,13 +4,16 @@
 //! sites are grouped by the first population's count: the other's projections are only added up
 //! within a group, and each group takes one outer product.
 
+use super::projections::{Lanes, Projections};
 use super::shape::Shape;
 use super::stripe::Stripe;
 use crate::control::Control;
 use crate::simd::{LANES, Vector, VectorJob};
 use crate::sites::Count;
 
-type Lanes = [f64; LANES];
+/// The outer products of so many groups are added to so many rows, which stay in registers.
+const TILE_GROUPS: usize = 32;
+const TILE_ROWS: usize = 4;
 
 /// Writes each pair's cells and its Σd² to `out`. Stops early if the job is interrupted.
 pub struct Product<'a> {
@@ -26,27 +29,37 @@ impl VectorJob for Product<'_> {
     fn run<V: Vector>(self) {
         let (rows, side) = (self.stripe.rows.clone(), self.shape.side());
         let mut own: Vec<Projected> = Vec::with_capacity(rows.len());
-        let mut cells = vec![[0.0; LANES]; 3 * side];
+        let mut projections = Projections::new(side);
+        let mut cells = vec![[0.0; LANES]; 3 * side.next_multiple_of(TILE_ROWS)];
         for j in rows.start..self.stripe.populations {
             if self.control.check().is_err() {
                 return;
             }
-            let other = Projected::new(side, self.sites, j);
+            let known = projections.len();
+            let other = Projected::new(self.sites, j, self.shape.unpolarised, &mut projections);
             for (i, own) in rows.clone().zip(&own) {
                 let out = &mut self.out[self.stripe.pair(i, j) * (side * side + 1)..];
+                let pair = Pair {
+                    own,
+                    other: &other,
+                    projections: &projections,
+                    side,
+                };
                 let mut first = 0;
                 while first < side {
                     // Several vectors at once share the look-ups, and do not wait for each other.
                     first += match (side - first).div_ceil(LANES) {
-                        1 => own.times::<V, 1>(&other, first, side, &mut cells, out),
-                        2 => own.times::<V, 2>(&other, first, side, &mut cells, out),
-                        _ => own.times::<V, 3>(&other, first, side, &mut cells, out),
+                        1 => pair.columns::<V, 1>(first, &mut cells, out),
+                        2 => pair.columns::<V, 2>(first, &mut cells, out),
+                        _ => pair.columns::<V, 3>(first, &mut cells, out),
                     };
                 }
-                out[side * side] = own.squares::<V>(&other, self.shape.unpolarised);
+                out[side * side] = pair.squares::<V>(self.shape.unpolarised);
             }
             if rows.contains(&j) {
                 own.push(other);
+            } else {
+                projections.truncate(known);
             }
         }
     }
@@ -54,95 +67,122 @@ impl VectorJob for Product<'_> {
 
 /// One population in a batch of sites. A group is the sites at which it has the same count.
 struct Projected {
-    /// The sites, group by group, and where each group ends among them.
+    /// The sites, group by group.
     sorted: Vec<u32>,
-    ends: Vec<usize>,
-    group_of_site: Vec<u32>,
-    /// Each group's chances, padded to whole vectors.
-    chances: Vec<Lanes>,
-    vectors: usize,
-    /// For eight sites at a time: E[k] and P(k ≥ 1) of the derived allele's k copies, and then of
-    /// the ancestral allele's.
-    presence: Vec<[Lanes; 4]>,
+    /// Each group's number of sites, and where the chances of its projection start.
+    groups: Vec<(usize, usize)>,
+    /// Where each site's chances start.
+    chances_of_site: Vec<u32>,
+    /// [`Projections::presence`] for eight sites at a time: of the derived allele and, if
+    /// unpolarised, of the ancestral one.
+    presence: [Vec<[Lanes; 2]>; 2],
 }
 
 impl Projected {
-    fn new(side: usize, sites: &[&[Count]], population: usize) -> Self {
+    fn new(
+        sites: &[&[Count]],
+        population: usize,
+        unpolarised: bool,
+        projections: &mut Projections,
+    ) -> Self {
         let key = |count: Count| u64::from(count.called) << 32 | u64::from(count.derived);
         let keys: Vec<u64> = sites.iter().map(|site| key(site[population])).collect();
-        let mut sorted: Vec<u32> = (0..sites.len() as u32).collect();
-        sorted.sort_by_key(|&site| keys[site as usize]);
-        let (mut ends, mut chances, vectors) = (Vec::new(), Vec::new(), side.div_ceil(LANES));
-        let mut group_of_site = vec![0; sites.len()];
-        let mut presence = vec![[[0.0; LANES]; 4]; sites.len().div_ceil(LANES)];
+        let sorted = stable_order(&keys);
+        let (mut groups, mut numbers) = (Vec::new(), vec![0; sites.len()]);
         for members in sorted.chunk_by(|&a, &b| keys[a as usize] == keys[b as usize]) {
-            let group = ends.len();
-            ends.push(ends.last().unwrap_or(&0) + members.len());
-            chances.resize((group + 1) * vectors, [0.0; LANES]);
-            let q = &mut chances[group * vectors..].as_flattened_mut()[..side];
-            hypergeometric(sites[members[0] as usize][population], q);
-            let mean: f64 = q.iter().enumerate().map(|(k, q)| k as f64 * q).sum();
-            let present: f64 = q[1..].iter().sum();
-            let total = present + q[0];
-            let terms = [
-                mean,
-                present,
-                total * (side - 1) as f64 - mean,
-                total - q[side - 1],
-            ];
-            for site in members.iter().map(|&site| site as usize) {
-                group_of_site[site] = group as u32;
-                for (lanes, term) in presence[site / LANES].iter_mut().zip(terms) {
-                    lanes[site % LANES] = term;
+            let number = projections.number_of(sites[members[0] as usize][population]);
+            groups.push((members.len(), number as usize * projections.vectors));
+            (members.iter()).for_each(|&site| numbers[site as usize] = number);
+        }
+        let presence_of = |allele: usize| {
+            let mut presence = vec![[[0.0; LANES]; 2]; sites.len().div_ceil(LANES)];
+            for ([means, chances], numbers) in presence.iter_mut().zip(numbers.chunks(LANES)) {
+                for ((mean, chance), &number) in means.iter_mut().zip(chances).zip(numbers) {
+                    [*mean, *chance] = projections.presence[number as usize][allele];
                 }
             }
-        }
+            presence
+        };
+        let ancestral = if unpolarised {
+            presence_of(1)
+        } else {
+            Vec::new()
+        };
+        let presence = [presence_of(0), ancestral];
+        (numbers.iter_mut()).for_each(|number| *number *= projections.vectors as u32);
         Self {
             sorted,
-            ends,
-            group_of_site,
-            chances,
-            vectors,
+            groups,
+            chances_of_site: numbers,
             presence,
         }
     }
+}
 
-    /// Writes `N` vectors' columns of the pair's spectrum from the `first`, and returns how many.
+/// The indices that sort the keys, by a radix sort on only the bytes in which they differ.
+fn stable_order(keys: &[u64]) -> Vec<u32> {
+    let differing = keys.iter().fold(0, |bits, key| bits | (key ^ keys[0]));
+    let mut order: Vec<u32> = (0..keys.len() as u32).collect();
+    let mut next_order = order.clone();
+    for shift in (0..64).step_by(8).filter(|s| (differing >> s) as u8 != 0) {
+        let byte = |key: u64| usize::from((key >> shift) as u8);
+        let (mut places, mut before) = ([0; 256], 0);
+        keys.iter().for_each(|&key| places[byte(key)] += 1);
+        for place in &mut places {
+            (*place, before) = (before, before + *place);
+        }
+        for &index in &order {
+            let place = &mut places[byte(keys[index as usize])];
+            next_order[*place] = index;
+            *place += 1;
+        }
+        std::mem::swap(&mut order, &mut next_order);
+    }
+    order
+}
+
+struct Pair<'a> {
+    own: &'a Projected,
+    other: &'a Projected,
+    projections: &'a Projections,
+    side: usize,
+}
+
+impl Pair<'_> {
+    /// Writes `N` vectors' columns of the spectrum from the `first`, and returns how many.
     #[inline(always)]
-    fn times<V: Vector, const N: usize>(
+    fn columns<V: Vector, const N: usize>(
         &self,
-        other: &Self,
         first: usize,
-        side: usize,
         cells: &mut [Lanes],
         out: &mut [f64],
     ) -> usize {
-        let rows = &mut cells.as_chunks_mut::<N>().0[..side];
+        let (side, chances) = (self.side, &self.projections.chances[..]);
+        let rows = &mut cells.as_chunks_mut::<N>().0[..side.next_multiple_of(TILE_ROWS)];
         rows.fill([[0.0; LANES]; N]);
-        let (theirs, mut start) = (&other.chances[first / LANES..], 0);
-        for (&end, chances) in self
-            .ends
-            .iter()
-            .zip(self.chances.chunks_exact(self.vectors))
-        {
-            let mut sums = [V::splat(0); N];
-            for &site in &self.sorted[start..end] {
-                let group = other.group_of_site[site as usize] as usize;
-                let added = &theirs[group * self.vectors..][..N];
-                for k in 0..N {
-                    sums[k] = sums[k].plus(V::of_floats(added[k]));
+        let (theirs, mut sites) = (&chances[first / LANES..], &self.own.sorted[..]);
+        let (their_starts, mut tile) = (
+            &self.other.chances_of_site[..],
+            [[V::splat(0); N]; TILE_GROUPS],
+        );
+        for groups in self.own.groups.chunks(TILE_GROUPS) {
+            for (&(size, _), group_sums) in groups.iter().zip(&mut tile) {
+                let (mut sums, members) = ([V::splat(0); N], &sites[..size]);
+                for &site in members {
+                    let added = &theirs[their_starts[site as usize] as usize..][..N];
+                    for k in 0..N {
+                        sums[k] = sums[k].plus(V::of_floats(added[k]));
+                    }
                 }
+                (*group_sums, sites) = (sums, &sites[size..]);
             }
-            start = end;
-            for (row, chance) in rows.iter_mut().zip(chances.as_flattened()) {
-                for k in 0..N {
-                    let sum = V::of_floats(row[k]).add_product(V::splat(chance.to_bits()), sums[k]);
-                    row[k] = bytemuck::cast(sum.words());
-                }
+            for (band, rows) in rows.as_chunks_mut::<TILE_ROWS>().0.iter_mut().enumerate() {
+                let own = &chances.as_flattened()[band * TILE_ROWS..];
+                add_outer_products(rows, groups, own, &tile);
             }
         }
         let width = (N * LANES).min(side - first);
-        for (a, row) in rows.iter().enumerate() {
+        for (a, row) in rows[..side].iter().enumerate() {
             out[a * side + first..][..width].copy_from_slice(&row.as_flattened()[..width]);
         }
         width
@@ -150,16 +190,17 @@ impl Projected {
 
     /// Σd², where an unpolarised site's d is the mean of its two alleles' terms.
     #[inline(always)]
-    fn squares<V: Vector>(&self, other: &Self, unpolarised: bool) -> f64 {
-        let mut sum = V::splat(0);
-        for (own, theirs) in self.presence.iter().zip(&other.presence) {
-            let x = [V::of_floats(own[0]), V::of_floats(own[1])];
-            let y = [V::of_floats(theirs[0]), V::of_floats(theirs[1])];
-            let mut d = x[0].multiply(y[1]).subtract(x[1].multiply(y[0]));
+    fn squares<V: Vector>(&self, unpolarised: bool) -> f64 {
+        #[inline(always)]
+        fn difference<V: Vector>(x: &[Lanes; 2], y: &[Lanes; 2]) -> V {
+            let above = V::of_floats(x[0]).multiply(V::of_floats(y[1]));
+            above.subtract(V::of_floats(x[1]).multiply(V::of_floats(y[0])))
+        }
+        let (own, theirs, mut sum) = (&self.own.presence, &self.other.presence, V::splat(0));
+        for (at, (x, y)) in own[0].iter().zip(&theirs[0]).enumerate() {
+            let mut d: V = difference(x, y);
             if unpolarised {
-                let x = [V::of_floats(own[2]), V::of_floats(own[3])];
-                let y = [V::of_floats(theirs[2]), V::of_floats(theirs[3])];
-                d = d.plus(x[0].multiply(y[1]).subtract(x[1].multiply(y[0])));
+                d = d.plus(difference(&own[1][at], &theirs[1][at]));
             }
             sum = sum.add_product(d, d);
         }
@@ -167,59 +208,52 @@ impl Projected {
     }
 }
 
-/// Fills `q`, which is zero, with the chances of 0, 1, ... derived copies among `q.len() - 1`
-/// drawn. It stays zero if there are too few to draw from.
-///
-/// Works outwards from the mode by ratios, which cannot overflow as binomial coefficients do.
-fn hypergeometric(count: Count, q: &mut [f64]) {
-    let draws = q.len() - 1;
-    let (derived, called) = (count.derived as usize, count.called as usize);
-    if called < draws {
-        return;
+/// Adds to each of the `rows` every group's `sums`, times the group's chance of that row.
+#[inline(always)]
+fn add_outer_products<V: Vector, const N: usize>(
+    rows: &mut [[Lanes; N]; TILE_ROWS],
+    groups: &[(usize, usize)],
+    chances: &[f64],
+    sums: &[[V; N]],
+) {
+    let mut totals = [[V::splat(0); N]; TILE_ROWS];
+    for (totals, row) in totals.iter_mut().zip(&*rows) {
+        for k in 0..N {
+            totals[k] = V::of_floats(row[k]);
+        }
     }
-    let ancestral = called - derived;
-    let (least, most) = (draws.saturating_sub(ancestral), draws.min(derived));
-    let mode = ((draws + 1) * (derived + 1) / (called + 2)).clamp(least, most);
-    let rise = |k: usize| {
-        ((derived - k) * (draws - k)) as f64 / ((k + 1) * (ancestral + k + 1 - draws)) as f64
-    };
-    q[mode] = 1.0;
-    for k in mode..most {
-        q[k + 1] = q[k] * rise(k);
+    for (&(_, start), sums) in groups.iter().zip(sums) {
+        for (totals, chance) in totals
+            .iter_mut()
+            .zip(&chances[start * LANES..][..TILE_ROWS])
+        {
+            for k in 0..N {
+                totals[k] = totals[k].add_product(V::splat(chance.to_bits()), sums[k]);
+            }
+        }
     }
-    for k in (least..mode).rev() {
-        q[k] = q[k + 1] / rise(k);
-    }
-    let total: f64 = q[least..=most].iter().sum();
-    for chance in &mut q[least..=most] {
-        // Products of smaller chances would be subnormal, which CPUs multiply very slowly.
-        *chance = if *chance < 1e-150 {
-            0.0
-        } else {
-            *chance / total
-        };
+    for (totals, row) in totals.iter().zip(rows) {
+        for k in 0..N {
+            row[k] = bytemuck::cast(totals[k].words());
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::seeded;
+    use proptest::prelude::*;
 
-    fn project<const N: usize>(derived: u32, called: u32) -> [f64; N] {
-        let mut q = [0.0; N];
-        hypergeometric(Count { derived, called }, &mut q);
-        q
-    }
+    proptest! {
+        #![proptest_config(seeded())]
 
-    #[test]
-    fn projection_is_hypergeometric() {
-        for (got, expected) in project::<4>(2, 5).iter().zip([0.1, 0.6, 0.3, 0.0]) {
-            assert!((got - expected).abs() < 1e-15);
+        #[test]
+        fn the_radix_sort_is_a_stable_sort(mut keys: Vec<u64>, bits: u64) {
+            keys.iter_mut().for_each(|key| *key &= bits & 0x0101_0000_0300_0103);
+            let mut expected: Vec<u32> = (0..keys.len() as u32).collect();
+            expected.sort_by_key(|&index| keys[index as usize]);
+            prop_assert_eq!(stable_order(&keys), expected);
         }
-        assert_eq!(project(1, 3), [0.0, 1.0, 0.0, 0.0]);
-        assert_eq!(project(1, 2), [0.0; 4]);
-        let large = project::<2001>(300_000, 1_000_000);
-        let mean: f64 = large.iter().enumerate().map(|(k, q)| k as f64 * q).sum();
-        assert!((mean - 600.0).abs() < 1e-9);
     }
 }

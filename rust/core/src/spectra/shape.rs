@@ -1,7 +1,7 @@
 //! What is to be accumulated, and the memory that takes.
 
 use super::batch::COUNT_SITES;
-use super::stripe::Stripe;
+use super::stripe::{Stripe, Terms};
 use crate::simd::LANES;
 
 /// Memory for the batches' sums that wait to be added in order.
@@ -58,22 +58,24 @@ impl Shape {
 
     fn stripe_bytes(&self) -> usize {
         let pairs = self.pairs().min(self.stripe_height() * self.populations);
-        8 * pairs * (self.cells() + 1)
+        pairs * (8 * (self.cells() + 1) + size_of::<Terms>())
     }
 
     /// How many batches of one stripe are worked on at once. Few stripes alone would leave
     /// threads idle. The sums do not depend on this.
     pub(super) fn batches_at_once(&self, threads: usize) -> usize {
-        let stripes = self.populations.div_ceil(self.stripe_height());
+        let stripes = (self.populations - 1).div_ceil(self.stripe_height());
         if stripes >= 4 * threads {
             return 1;
         }
-        (WAITING_BYTES / self.stripe_bytes()).max(threads.div_ceil(stripes))
+        (WAITING_BYTES / self.stripe_bytes())
+            .max(2 * threads / stripes)
+            .max(1)
     }
 
     /// Memory that the accumulation needs for each thread.
     pub fn thread_bytes(&self) -> u64 {
-        let site_bytes = 8 * self.side().next_multiple_of(LANES) + 56;
+        let site_bytes = 8 * self.side().next_multiple_of(LANES) + 120;
         let projections = (self.stripe_height() + 1) * self.batch_sites() * site_bytes;
         (2 * WAITING_BYTES.max(self.stripe_bytes()) + projections) as u64
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::shape::Shape;
+
 /// The pairs (i, j) with i in `rows` and j > i. They are consecutive in the order of all pairs.
 #[derive(Debug, Clone)]
 pub struct Stripe {
@@ -53,12 +55,13 @@ pub struct Sums<'a> {
 }
 
 impl Sums<'_> {
-    /// Adds what the products give: for each pair, its spectrum and then its Σd².
-    pub fn add_all(&mut self, side: usize, products: &[f64]) {
-        for (pair, cells) in products.chunks_exact(side * side + 1).enumerate() {
+    /// Adds what the products give, which is each pair's spectrum and then its Σd², and their terms.
+    pub fn add_all(&mut self, side: usize, products: &[f64], terms: &[Terms]) {
+        let pairs = products.chunks_exact(side * side + 1).zip(terms);
+        for (pair, (cells, terms)) in pairs.enumerate() {
             match side {
-                3 => self.add(pair, 3, cells, cells[9]),
-                _ => self.add(pair, side, cells, cells[side * side]),
+                3 => self.add_with(pair, &cells[..9], cells[9], terms),
+                _ => self.add_with(pair, &cells[..side * side], cells[side * side], terms),
             }
         }
     }
@@ -66,27 +69,60 @@ impl Sums<'_> {
     /// Adds a pair's spectrum, `side` cells wide, and its Σd².
     #[inline(always)]
     pub fn add(&mut self, pair: usize, side: usize, spectrum: &[f64], squares: f64) {
-        let cells = side * side;
-        let spectrum = &spectrum[..cells];
-        for (sum, cell) in self.spectra[pair * cells..][..cells]
-            .iter_mut()
-            .zip(spectrum)
-        {
+        let (spectrum, diversity) = (&spectrum[..side * side], !self.diversity.is_empty());
+        let terms = Terms::of(side, spectrum, self.unpolarised, diversity);
+        self.add_with(pair, spectrum, squares, &terms);
+    }
+
+    #[inline(always)]
+    fn add_with(&mut self, pair: usize, spectrum: &[f64], squares: f64, terms: &Terms) {
+        let sums = &mut self.spectra[pair * spectrum.len()..][..spectrum.len()];
+        for (sum, cell) in sums.iter_mut().zip(spectrum) {
             *sum += cell;
         }
-        let [mut numerator, mut denominator] = psi_terms(side, |cell| spectrum[cell]);
-        if self.unpolarised {
-            let reversed = psi_terms(side, |cell| spectrum[cells - 1 - cell]);
-            numerator += reversed[0];
-            denominator += reversed[1];
-        }
         self.squares[pair] += squares;
-        self.block[pair] += numerator;
-        self.block[self.squares.len() + pair] += denominator;
+        self.block[pair] += terms.psi[0];
+        self.block[self.squares.len() + pair] += terms.psi[1];
         if let Some(sums) = self.diversity.get_mut(pair) {
-            let terms = diversity_terms(side, spectrum);
-            *sums = std::array::from_fn(|k| sums[k] + terms[k]);
+            *sums = std::array::from_fn(|k| sums[k] + terms.diversity[k]);
         }
+    }
+}
+
+/// What a pair's spectrum adds to [`Sums::block`] and [`Sums::diversity`].
+pub struct Terms {
+    psi: [f64; 2],
+    diversity: [f64; 4],
+}
+
+impl Terms {
+    /// For each pair of the `products`, as [`Sums::add_all`] takes them.
+    #[inline(always)]
+    pub fn of_each(shape: Shape, products: &[f64]) -> Vec<Self> {
+        let (unpolarised, diversity) = (shape.unpolarised, shape.diversity_blocks);
+        let pairs = products.chunks_exact(shape.cells() + 1);
+        let mut terms = Vec::with_capacity(pairs.len());
+        for cells in pairs {
+            terms.push(match shape.side() {
+                3 => Self::of(3, &cells[..9], unpolarised, diversity),
+                side => Self::of(side, &cells[..side * side], unpolarised, diversity),
+            });
+        }
+        terms
+    }
+
+    #[inline(always)]
+    fn of(side: usize, spectrum: &[f64], unpolarised: bool, diversity: bool) -> Self {
+        let mut psi = psi_terms(side, |cell| spectrum[cell]);
+        if unpolarised {
+            let reversed = psi_terms(side, |cell| spectrum[spectrum.len() - 1 - cell]);
+            psi = [psi[0] + reversed[0], psi[1] + reversed[1]];
+        }
+        let diversity = match diversity {
+            true => diversity_terms(side, spectrum),
+            false => [0.0; 4],
+        };
+        Self { psi, diversity }
     }
 }
 
@@ -98,7 +134,7 @@ fn psi_terms(side: usize, cell: impl Fn(usize) -> f64) -> [f64; 2] {
         denominator += cell((a - 1) * (side + 1));
         for b in 1..a {
             let (above, below) = (cell(a * side + b), cell(b * side + a));
-            numerator += (a - b) as f64 * (above - below);
+            numerator += f64::from((a - b) as i32) * (above - below);
             denominator += above + below;
         }
     }
@@ -113,10 +149,10 @@ fn diversity_terms(side: usize, spectrum: &[f64]) -> [f64; 4] {
     let mut terms = [0.0; 4];
     for (a, row) in spectrum.chunks_exact(side).enumerate() {
         let (mut sites, mut copies, mut differing) = (0.0, 0.0, 0.0);
-        for (b, cell) in row.iter().enumerate() {
+        for (cell, b) in row.iter().zip((0..).map(|b: i32| f64::from(b))) {
             sites += cell;
-            copies += cell * b as f64;
-            differing += cell * (b as f64 * (n - b as f64));
+            copies += cell * b;
+            differing += cell * (b * (n - b));
         }
         let a = a as f64;
         terms[0] += a * (n - a) * sites;
