@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from table_files import reader, write_table
 
 from rangeexp_fast import DataError, UsageError
-from rangeexp_fast._samples import text_columns
+from rangeexp_fast._base.text_column import split_columns
 from rangeexp_fast._samples.locate import read_places
 from rangeexp_fast._samples.names import NameIndex
 from rangeexp_fast._samples.panel import read_panel
@@ -419,7 +419,7 @@ def test_a_table_of_several_batches(read):
 
 @given(st.lists(st.text("abé", max_size=20), min_size=1, max_size=200), st.integers(1, 200))
 def test_text_columns_agree_with_dictionaries(cells, known):
-    (column,) = text_columns.split("\n".join(cells), "\t", 1)
+    (column,) = split_columns("\n".join(cells), "\t", 1)
     values, codes = column.distinct()
     assert values == list(dict.fromkeys(cells))
     assert [values[code] for code in codes] == cells

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from rangeexp_fast._base import machine
 from rangeexp_fast._base.errors import DataError, UsageError
@@ -35,8 +35,7 @@ def format_size(size: float) -> str:
     return f"{math.ceil(size / 1024 / MIB)}G"
 
 
-@dataclass(frozen=True)
-class _Limit:
+class _Limit(NamedTuple):
     """A limit on memory.
 
     Attributes:

@@ -1,8 +1,6 @@
 """Result tables: named numpy columns, for pandas or for a TSV file."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from rangeexp_fast import _core
 from rangeexp_fast._base.machine import thread_count
+from rangeexp_fast._base.text_column import TextColumn
 
 if TYPE_CHECKING:
     import pandas
 
 _ROWS_AT_ONCE = 8192
 _ROWS_SHOWN = 30
-_NEEDS_CARE = (*'\t\r\n"', *("\0" + start for start in "=+-@"))
+_FORMULA_STARTS, _NEED_QUOTES = "=+-@", '\t\r\n"'
 
 
 class Table(Mapping[str, NDArray[Any]]):
@@ -81,28 +80,29 @@ def text_cell(text: str | None) -> str:
     """A name as a TSV cell that no spreadsheet evaluates and no reader splits."""
     if text is None:
         return "NA"
-    if text.startswith(("=", "+", "-", "@")):
+    if text.startswith(tuple(_FORMULA_STARTS)):
         text = "'" + text
-    if any(mark in text for mark in '\t\r\n"'):
+    if any(mark in text for mark in _NEED_QUOTES):
         return '"' + text.replace('"', '""') + '"'
     return text
 
 
-@dataclass(frozen=True, eq=False)
 class Labels:
     """A column of text that need not be spelt out to be written: ``texts[codes[row]]``.
 
     Without ``codes``, each row has a text of its own.
     """
 
-    texts: Sequence[str | None]
-    codes: NDArray[np.integer[Any]] | None = None
+    def __init__(
+        self, texts: Sequence[str | None], codes: NDArray[np.integer] | None = None
+    ) -> None:
+        self.texts, self.codes = texts, codes
 
     def __len__(self) -> int:
         return len(self.texts if self.codes is None else self.codes)
 
     def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
-        texts = np.array(self.texts, object)
+        texts = np.array(list(self.texts), object)
         return texts if self.codes is None else texts[self.codes]
 
 
@@ -118,12 +118,11 @@ def write_tsv(table: Mapping[str, NDArray[Any] | Labels], path: Path) -> None:
             file.write(_core.format_rows(columns, count, threads if count > 2048 else 1))
 
 
-def _for_core(column: NDArray[Any] | Labels, rows: slice) -> "_core.Column":
+def _for_core(column: NDArray[Any] | Labels, rows: slice) -> NDArray[Any] | TextColumn:
     if isinstance(column, Labels):
         if column.codes is not None:
-            return _cells(list(column.texts)), column.codes[rows].astype(np.uint32)
-        own = list(column.texts[rows])
-        return _cells(own), np.arange(len(own), dtype=np.uint32)
+            return _cells(column.texts)[column.codes[rows]]
+        return _cells(column.texts[rows])
     values = column[rows]
     if values.dtype.kind in "iu":
         return values.astype(np.int64)
@@ -132,13 +131,16 @@ def _for_core(column: NDArray[Any] | Labels, rows: slice) -> "_core.Column":
     texts = values.tolist()
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
     codes = np.fromiter(map(numbers.__getitem__, texts), np.uint32, len(texts))
-    return _cells(list(numbers)), codes
+    return _cells(list(numbers))[codes]
 
 
-def _cells(texts: list[Any]) -> list[str]:
+def _cells(texts: Sequence[Any]) -> TextColumn:
     """Most columns need no quoting at all, which one search shows for half a million names."""
-    with suppress(TypeError):
-        joined = "\0" + "\0".join(texts)
-        if not any(mark in joined for mark in _NEEDS_CARE):
-            return texts
-    return [text_cell(text if text is None else str(text)) for text in texts]
+    if isinstance(texts, TextColumn) or all(isinstance(text, str) for text in texts):
+        column = TextColumn.of(texts)
+        joined = column.joined(" ")
+        if not column.any_starts_with(_FORMULA_STARTS) and not any(
+            mark in joined for mark in _NEED_QUOTES
+        ):
+            return column
+    return TextColumn.of([text_cell(text if text is None else str(text)) for text in texts])

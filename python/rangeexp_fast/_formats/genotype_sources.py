@@ -15,6 +15,7 @@ from rangeexp_fast import _core
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError, MemoryNeededError, UsageError, counted, name_some
+from rangeexp_fast._base.text_column import TextColumn
 from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._formats.plink_filesets import genotypes_of
 
@@ -134,7 +135,7 @@ class Roster:
     """
 
     def __init__(self, sources: Sequence[Source], budget: Budget) -> None:
-        self.names: list[str] = []
+        self.names = TextColumn.of([])
         self._sources = sources
         #: Where each input's samples are in ``names``. Inputs with equal headers share an array.
         self._positions: list[NDArray[np.intp]] = []
@@ -152,13 +153,13 @@ class Roster:
                 positions, last = self._add(_decode(joined, source.name)), joined
             self._positions.append(positions)
 
-    def _add(self, names: list[str]) -> NDArray[np.intp]:
+    def _add(self, names: TextColumn) -> NDArray[np.intp]:
         if not self.names:
             self.names = names
             return np.arange(len(names))
         known = {name: position for position, name in enumerate(self.names)}
         positions = np.array([known.setdefault(name, len(known)) for name in names])
-        self.names = list(known)
+        self.names = TextColumn.of(list(known))
         return positions
 
     def assign(self, groups: NDArray[np.int32], populations: int) -> list[str]:
@@ -176,10 +177,10 @@ class Roster:
             if not ((own >= 0) & (own < populations)).any():
                 raise DataError(
                     f"{source.name}: none of its samples is in a population of the sample table;"
-                    f" it has {name_some([self.names[p] for p in positions[:50]], 3)}"
+                    f" it has {name_some(list(self.names[positions[:50]]), 3)}"
                 )
             if absent.any():
-                names = [self.names[position] for position in np.flatnonzero(absent)]
+                names = list(self.names[absent])
                 warnings.append(
                     f"{source.name} lacks {counted(len(names), 'sample')} that other inputs have"
                     f" ({name_some(names)}); they count as missing at its sites. Files that split"
@@ -188,13 +189,15 @@ class Roster:
         return warnings
 
 
-def _decode(joined: bytes, source: str) -> list[str]:
+def _decode(joined: bytes, source: str) -> TextColumn:
     try:
         text = joined.decode()
     except UnicodeDecodeError:
         text = joined.decode("cp1252", "backslashreplace")
-    names = [name.strip() for name in text.split("\t")] if " " in text else text.split("\t")
-    if len(set(names)) < len(names):
+    names = TextColumn.from_joined(text, "\t")
+    if " " in text:
+        names = TextColumn.of([name.strip() for name in names])
+    if len(names.cell_index) < len(names):
         repeated = [repr(name) for name, times in Counter(names).items() if times > 1]
         raise DataError(
             f"{source}: more than one sample is named {name_some(repeated)};"

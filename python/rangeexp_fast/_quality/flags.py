@@ -114,7 +114,7 @@ class Quality:
         if not (samples := self.samples):
             return None
         return {
-            "sample": Labels(samples.sums.name_list()),
+            "sample": Labels(samples.sums.name_column()),
             "population": Labels(self._names, samples.sums.populations),
             "call_rate": samples.call_rate,
             "heterozygosity": samples.heterozygosity,
@@ -216,7 +216,7 @@ class Quality:
 
     def _named_samples(self, which: Flags, values: Floats | None = None) -> str:
         assert self.samples
-        names = _listed(self.samples.sums.name_list(), which, values)
+        names = _listed(self.samples.sums.name_column(), which, values)
         return f"{counted(int(which.sum()), 'sample')}, {names}"
 
 

@@ -1,7 +1,7 @@
 """Checks ancestral alleles, by comparing ψ with the ψ that needs none."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ _REMEDY = (
 )
 
 
-@dataclass(frozen=True)
-class SourceDisagreement:
+class SourceDisagreement(NamedTuple):
     """The population with the lowest ψ sum, with ancestral alleles and without."""
 
     polarised: str

@@ -1,6 +1,6 @@
 """Each population's diversity beside its divergence from the others."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ _INFLATED, _STANDARD_ERRORS = 1.05, 3
 _FEW_CALLS = 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class PopulationChecks:
+class PopulationChecks(NamedTuple):
     """A value for each population.
 
     Attributes:

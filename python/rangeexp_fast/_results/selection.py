@@ -10,7 +10,8 @@ from rangeexp_fast._sums.selection import contents_of_populations
 
 def selected(scan: Scan, populations: ArrayLike) -> Scan:
     """A scan of two or more populations, given by their numbers. They keep the scan's order."""
-    kept = np.unique(np.asarray(populations, np.int64))
+    # np.unique would import numpy.ma, which takes longer than all of this.
+    kept = np.flatnonzero(np.bincount(np.asarray(populations, np.int64)))
     if len(kept) == len(scan.populations):
         return scan
     return Scan(contents_of_populations(contents_of(scan), kept))

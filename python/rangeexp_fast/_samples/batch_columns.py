@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast._base.types import Flags
+from rangeexp_fast._base.text_column import TextColumn
+from rangeexp_fast._base.types import Codes, Flags
 from rangeexp_fast._samples.names import tidy
-from rangeexp_fast._samples.text_columns import Codes, TextColumn
 
 _BETWEEN_CELLS = "\0"
 

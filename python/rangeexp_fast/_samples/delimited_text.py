@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError
-from rangeexp_fast._samples import text_columns
+from rangeexp_fast._base.text_column import TextColumn, split_columns
 from rangeexp_fast._samples.names import tidy
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -39,14 +39,12 @@ def _count_lines(piece: str) -> int:
     return int(np.count_nonzero(content == ord("\n"))) + 1  # Faster than str.count.
 
 
-def plain_columns(piece: str, delimiter: str, width: int) -> list[text_columns.TextColumn] | None:
+def plain_columns(piece: str, delimiter: str, width: int) -> list[TextColumn] | None:
     """The untidied columns of unquoted lines, if none is blank, ragged or a comment."""
     if not delimiter.isascii() or (delimiter == SPACES and ("\t" in piece or "  " in piece)):
         return None
-    columns = text_columns.split(piece, delimiter, width)
-    irregular = np.zeros(256, dtype=np.bool_)
-    irregular[list(b"# \t\n" + delimiter.encode())] = True
-    if columns is None or irregular.take(columns[0].initials()).any():
+    columns = split_columns(piece, delimiter, width)
+    if columns is None or columns[0].any_starts_with("# \t\n" + delimiter):
         return None
     return None if delimiter == SPACES and " \n" in piece + "\n" else columns
 

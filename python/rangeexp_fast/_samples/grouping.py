@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._base.types import Floats
+from rangeexp_fast._base.types import Codes, Floats
 from rangeexp_fast._geography.geometry import embed
 from rangeexp_fast._geography.places import EARTH_RADIUS_KM, Places, to_degrees
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.table_rows import Rows
-from rangeexp_fast._samples.text_columns import Codes
 from rangeexp_fast._samples.unknown_values import is_unknown
 
 _MOST_PLACES_LINKED = 2000

@@ -1,12 +1,12 @@
 """Gives each population its place and region, from its members or from a table of their own."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted, name_some
-from rangeexp_fast._base.types import Floats, TableLike
+from rangeexp_fast._base.types import Codes, Floats, TableLike
 from rangeexp_fast._geography.places import Places, to_degrees, to_unit_vectors
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.column_choice import ColumnRequest
@@ -15,12 +15,10 @@ from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
 from rangeexp_fast._samples.table_opening import OpenTable, columns_in_words, open_table
 from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._samples.table_rows import Rows, read_rows
-from rangeexp_fast._samples.text_columns import Codes
 from rangeexp_fast._samples.unknown_values import is_no_population
 
 
-@dataclass(frozen=True)
-class Located:
+class Located(NamedTuple):
     """Places and regions per population, where a table has them, and what to tell the user.
 
     ``notes`` say which columns were used and how they were converted. ``reading_warnings`` are
@@ -48,7 +46,7 @@ def read_places(
     rows = rows_by_population(opened, NameIndex(populations))
     located = locate(rows, rows.keys, populations)
     warnings = (*opened.table.warnings, *located.warnings)
-    return replace(located, warnings=warnings, notes=(columns_in_words(opened), *located.notes))
+    return located._replace(warnings=warnings, notes=(columns_in_words(opened), *located.notes))
 
 
 def open_coordinates(
@@ -128,8 +126,7 @@ def locate_from_table(
     position = np.full(len(labels.names), -1, dtype=np.int32)
     position[used] = np.arange(len(used))
     found = locate(rows, position[rows.keys], [labels.names[code] for code in used.tolist()])
-    return replace(
-        found,
+    return found._replace(
         places=found.places and Places(found.places.xy[shared], found.places.geographic),
         regions=found.regions and tuple(found.regions[i] for i in shared.tolist()),
     )

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rangeexp_fast._base.errors import name_some
-from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._base.types import Codes, Flags, Floats
 from rangeexp_fast._geography.places import EARTH_RADIUS_KM, to_unit_vectors
-from rangeexp_fast._samples.text_columns import Codes
 
 _SCATTERED_KM = 1000
 _FEWEST_FOR_AN_OUTLIER = 6

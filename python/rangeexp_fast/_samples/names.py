@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError, name_some
-from rangeexp_fast._samples import text_columns
+from rangeexp_fast._base.text_column import TextColumn, encoded
+from rangeexp_fast._base.types import Codes
 
 _INVISIBLE = {0x200B: None, 0x200E: None, 0x200F: None, 0xFEFF: None, 0xA0: " ", 0x202F: " "}
 _MOST_COMPARED = 2000
@@ -25,31 +25,20 @@ class NameIndex(Mapping[str, int]):
     """The position of each of some distinct names, by the spelling a tidy cell would have."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self._names = names
-        self._words: text_columns.Words = []
-        joined = "\n".join(names)
+        self._names, column = names, TextColumn.of(names)
+        joined = column.joined("\n")
         if not joined.isascii() or any(space in joined for space in " \t\r"):
             self._names = list(map(tidy, names))
-            joined = "\n".join(self._names)
-        columns = text_columns.split(joined, "\n", 1)
-        if columns and len(columns[0]) == len(names):
-            words = columns[0].words()
-            hashes = text_columns.hashes(words)
-            self._order = np.argsort(hashes)
-            self._hashes = hashes[self._order]
-            if (self._hashes[1:] != self._hashes[:-1]).all():
-                self._words = words
-        if not self._words and len(self._positions) < len(names):
-            first = next(i for i, name in enumerate(self._names) if self._positions[name] != i)
+            column = TextColumn.of(self._names)
+        self._positions = column.cell_index
+        if len(self._positions) < len(names):
+            last = {name: position for position, name in enumerate(self._names)}
+            first = next(i for i, name in enumerate(self._names) if last[name] != i)
             raise DataError(
-                f"the names {names[first]!r} and {names[self._positions[self._names[first]]]!r} "
+                f"the names {names[first]!r} and {names[last[self._names[first]]]!r} "
                 "differ only in spaces or invisible characters, so a table cannot tell them "
                 "apart; rename one"
             )
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {name: position for position, name in enumerate(self._names)}
 
     def __len__(self) -> int:
         return len(self._names)
@@ -58,31 +47,14 @@ class NameIndex(Mapping[str, int]):
         return iter(self._names)
 
     def __getitem__(self, name: str) -> int:
-        if not self._words:
-            return self._positions[name]
-        at = self._hashes.searchsorted(np.uint64(text_columns.hash_of(name)))
-        position = int(self._order[at % len(self)])
-        if self._names[position] != name:
+        position = self._positions.number_of(encoded(name))
+        if position is None:
             raise KeyError(name)
         return position
 
-    def find(self, cells: Sequence[str]) -> text_columns.Codes:
+    def find(self, cells: Sequence[str]) -> Codes:
         """The position of each cell, or -1."""
-        if not self._words:
-            return np.array([self._positions.get(tidy(cell), -1) for cell in cells], np.int32)
-        if not isinstance(cells, text_columns.TextColumn):
-            columns = text_columns.split("\n".join(cells), "\n", 1)
-            if not columns or len(columns[0]) != len(cells):
-                return np.array([self.get(cell, -1) for cell in cells], np.int32)
-            cells = columns[0]
-        words = cells.words()
-        hashes = text_columns.hashes(words)
-        order = np.argsort(hashes)  # Searching in order spares the cache.
-        found = np.empty(len(cells), dtype=np.intp)
-        found[order] = self._order.take(self._hashes.searchsorted(hashes[order]), mode="clip")
-        positions = np.where(text_columns.same(words, self._words, found), found, -1).astype(
-            np.int32
-        )
+        positions = self._positions.find(TextColumn.of(cells))
         for row in np.flatnonzero(positions < 0).tolist():
             if (name := tidy(cell := cells[row])) != cell:
                 positions[row] = self.get(name, -1)
@@ -91,12 +63,12 @@ class NameIndex(Mapping[str, int]):
 
 def with_suggestions(unknown: Sequence[str], candidates: Sequence[str]) -> str:
     """The first few unknown names, each with the candidate it may be a misspelling of."""
-    import difflib
-
     by_simplified = {_simplified(name): name for name in candidates[: 50 * _MOST_COMPARED]}
     compared = list(by_simplified)[:_MOST_COMPARED]
 
     def with_suggestion(name: str) -> str:
+        import difflib
+
         simplified = _simplified(name)
         close = (
             [simplified]

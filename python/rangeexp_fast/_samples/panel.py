@@ -1,13 +1,13 @@
 """The panel: which of the input's samples form which population, and where those are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
-from rangeexp_fast._base.types import Flags, Integers, TableLike
+from rangeexp_fast._base.types import Codes, Flags, Integers, TableLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._samples import grouping, population_labels
 from rangeexp_fast._samples.batch_columns import Labels
@@ -20,11 +20,9 @@ from rangeexp_fast._samples.sample_table import SampleTable, every_sample, read_
 from rangeexp_fast._samples.table_opening import OpenTable, columns_in_words
 from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._samples.table_rows import Rows
-from rangeexp_fast._samples.text_columns import Codes
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """The populations of a scan.
 
     Attributes:
@@ -230,7 +228,7 @@ def _located(
         coords, rows, rows.labels.get("population"), index, groups, populations
     )
     warnings = (*located.warnings, *given.warnings)
-    return replace(given, regions=located.regions or given.regions, warnings=warnings)
+    return given._replace(regions=located.regions or given.regions, warnings=warnings)
 
 
 def _with_own_places(rows: Rows, kept: Flags, coords: OpenTable | None, index: NameIndex) -> Rows:
@@ -246,8 +244,7 @@ def _with_own_places(rows: Rows, kept: Flags, coords: OpenTable | None, index: N
     labels = dict(rows.labels)
     if found.regions:
         labels["region"] = Labels.of(found.regions[owner] or "" for owner in owners.tolist())
-    return replace(
-        rows,
+    return rows._replace(
         source=coords.table.source,
         labels=labels,
         xy=found.places.xy[owners],

@@ -6,12 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError, name_some
-from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._base.types import Codes, Flags, Floats
 from rangeexp_fast._geography.geometry import embed
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.headerless_tables import are_sexes
-from rangeexp_fast._samples.text_columns import Codes
 from rangeexp_fast._samples.unknown_values import is_no_population, may_be_a_name
 
 _DITTO_MARKS = {'"', "''", "〃", "”", "″", "ditto", "idem", "same", "same as above"}

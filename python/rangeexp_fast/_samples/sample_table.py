@@ -1,7 +1,6 @@
 """Reads the sample table: which sample is in which population, and where."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -106,12 +105,12 @@ def read_sample_table(
     if labels and letters_of(table.flag_value(table.columns["population"])) == "groupname":
         # Poseidon lists a sample's groups with semicolons, and the first is its population.
         labels = labels.renamed(lambda name: name.partition(";")[0].strip())
-        rows = replace(rows, labels=rows.labels | {"population": labels})
+        rows = rows._replace(labels=rows.labels | {"population": labels})
     absent = [name for name in rows.absent if name not in unknown] if unknown else rows.absent
     notes = [] if is_mapping else [columns_in_words(opened)]
     guessed = None if is_mapping else _guessed_column(table, options)
     return SampleTable(
-        replace(rows, absent=absent), excluded, table.renamed, guessed, notes, table.warnings, table
+        rows._replace(absent=absent), excluded, table.renamed, guessed, notes, table.warnings, table
     )
 
 

@@ -1,27 +1,25 @@
 """A table's rows as arrays: names become indices and coordinates become numbers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast._base.errors import DataError
-from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._base.types import Codes, Flags, Floats
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._samples.batch_columns import BatchColumn, Labels, SelectedRows
 from rangeexp_fast._samples.coordinate_reading import PlaceReader
 from rangeexp_fast._samples.names import NameIndex, tidy
 from rangeexp_fast._samples.table_opening import OpenTable
-from rangeexp_fast._samples.text_columns import Codes
 from rangeexp_fast._samples.unknown_values import is_unknown
 
 _YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "outgroup"))
 _NO = frozenset(("0", "0.0", "false", "f", "no", "n", "ingroup"))
 
 
-@dataclass(frozen=True)
-class Rows:
+class Rows(NamedTuple):
     """The rows that name something known, without repeats.
 
     Attributes:

@@ -10,12 +10,12 @@ from typing import TypeAlias
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted
+from rangeexp_fast._base.types import Codes
 from rangeexp_fast._samples import delimited_text
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.column_titles import words_of
 from rangeexp_fast._samples.delimited_text import SPACES, Row
 from rangeexp_fast._samples.names import tidy
-from rangeexp_fast._samples.text_columns import Codes
 from rangeexp_fast._samples.unknown_values import is_unknown
 
 Batch: TypeAlias = tuple[Codes, Sequence[Sequence[str]]]

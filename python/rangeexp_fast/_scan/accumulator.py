@@ -1,7 +1,7 @@
 """What the core's accumulator is to add up, and how its sums are taken out."""
 
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from rangeexp_fast._sums.sample_sums import SampleSums
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums, both_polarisations
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(NamedTuple):
     """The core reads these attributes.
 
     Attributes:

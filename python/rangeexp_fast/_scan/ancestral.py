@@ -1,7 +1,7 @@
 """Chooses where a scan's ancestral alleles come from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, UsageError
@@ -9,8 +9,7 @@ from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._formats.genotype_sources import Source
 
 
-@dataclass(frozen=True)
-class AncestralSource:
+class AncestralSource(NamedTuple):
     """The mode, never ``auto``; the FASTA file if it is used; and what was given in vain."""
 
     mode: str

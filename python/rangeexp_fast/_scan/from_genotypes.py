@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +12,7 @@ from rangeexp_fast import _core
 from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.budget import Budget, parse_size
 from rangeexp_fast._base.errors import UsageError, warn
+from rangeexp_fast._base.text_column import TextColumn
 from rangeexp_fast._base.types import PathLike, TableLike
 from rangeexp_fast._formats.genotype_sources import Roster, Source, find_sources
 from rangeexp_fast._formats.regions import parse_regions, region_items
@@ -206,18 +206,18 @@ def _assign_samples(
 ) -> tuple[Panel, tuple[str, NDArray[np.int32]], str]:
     """Put the samples into populations. Also gives ``Task.members``, and a digest of those."""
     if all(source.lacks_names for source in sources):
-        roster.names = names_of_numbered_pools(pops, roster.names, tables)
+        roster.names = TextColumn.of(names_of_numbered_pools(pops, roster.names, tables))
     panel = read_panel(pops, roster.names, tables, sources[0].content)
     warnings = (*panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
     if sources[0].has_reads:
         remarks = describe_libraries(sources, panel, roster.names, budget)
-        panel = replace(panel, notes=(*panel.notes, *remarks.notes))
+        panel = panel._replace(notes=(*panel.notes, *remarks.notes))
         warnings += tuple(remarks.warnings)
-    digest = _core.samples_digest(joined := "\t".join(roster.names), panel.groups)
+    digest = _core.samples_digest(joined := roster.names.joined("\t"), panel.groups)
     is_member = (panel.groups >= 0) & (panel.groups < len(panel.populations))
     if not is_member.all():
-        joined = "\t".join(compress(roster.names, is_member.tolist()))
-    return replace(panel, warnings=warnings), (joined, panel.groups[is_member]), f"{digest:016x}"
+        joined = roster.names[is_member].joined("\t")
+    return panel._replace(warnings=warnings), (joined, panel.groups[is_member]), f"{digest:016x}"
 
 
 def _count(task: Task, execution: Execution, *, may_fall_back: bool) -> Counted:
@@ -227,5 +227,5 @@ def _count(task: Task, execution: Execution, *, may_fall_back: bool) -> Counted:
     repeatable = all(source.size is not None for source in task.sources) and not task.regions
     if may_fall_back and task.settings.ancestral == "aa" and not counted.saw_aa and repeatable:
         del counted
-        return execution.count(replace(task, settings=replace(task.settings, ancestral="none")))
+        return execution.count(task._replace(settings=replace(task.settings, ancestral="none")))
     return counted

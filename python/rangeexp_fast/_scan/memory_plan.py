@@ -1,6 +1,6 @@
 """Fits a job into the memory it may use, or refuses it before it starts."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from rangeexp_fast import _core
 from rangeexp_fast._base import machine
@@ -17,8 +17,7 @@ _SPARE_PER_SPAN_BYTE = 4
 _MOST_DIVERSITY_CELLS = 1_000_000
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """How a scan shares out its budget.
 
     Attributes:
@@ -88,7 +87,7 @@ def plan(
         held += 16 * pairs * settings.max_blocks * keeps_diversity
         if held > 1 << 56:
             return held
-        each = _core.accumulator_thread_bytes(replace(shape, project=project))
+        each = _core.accumulator_thread_bytes(shape._replace(project=project))
         scanning = 3 * site_bytes + threads * (each + reader_bytes + 3 * record_bytes)
         return held + max(scanning, statistics_bytes(pairs) + 96 * cells)
 

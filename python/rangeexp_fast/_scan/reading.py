@@ -1,11 +1,10 @@
 """Runs the core over input files, in this process."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +24,7 @@ from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import Sums
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     """What to count. It can be sent to another process, if its sources are regular files.
 
     Attributes:
@@ -43,8 +41,7 @@ class Task:
     skip_unreadable: bool
 
 
-@dataclass(frozen=True)
-class Counted:
+class Counted(NamedTuple):
     """The sums, an account of each source, and whether any record had INFO/AA."""
 
     sums: Sums
@@ -52,8 +49,7 @@ class Counted:
     saw_aa: bool
 
 
-@dataclass(frozen=True)
-class _Reading:
+class _Reading(NamedTuple):
     """The core reads these attributes."""
 
     ancestral: str
@@ -115,7 +111,7 @@ def count(
         with source.blamed(budget, 12 * job.threads):
             ledger = _core.scan_input(job.accumulator, opened, groups, reading, report)
         span_room -= ledger.span_bytes
-        reading = replace(reading, span_bytes=max(span_room, 0))
+        reading = reading._replace(span_bytes=max(span_room, 0))
         accounts.append(_account(ledger, source.name, settings))
         _add_by_sample(calls, ledger.sample_calls, source, populations)
         if len(ledger.sample_reads):

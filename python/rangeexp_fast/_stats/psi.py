@@ -1,6 +1,6 @@
 """The directionality index ψ of Peter & Slatkin 2013, Evolution 67:3274."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from rangeexp_fast._stats.significance import ratio
 from rangeexp_fast._stats.spectra import weighted_sites
 
 
-@dataclass(frozen=True, eq=False)
-class SiteTerms:
+class SiteTerms(NamedTuple):
     """What a site with a and b derived copies adds to ψ, as matrices over (a, b).
 
     Attributes:

@@ -1,6 +1,6 @@
 """ψ at two copies per population, the size at which it is comparable with F_ST."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from rangeexp_fast._stats.psi import site_terms
 from rangeexp_fast._sums.sums import Sums
 
 
-@dataclass(frozen=True, eq=False)
-class TwoCopyPairs:
+class TwoCopyPairs(NamedTuple):
     """One value per pair, at two copies per population whatever the scan's projection.
 
     Attributes:

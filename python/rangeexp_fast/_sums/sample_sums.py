@@ -1,11 +1,11 @@
 """What a scan adds up for each sample, to judge its quality by."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rangeexp_fast._base.text_column import TextColumn
 from rangeexp_fast._base.types import Floats, Integers
 
 
@@ -29,15 +29,15 @@ class SampleSums:
     calls: Floats
     reads: Integers | None = None
 
-    def name_list(self) -> list[str]:
-        return self.names.split("\t")
+    def name_column(self) -> TextColumn:
+        return TextColumn.from_joined(self.names, "\t")
 
     def plus(self, other: "SampleSums") -> "SampleSums":
         """The sums of both, which must be of the same samples, in any order."""
         order: slice | list[int] = slice(None)
         if other.names != self.names:
-            column = {name: position for position, name in enumerate(other.name_list())}
-            order = [column[name] for name in self.name_list()]
+            column = {name: position for position, name in enumerate(other.name_column())}
+            order = [column[name] for name in self.name_column()]
         reads = self.reads
         if other.reads is not None:
             reads = other.reads[:, order] + (0 if reads is None else reads)
@@ -47,7 +47,7 @@ class SampleSums:
         """The samples of these populations, whose numbers rise, with the populations renumbered."""
         inside = np.isin(self.populations, kept)
         return SampleSums(
-            "\t".join(compress(self.name_list(), inside.tolist())),
+            self.name_column()[inside].joined("\t"),
             np.searchsorted(kept, self.populations[inside]).astype(np.int32),
             self.calls[:, inside],
             None if self.reads is None else self.reads[:, inside],

@@ -20,8 +20,7 @@ class Layout(NamedTuple):
     keys: list[tuple[int, int]]
 
 
-@dataclass(frozen=True, eq=False)
-class FullSpectra:
+class FullSpectra(NamedTuple):
     """Unprojected spectra: each population's copies, and the pairs' cells end to end."""
 
     copies: Integers

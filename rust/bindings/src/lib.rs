@@ -5,6 +5,7 @@ mod jackknife;
 mod job;
 mod simulate;
 mod spectra;
+mod text_cells;
 mod tsv;
 
 use pyo3::prelude::*;
@@ -24,6 +25,10 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(spectra::accumulator_thread_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(spectra::contig_key, module)?)?;
     module.add_function(wrap_pyfunction!(spectra::merge_layouts, module)?)?;
+    module.add_class::<text_cells::CellIndex>()?;
+    module.add_function(wrap_pyfunction!(text_cells::cell_starts, module)?)?;
+    module.add_function(wrap_pyfunction!(text_cells::distinct_cells, module)?)?;
+    module.add_function(wrap_pyfunction!(text_cells::join_cells, module)?)?;
     module.add_function(wrap_pyfunction!(tsv::format_rows, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::colonise, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::simulate_snps, module)?)?;

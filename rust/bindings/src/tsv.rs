@@ -7,12 +7,23 @@ use rangeexp_core::control::with_threads;
 use rangeexp_core::tsv::{self, Column};
 
 use crate::job;
+use crate::text_cells::TextColumn;
 
 #[derive(FromPyObject)]
 pub enum Values<'py> {
+    Text(TextColumn<'py>),
     Floats(PyReadonlyArray1<'py, f64>),
     Integers(PyReadonlyArray1<'py, i64>),
-    Text(Vec<String>, PyReadonlyArray1<'py, u32>),
+}
+
+impl Values<'_> {
+    fn column(&self) -> Column<'_> {
+        match self {
+            Self::Text(column) => Column::Text(column.cells().collect()),
+            Self::Floats(values) => Column::Floats(values.as_array().to_vec()),
+            Self::Integers(values) => Column::Integers(values.as_array().to_vec()),
+        }
+    }
 }
 
 #[pyfunction]
@@ -22,12 +33,7 @@ pub fn format_rows<'py>(
     rows: usize,
     threads: usize,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let own = |values| match values {
-        Values::Floats(values) => Column::Floats(values.as_array().to_vec()),
-        Values::Integers(values) => Column::Integers(values.as_array().to_vec()),
-        Values::Text(cells, which) => Column::Text(cells, which.as_array().to_vec()),
-    };
-    let columns: Vec<Column> = columns.into_iter().map(own).collect();
+    let columns: Vec<Column> = columns.iter().map(Values::column).collect();
     let text = py.detach(|| with_threads(threads, || Ok(tsv::format_rows(&columns, rows))));
     Ok(PyBytes::new(py, &text.map_err(job::to_python)?))
 }

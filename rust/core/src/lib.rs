@@ -15,5 +15,6 @@ pub mod sites;
 pub mod spectra;
 #[cfg(test)]
 mod testing;
+pub mod text_cells;
 pub mod tsv;
 pub mod two_copies;

@@ -4,11 +4,11 @@ use std::io::Write;
 
 use rayon::prelude::*;
 
-pub enum Column {
+pub enum Column<'a> {
     Floats(Vec<f64>),
     Integers(Vec<i64>),
-    /// Finished cells, and which of them each row has.
-    Text(Vec<String>, Vec<u32>),
+    /// Finished cells.
+    Text(Vec<&'a [u8]>),
 }
 
 /// Tab-separated lines. A float has the fewest digits that read back exactly; NaN is `NA`.
@@ -34,6 +34,6 @@ fn write_cell(column: &Column, row: usize, text: &mut Vec<u8>) {
         Column::Floats(values) if values[row].is_nan() => text.extend(b"NA"),
         Column::Floats(values) => text.extend(zmij::Buffer::new().format(values[row]).as_bytes()),
         Column::Integers(values) => write!(text, "{}", values[row]).expect("a Vec takes all"),
-        Column::Text(cells, which) => text.extend(cells[which[row] as usize].as_bytes()),
+        Column::Text(cells) => text.extend(cells[row]),
     }
 }

@@ -41,6 +41,21 @@ impl Carrier {
         Self(self.0 & !3 | u32::from(genotype))
     }
 
+    /// Gives four that have none yet the `genotypes` in a byte, from its lowest bits.
+    #[inline(always)]
+    pub fn give_genotypes(four: &mut [Self; 4], genotypes: u8) {
+        static UNPACKED: [[u32; 4]; 256] = {
+            let (mut table, mut byte) = ([[0; 4]; 256], 0);
+            while byte < 256 {
+                table[byte as usize] = [byte & 3, byte >> 2 & 3, byte >> 4 & 3, byte >> 6];
+                byte += 1;
+            }
+            table
+        };
+        let genotypes = UNPACKED[usize::from(genotypes)];
+        *four = std::array::from_fn(|k| Self(four[k].0 | genotypes[k]));
+    }
+
     #[inline(always)]
     pub fn sample(self) -> usize {
         (self.0 >> 2) as usize

@@ -182,6 +182,7 @@ impl SampleCounts {
             columns.into_iter().for_each(|c| c.spill(true, true));
         }
         let mut rows = vec![0.0; 3 * samples];
+        let has_reads = threads.iter().any(|own| !own.from_reads.is_empty());
         for sample in 0..samples {
             let add = |sums: [i64; 3], own: [i64; 3]| std::array::from_fn(|k| sums[k] + own[k]);
             let each = threads.iter().map(|own| own.sums_of(sample));
@@ -189,6 +190,9 @@ impl SampleCounts {
             rows[sample] = called as f64;
             rows[samples + sample] = two_copies as f64;
             rows[2 * samples + sample] = differing as f64 / PARTS as f64;
+            if !has_reads {
+                continue;
+            }
             let from_reads = || threads.iter().filter_map(|own| own.from_reads.get(sample));
             for (row, parts) in [1.0, 1.0, ESTIMATE_PARTS].into_iter().enumerate() {
                 let sum: i128 = from_reads().map(|sums| i128::from(sums[row])).sum();

@@ -146,15 +146,23 @@ impl Format for Vcf {
     ) -> Option<impl Iterator<Item = Reads>> {
         let fields = &genotypes.fields;
         let reads = |column: &[u8]| {
-            let value =
-                |index: Option<usize>| index.map_or(&[][..], |at| calls::subfield(column, at));
-            let by_allele = value(fields.ad).split(|&byte| byte == b',');
+            let (mut depth, mut by_allele) = (None, &[][..]);
+            let last = fields.ad.max(fields.quality[0]).unwrap_or(0);
+            for (index, value) in (0..=last).map(Some).zip(column.split(|&byte| byte == b':')) {
+                if index == fields.ad {
+                    by_allele = value;
+                } else if index == fields.quality[0] {
+                    depth = number(value);
+                }
+            }
             Reads::of(
-                number(value(fields.quality[0])),
-                by_allele.filter_map(number),
+                depth,
+                by_allele.split(|&byte| byte == b',').filter_map(number),
             )
         };
-        let columns = genotypes.columns.split(|&byte| byte == b'\t');
+        let (text, mut start) = (genotypes.columns, 0);
+        let ends = memchr_iter(b'\t', text).chain([text.len()]);
+        let columns = ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end]);
         fields
             .has_depths()
             .then(|| columns.take(header.samples).map(reads))

@@ -31,6 +31,18 @@ fn varint(bytes: &[u8], at: &mut usize) -> Option<u64> {
     None
 }
 
+/// The same for a number of one or two bytes, without a branch on which. None for any other.
+#[inline(always)]
+fn short_varint(bytes: &[u8], at: &mut usize) -> Option<u64> {
+    let both = u64::from(u16::from_le_bytes(*bytes.get(*at..)?.first_chunk()?));
+    if both & 0x8080 == 0x8080 {
+        return None;
+    }
+    let goes_on = both >> 7 & 1;
+    *at += 1 + goes_on as usize;
+    Some(both & 0x7f | both >> 1 & 0x3f80 & goes_on.wrapping_neg())
+}
+
 /// Replaces `list` by the difflist that `bytes` start with, and returns the bytes after it.
 /// None if it is damaged. Some lists have only samples, and no `GENOTYPES`.
 #[inline(always)]
@@ -62,7 +74,7 @@ pub fn read<'a, const GENOTYPES: bool>(
     }
     let (fours, rest) = list.as_chunks_mut::<4>();
     for (four, &byte) in fours.iter_mut().zip(genotypes) {
-        *four = std::array::from_fn(|k| four[k].with_genotype(byte >> (2 * k) & 3));
+        Carrier::give_genotypes(four, byte);
     }
     for (k, carrier) in rest.iter_mut().enumerate() {
         *carrier = carrier.with_genotype(genotypes[length / 4] >> (2 * k) & 3);
@@ -88,7 +100,8 @@ fn read_group(first: u64, steps: &mut &[u8], group: &mut [Carrier]) -> Option<u6
     }
     let mut at = 0;
     for carrier in others {
-        sample += varint(steps, &mut at).filter(|&step| step > 0)?;
+        let step = short_varint(steps, &mut at).or_else(|| varint(steps, &mut at));
+        sample += step.filter(|&step| step > 0)?;
         *carrier = Carrier::of(sample as usize);
     }
     *steps = &steps[at..];

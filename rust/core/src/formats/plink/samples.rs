@@ -1,7 +1,8 @@
 //! The samples' names, from a `.psam` or `.fam` file (§3).
 
-use std::collections::HashSet;
 use std::io::Read;
+
+use hashbrown::HashSet;
 
 use super::companion::{Companion, words};
 use crate::bail;
@@ -57,8 +58,8 @@ pub fn read(file: &Companion, limit: usize) -> Result<Header> {
             names.push(b'\t');
         }
         names.pop();
-        let mut seen = HashSet::with_capacity(lines.len());
-        if id_columns == 1 || names.split(|&b| b == b'\t').all(|name| seen.insert(name)) {
+        let distinct = || names.split(|&b| b == b'\t').collect::<HashSet<_>>().len();
+        if id_columns == 1 || distinct() == lines.len() {
             break;
         }
     }
