@@ -11,9 +11,11 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const HEADER: usize = 18;
 const BLOCKS_AT_ONCE: usize = 16;
+/// Room after both buffers, which keeps libdeflate in its fast loop to the end, as a scan does.
+const SLACK: usize = 512;
 
 fn inflate(file: &Mutex<BufReader<File>>) -> Result<usize> {
-    let (mut inflater, mut out) = (libdeflater::Decompressor::new(), vec![0; 1 << 16]);
+    let (mut inflater, mut out) = (libdeflater::Decompressor::new(), vec![0; (1 << 16) + SLACK]);
     let (mut blocks, mut total) = (vec![Vec::new(); BLOCKS_AT_ONCE], 0);
     loop {
         let mut reader = file.lock().map_err(|_| "another thread failed")?;
@@ -22,8 +24,8 @@ fn inflate(file: &Mutex<BufReader<File>>) -> Result<usize> {
             let mut header = [0; HEADER];
             reader.read_exact(&mut header)?;
             let length = usize::from(u16::from_le_bytes([header[16], header[17]])) + 1;
-            blocks[count].resize(length - HEADER, 0);
-            reader.read_exact(&mut blocks[count])?;
+            blocks[count].resize(length - HEADER + SLACK, 0);
+            reader.read_exact(&mut blocks[count][..length - HEADER])?;
             count += 1;
         }
         drop(reader);
@@ -31,8 +33,8 @@ fn inflate(file: &Mutex<BufReader<File>>) -> Result<usize> {
             return Ok(total);
         }
         for block in &blocks[..count] {
-            let (data, trailer) = block.split_at(block.len() - 8);
-            let size = inflater.deflate_decompress(data, &mut out)?;
+            let trailer = &block[block.len() - SLACK - 8..];
+            let size = inflater.deflate_decompress(block, &mut out)?;
             if libdeflater::crc32(&out[..size]).to_le_bytes() != trailer[..4] {
                 return Err("wrong CRC".into());
             }

@@ -9,6 +9,9 @@ use crate::bail;
 use crate::error::Result;
 
 pub const MAX_BLOCK: usize = 1 << 16;
+/// Near the end of either buffer libdeflate copies a byte at a time. In a cohort's genotypes, which
+/// shrink a hundredfold, those last bytes would take half of the time. So both get this much more.
+pub const SLACK: usize = 512;
 const GZIP_MAGIC: [u8; 3] = [0x1f, 0x8b, 8];
 const FIXED_HEADER: usize = 12;
 const FEXTRA: u8 = 4;
@@ -98,19 +101,21 @@ fn stated_length(mut extra: &[u8]) -> Option<usize> {
 
 impl Block {
     /// Leaves the wanted part at the start of `out`, which must have room for the whole block.
+    /// It is faster if both `raw` and `out` go on for [`SLACK`] bytes after it.
     pub fn inflate(&self, raw: &[u8], inflater: &mut Decompressor, out: &mut [u8]) -> Result<()> {
-        let out = &mut out[..self.size];
-        let cause =
-            if inflater.deflate_decompress(&raw[self.deflated.clone()], out) != Ok(self.size) {
-                "it does not decompress"
-            } else if libdeflater::crc32(out) != self.crc {
-                "its CRC checksum does not match"
-            } else {
-                if self.keep.start > 0 {
-                    out.copy_within(self.keep.clone(), 0);
-                }
-                return Ok(());
-            };
+        let deflated = &raw[self.deflated.start..raw.len().min(self.deflated.end + SLACK)];
+        let room = out.len().min(self.size + SLACK);
+        let out = &mut out[..room];
+        let cause = if inflater.deflate_decompress(deflated, out) != Ok(self.size) {
+            "it does not decompress"
+        } else if libdeflater::crc32(&out[..self.size]) != self.crc {
+            "its CRC checksum does not match"
+        } else {
+            if self.keep.start > 0 {
+                out.copy_within(self.keep.clone(), 0);
+            }
+            return Ok(());
+        };
         bail!(
             "the compressed block at byte {} is corrupt: {cause}",
             self.offset

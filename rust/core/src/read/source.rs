@@ -270,6 +270,7 @@ impl Source {
                 }
             }
         }
+        packet.raw.extend([0; bgzf::SLACK]);
         packet.content = Content::Blocks(blocks);
         Ok(())
     }
@@ -345,7 +346,8 @@ impl Packet {
             }
             Content::Assembly(assembly) => assembly.unpack(&self.raw, out).map(|()| out.len()),
             Content::Blocks(blocks) => {
-                let out = room(out, blocks.iter().map(|block| block.size).sum());
+                let size: usize = blocks.iter().map(|block| block.size).sum();
+                let out = room(out, size + bgzf::SLACK);
                 blocks.iter().try_fold(0, |length, block| {
                     block.inflate(&self.raw, &mut self.inflater, &mut out[length..])?;
                     Ok(length + block.keep.len())
