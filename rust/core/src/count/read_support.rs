@@ -13,22 +13,24 @@ const STANDARD_ERRORS: u64 = 4;
 /// What a call says of its reads.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Reads {
-    depth: Option<u64>,
+    /// Whether it states a depth, and that is 0.
+    none: bool,
     /// The two largest values of AD, the larger first.
-    alleles: Option<[u64; 2]>,
+    alleles: [u64; 2],
 }
 
 impl Reads {
     /// From DP and the values of AD.
+    #[inline(always)]
     pub fn of(depth: Option<u64>, by_allele: impl Iterator<Item = u64>) -> Self {
-        let largest = |two: Option<[u64; 2]>, reads: u64| {
-            let [most, next] = two.unwrap_or_default();
-            let reads = reads.min(u32::MAX.into());
-            Some([most.max(reads), next.max(most.min(reads))])
-        };
-        let alleles = by_allele.fold(None, largest);
-        let depth = depth.max(alleles.map(|[most, next]| most + next));
-        Self { depth, alleles }
+        let (mut stated, mut most, mut next) = (depth.is_some(), 0, 0);
+        for reads in by_allele.map(|reads| reads.min(u32::MAX.into())) {
+            (stated, most, next) = (true, most.max(reads), next.max(most.min(reads)));
+        }
+        Self {
+            none: stated & (depth.unwrap_or(0) | most == 0),
+            alleles: [most, next],
+        }
     }
 }
 
@@ -52,24 +54,27 @@ pub fn is_inspected(locus: Locus, calls: &Calls, samples: usize) -> bool {
 pub struct ReadSupport(Vec<[u32; 4]>);
 
 impl ReadSupport {
-    pub fn add(&mut self, calls: &Calls, sample: usize, reads: Reads) {
-        let (alt, called) = first_two_copies(calls, sample);
-        if called == 0 {
-            return;
-        }
-        let [most, next] = reads.alleles.unwrap_or_default();
-        let polyploid = calls
-            .extra
-            .binary_search_by_key(&sample, |extra| extra.sample)
-            .is_ok();
-        let both = called == 2 && !polyploid && most + next >= DEEP && NOISE * next >= most + next;
-        let uneven = both && (most - next).pow(2) > STANDARD_ERRORS.pow(2) * (most + next);
-        if self.0.len() <= sample {
-            self.0.resize(sample + 1, [0; 4]);
-        }
-        let seen = [true, alt == 0 && reads.depth == Some(0), both, uneven];
-        for (count, seen) in self.0[sample].iter_mut().zip(seen) {
-            *count += u32::from(seen);
+    /// Adds the `reads` of each of the `samples` at a site.
+    pub fn add(&mut self, calls: &Calls, samples: usize, reads: impl Iterator<Item = Reads>) {
+        let mut polyploids = calls.extra.iter().map(|extra| extra.sample).peekable();
+        for (sample, reads) in reads.enumerate() {
+            // Genotypes and depths cannot be predicted, so nothing here branches on them.
+            let ((alt, called), [most, next]) = (first_two_copies(calls, sample), reads.alleles);
+            let diploid = (called == 2) & polyploids.next_if_eq(&sample).is_none();
+            let both = diploid & (most + next >= DEEP) & (NOISE * next >= most + next);
+            let uneven = (most - next).pow(2) > STANDARD_ERRORS.pow(2) * (most + next);
+            let unsupported = (called > 0) & (alt == 0) & reads.none;
+            if self.0.is_empty() {
+                if called == 0 {
+                    continue;
+                }
+                self.0.resize(samples, [0; 4]);
+            }
+            let (counts, seen) = (
+                &mut self.0[sample],
+                [called > 0, unsupported, both, both & uneven],
+            );
+            *counts = std::array::from_fn(|row| counts[row] + u32::from(seen[row]));
         }
     }
 

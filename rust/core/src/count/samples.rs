@@ -204,8 +204,9 @@ impl SampleCounts {
 }
 
 /// The ALT copies and the called copies among a sample's first two.
+#[inline]
 pub fn first_two_copies(calls: &Calls, sample: usize) -> (u32, u32) {
-    let copies = |plane: &[u64]| bits::cell(plane, sample).count_ones();
+    let copies = |plane: &[u64]| bits::cell_sums(bits::cell(plane, sample)) as u32;
     (copies(&calls.alt), 2 - copies(&calls.missing))
 }
 

@@ -245,20 +245,25 @@ impl Format for Bcf {
         fields: &Self::Genotypes<'_>,
         header: &Header,
     ) -> Option<impl Iterator<Item = Reads>> {
-        let reads = |sample: usize| {
-            let [mut depth, by_allele] = [fields.quality[0], fields.ad]
-                .map(|v| v.into_iter().flat_map(move |v| v.counts_of(sample)));
-            Reads::of(depth.next(), by_allele)
-        };
+        let [depths, by_allele] =
+            [fields.quality[0], fields.ad].map(|v| v.unwrap_or(Vector::EMPTY));
+        let reads = move |s| Reads::of(depths.counts_of(s).next(), by_allele.counts_of(s));
         fields.has_depths().then(|| (0..header.samples).map(reads))
     }
 }
 
 impl<'a> Vector<'a> {
+    const EMPTY: Self = Self {
+        kind: Kind::Int8,
+        length: 0,
+        bytes: &[],
+    };
+
     /// A sample's values, without those that are missing or negative.
+    #[inline(always)]
     fn counts_of(self, sample: usize) -> impl Iterator<Item = u64> + 'a {
-        let size = self.length * self.kind.size();
-        let values = self.bytes[sample * size..][..size].chunks_exact(self.kind.size());
-        values.filter_map(move |bytes| u64::try_from(self.kind.integer(bytes)?).ok())
+        let value = move |index: usize| self.kind.integer(&self.bytes[index * self.kind.size()..]);
+        let own = sample * self.length..(sample + 1) * self.length;
+        own.filter_map(move |index| u64::try_from(value(index)?).ok())
     }
 }

@@ -97,7 +97,7 @@ impl Format for Plink {
         Ok(&HUMAN_CODES)
     }
 
-    #[inline]
+    #[inline(always)]
     fn parse<'a>(
         &'a self,
         bytes: &'a [u8],

@@ -187,8 +187,7 @@ impl<'a, F: Format> Worker<'a, F> {
                     && let Some(calls) = self.decoded.calls()
                     && is_inspected(locus, calls, header.samples)
                 {
-                    (reads.enumerate())
-                        .for_each(|(sample, own)| self.read_support.add(calls, sample, own));
+                    self.read_support.add(calls, header.samples, reads);
                 }
                 self.ledger.use_site(&record, locus, region, snp);
             }

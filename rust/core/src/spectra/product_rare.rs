@@ -11,14 +11,20 @@ use crate::two_copies::TwoCopies;
 /// Whether a site is one for this product, and would take longer in the other.
 #[inline(always)]
 pub fn is_rare(site: &[Count]) -> bool {
-    let add = |(holders, uncalled): (u32, u32), count: &Count| {
-        (
+    // Four populations at a time make one comparison of vectors.
+    let ((fours, rest), mut above) = (site.as_chunks::<4>(), [[0; 2]; 4]);
+    let add = |[holders, called]: [u32; 2], count: Count| {
+        [
             holders + u32::from(count.derived > 0),
-            uncalled + u32::from(!count.is_called()),
-        )
+            called + u32::from(count.is_called()),
+        ]
     };
-    let (holders, uncalled) = site.iter().fold((0, 0), add);
-    uncalled == 0 && 3 * holders as usize <= site.len()
+    for four in fours {
+        above = std::array::from_fn(|k| add(above[k], four[k]));
+    }
+    let total = [0, 1].map(|k| above[0][k] + above[1][k] + above[2][k] + above[3][k]);
+    let [holders, called] = rest.iter().copied().fold(total, add);
+    called as usize == site.len() && 3 * holders as usize <= site.len()
 }
 
 /// Writes each pair's nine cells and its Σd² to `out`, which is zero before.

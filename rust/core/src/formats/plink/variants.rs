@@ -73,7 +73,7 @@ pub struct Columns {
 }
 
 impl Columns {
-    #[inline]
+    #[inline(always)]
     pub fn record<'a>(&self, line: &'a [u8], want_aa: bool) -> Result<Record<'a>> {
         let wanted = self.places.map_or(6, |places| places.needed(want_aa));
         let mut cells = [&line[..0]; MOST_COLUMNS];
