@@ -1,5 +1,5 @@
 """``python -m rangeexp_fast`` is the ``rangeexp-fast`` command."""
 
-from rangeexp_fast._cli import main
+from rangeexp_fast._cli import main_and_leave
 
-main()
+main_and_leave()

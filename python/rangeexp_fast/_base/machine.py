@@ -3,10 +3,10 @@
 import math
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from rangeexp_fast._base.errors import UsageError
 
@@ -90,7 +90,16 @@ def scratch_directory() -> str:
     """Where large temporary files go. ``/tmp`` is often memory, which defeats the purpose."""
     if "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK):
         return "/var/tmp"
+    import tempfile
+
     return tempfile.gettempdir()
+
+
+def scratch_file() -> IO[bytes]:
+    """A file in `scratch_directory` that vanishes when it is closed."""
+    import tempfile
+
+    return tempfile.TemporaryFile(dir=scratch_directory())
 
 
 def _slurm_number(*names: str) -> int:

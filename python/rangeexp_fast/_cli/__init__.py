@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -76,9 +77,8 @@ def main() -> NoReturn:
     if sys.argv[1:2] == ["scan"]:
         # Idle BLAS threads spin on the cores that the scan needs.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # The collector would go through every imported object, again and again and at exit.
+        # The collector would go through every imported object, again and again.
         gc.set_threshold(200_000)
-        atexit.register(gc.freeze)
     try:
         sys.exit(_group.main(prog_name="rangeexp-fast", standalone_mode=False) or 0)
     except click.ClickException as error:
@@ -94,3 +94,24 @@ def main() -> NoReturn:
         _fail("out of memory; give the job more, or use fewer populations", 1)
     except (click.Abort, KeyboardInterrupt):
         _fail("interrupted", 130)
+
+
+def main_and_leave() -> NoReturn:
+    """`main`, in a process of its own. That ends without taking every module and object apart."""
+    status: list[int] = []
+
+    # Registered first, it runs after the clean-up of every library that the command imports.
+    @atexit.register
+    def leave() -> None:
+        with suppress(OSError):
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            if status:
+                os._exit(status[0])
+
+    try:
+        main()
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            status.append(end.code)
+        raise

@@ -1,21 +1,25 @@
 """Writes a graph of populations as GraphML, DOT and GeoJSON."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.xml_text import printable
 from rangeexp_fast._geography.geometry import normalised
 
+if TYPE_CHECKING:
+    import networkx as nx
 
-def write_graphml(network: nx.DiGraph, path: Path) -> None:
+
+def write_graphml(network: "nx.DiGraph", path: Path) -> None:
+    import networkx as nx
+
     nx.write_graphml_xml(nx.relabel_nodes(network, printable), path, named_key_ids=True)
 
 
-def write_dot(network: nx.DiGraph, path: Path) -> None:
+def write_dot(network: "nx.DiGraph", path: Path) -> None:
     """networkx's own writers need Graphviz bindings, and take a name in ``<>`` for HTML."""
     lines = [f"digraph {network.name} {{", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
     for name in network:
@@ -27,7 +31,7 @@ def write_dot(network: nx.DiGraph, path: Path) -> None:
     path.write_text("\n".join([*lines, "}\n"]), "utf-8", newline="")
 
 
-def write_geojson(network: nx.DiGraph, path: Path) -> None:
+def write_geojson(network: "nx.DiGraph", path: Path) -> None:
     """A point per population and a line per arrow; no geometry where a place is unknown."""
     places: dict[str, list[float]] = {}
     features = []

@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
-
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import PathLike
@@ -13,6 +11,7 @@ from rangeexp_fast._graph.formats import write_dot, write_geojson, write_graphml
 from rangeexp_fast._results.step_files import publish_step
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas
 
 KINDS = ("significant", "reduced", "tree", "fst_tree")
@@ -50,22 +49,22 @@ class Graphs:
     _scan_id: str = field(repr=False)
 
     @cached_property
-    def significant(self) -> nx.DiGraph:
+    def significant(self) -> "nx.DiGraph":
         """Every significant pair."""
         return self._network("significant")
 
     @cached_property
-    def reduced(self) -> nx.DiGraph:
+    def reduced(self) -> "nx.DiGraph":
         """The transitive reduction: the same reachability, with no arrow to spare."""
         return self._network("reduced")
 
     @cached_property
-    def tree(self) -> nx.DiGraph:
+    def tree(self) -> "nx.DiGraph":
         """The maximum spanning tree of ``reduced`` by ψ; a forest where that is in pieces."""
         return self._network("tree")
 
     @cached_property
-    def fst_tree(self) -> nx.DiGraph:
+    def fst_tree(self) -> "nx.DiGraph":
         """The minimum spanning tree of ``significant`` by F_ST + ψ, which joins neighbours."""
         return self._network("fst_tree")
 
@@ -110,7 +109,10 @@ class Graphs:
         kept = self.arrows.get(kind, slice(None))
         return Table({name: self.arrows[name][kept] for name in _MEASURES})
 
-    def _network(self, kind: str) -> nx.DiGraph:
+    def _network(self, kind: str) -> "nx.DiGraph":
+        # Imported late: the process that works out the graphs for a report never needs it.
+        import networkx as nx
+
         network = nx.DiGraph(name=kind)
         network.add_nodes_from((row.pop("population"), row) for row in _rows(self.order))
         network.add_edges_from(

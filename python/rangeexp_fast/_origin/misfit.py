@@ -1,10 +1,15 @@
 """The test of "one origin, spreading outwards", and the populations that disagree with it."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from rangeexp_fast._base.types import Floats, Integers
-from rangeexp_fast._origin.drift_fit import DriftFit
 from rangeexp_fast._origin.drift_matrix import entry_ends
+
+if TYPE_CHECKING:
+    # A report reads the limits below, and need not wait for scipy to do so.
+    from rangeexp_fast._origin.drift_fit import DriftFit
 
 #: One wave leaves accidents of its own, so no fit is exact, and a test against sampling noise
 #: would reject them all. These limits are above what single waves leave in both simulation models.
@@ -16,7 +21,7 @@ _FEWEST_POOLS = 7
 _MOST_NAMED = 5
 
 
-def misfit(fit: DriftFit) -> float:
+def misfit(fit: "DriftFit") -> float:
     """The share of the genetic structure that neither the wave nor noise explains.
 
     Every axis of the structure counts about alike, so it is large when populations are related to
@@ -25,7 +30,7 @@ def misfit(fit: DriftFit) -> float:
     return float(min(fit.misfit_sizes[0] * (len(fit.matrix.drift) + 1), 1))
 
 
-def divide(fit: DriftFit) -> float:
+def divide(fit: "DriftFit") -> float:
     """The largest single axis of the residuals, as a share of all the variation between pools.
 
     It is large when a deep divide runs through the range, as between two expansions.
@@ -40,7 +45,7 @@ def divide(fit: DriftFit) -> float:
     return float((largest - by_chance) / max(np.vdot(centring, fit.matrix.drift), by_chance))
 
 
-def one_origin_fits(fit: DriftFit) -> bool:
+def one_origin_fits(fit: "DriftFit") -> bool:
     return misfit(fit) <= MOST_MISFIT and divide(fit) <= DEEPEST_DIVIDE
 
 
@@ -50,14 +55,14 @@ def outlier(ratios: Floats) -> int | None:
     return int(ratios.argmax()) if stands_out else None
 
 
-def worst_fitted(fit: DriftFit) -> Integers:
+def worst_fitted(fit: "DriftFit") -> Integers:
     """The pools whose drift with the others is furthest from the model's, the worst first."""
     squares = (_between_pools(fit) ** 2).sum(axis=1)
     order = np.argsort(-squares, kind="stable")[:_MOST_NAMED]
     return np.asarray(order[squares[order] >= squares.mean()])
 
 
-def _between_pools(fit: DriftFit) -> Floats:
+def _between_pools(fit: "DriftFit") -> Floats:
     """The residuals as a matrix, without the diagonal, where a population may drift as it likes."""
     count = len(fit.matrix.drift)
     upper = np.zeros((count, count))

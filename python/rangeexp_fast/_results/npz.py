@@ -4,7 +4,6 @@ import os
 import shutil
 import struct
 import sys
-import tempfile
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from rangeexp_fast._base.machine import scratch_directory
+from rangeexp_fast._base.machine import scratch_file
 from rangeexp_fast._sums.blocks import SMALL_BYTES, BlockSums, LazyBlocks, blocks_in_file
 
 _PIECE = 1 << 20
@@ -71,7 +70,7 @@ class Arrays:
                 return self[name]
             if not _CAN_REPLACE_OPEN_FILES:
                 # Blocks that held this file open would keep a new scan from taking its place.
-                copy = tempfile.TemporaryFile(dir=scratch_directory())  # noqa: SIM115
+                copy = scratch_file()
                 blocks = blocks_in_file(copy, 0, shape, dtype)
                 shutil.copyfileobj(member, copy, _PIECE)
                 copy.flush()

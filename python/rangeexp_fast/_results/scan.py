@@ -279,16 +279,16 @@ def save_scan(scan: Scan, directory: PathLike, *, afresh: bool) -> None:
     """``Scan.save``; ``afresh`` also removes the results that were made from this same scan."""
     contents = contents_of(scan)
     with publish(directory, "scan", contents.checksum, add=not afresh) as folder:
-        # With many pairs each of these takes seconds, mostly outside the GIL.
+        # With many pairs these take seconds, mostly outside the GIL; and each waits for the disk.
         writers = {
             folder / FILE_NAME: partial(write_scan, contents),
             folder / "pairs.tsv": partial(write_tsv, scan.pairs),
+            folder / "populations.tsv": partial(write_tsv, scan.population_table),
+            folder / "summary.json": partial(write_json, scan.summary),
         }
         if samples := quality_of(scan).sample_columns():
             writers[folder / "samples.tsv"] = partial(write_tsv, samples)
         write_together(writers)
-        write_tsv(scan.population_table, folder / "populations.tsv")
-        write_json(scan.summary, folder / "summary.json")
 
 
 def require_scan(scan: object, *results: Any) -> None:

@@ -29,7 +29,8 @@ def split_pair(cell: str, longitude_first: bool = True) -> tuple[str, str] | Non
 
 def states_its_order(cell: str) -> tuple[str, str] | None:
     """Longitude and latitude, from ``POINT (115.86 -31.95)`` or ``31.95 S 115.86 E``."""
-    if len(cell) > _LONGEST_PAIR:
+    # Most cells cannot be either, and compiling the patterns would slow the start of a scan.
+    if len(cell) > _LONGEST_PAIR or not ("(" in cell or "E" in cell or "W" in cell):
         return None
     if point := re.fullmatch(_POINT, cell):
         return point[1], point[2]

@@ -1,6 +1,5 @@
 """Adds up the sums of disjoint parts, holding one part in memory at a time."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from rangeexp_fast import _core
 from rangeexp_fast._base.errors import DataError
-from rangeexp_fast._base.machine import scratch_directory
+from rangeexp_fast._base.machine import scratch_directory, scratch_file
 from rangeexp_fast._sums.blocks import BlockSums, blocks_in_file
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
@@ -92,8 +91,7 @@ def _add_full(first: FullSpectra, second: FullSpectra) -> FullSpectra:
 def _add_blocks(
     parts: Iterable[tuple[BlockSums, Sequence[int]]], shape: tuple[int, ...], dtype: np.dtype[Any]
 ) -> BlockSums:
-    directory = scratch_directory()
-    file = tempfile.TemporaryFile(dir=directory)  # noqa: SIM115 (the blocks close it)
+    file = scratch_file()
     total = blocks_in_file(file, 0, shape, dtype)
     try:
         file.truncate(total.nbytes)
@@ -106,7 +104,7 @@ def _add_blocks(
                 file.flush()
     except OSError as error:
         raise DataError(
-            f"{directory}: cannot keep block sums here: {error.strerror};"
+            f"{scratch_directory()}: cannot keep block sums here: {error.strerror};"
             " set TMPDIR to a disk with room"
         ) from error
     return total.settled()
