@@ -1,6 +1,6 @@
 """How far is the fitted origin from the true one, and how often does the 95% region hold it?
 
-Runs both models of ``simulate``. The methods were developed on seeds below 1,000, and never on the
+Runs both models of ``simulate``. The methods were developed on other seeds, and never on the
 scenarios with jumps or a fast axis. Every replicate counts, whether or not its origin would be
 withheld. Exits 1 if the default method misses a target.
 
@@ -26,12 +26,14 @@ from typical_study import FRESH_SEEDS, study
 
 import rangeexp_fast as rx
 
+#: The first 40 of the fresh seeds took part in developing the default method.
+SEEDS = FRESH_SEEDS[40:]
+
 
 class Scenario(NamedTuple):
     """The targets are for the default method. ``of_gls`` bounds its RMSE over that of ``gls``."""
 
     simulate: Callable[..., rx.Simulation]
-    first_seed: int = FRESH_SEEDS[0]
     most_rmse: float = np.inf
     of_gls: float = np.inf
     most_area: float = np.inf
@@ -70,13 +72,11 @@ SCENARIOS = {
     "size-variance": Scenario(
         paper(**_TWELVE_PLACES, size_variance=0.5), of_gls=0.5, coverage=_AT_LEAST
     ),
-    "diamond": Scenario(paper(front="diamond"), 3001, of_gls=1.1, coverage=_AT_LEAST),
-    "round": Scenario(paper(front="round"), 1001, of_gls=1.1, coverage=_AT_LEAST),
-    "round-few-snps": Scenario(
-        paper(front="round", snps=10_000), 2001, of_gls=1.1, coverage=_AT_LEAST
-    ),
-    "two-origins": Scenario(_TWO_ORIGINS, 4001, of_gls=1.1, coverage=_AT_LEAST, clusters="auto"),
-    "two-origins-as-one": Scenario(_TWO_ORIGINS, 4001),
+    "diamond": Scenario(paper(front="diamond"), of_gls=1.1, coverage=_AT_LEAST),
+    "round": Scenario(paper(front="round"), of_gls=1.1, coverage=_AT_LEAST),
+    "round-few-snps": Scenario(paper(front="round", snps=10_000), of_gls=1.1, coverage=_AT_LEAST),
+    "two-origins": Scenario(_TWO_ORIGINS, of_gls=1.1, coverage=_AT_LEAST, clusters="auto"),
+    "two-origins-as-one": Scenario(_TWO_ORIGINS),
 }
 
 
@@ -151,7 +151,7 @@ def run(name: str, replicates: int, methods: list[str], cache: Path | None) -> b
     """Print a row for each method and origin, and say whether the targets are met."""
     scenario = SCENARIOS[name]
     found: dict[tuple[str, int], list[Score]] = {}
-    for seed in range(scenario.first_seed, scenario.first_seed + replicates):
+    for seed in SEEDS[:replicates]:
         for method in methods:
             try:
                 for number, score in enumerate(scores(name, seed, method, cache)):

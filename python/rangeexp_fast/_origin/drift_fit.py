@@ -18,13 +18,13 @@ from rangeexp_fast._origin.routes import Routes
 from rangeexp_fast._origin.wave_model import MIXINGS, front_drift, local_drift
 
 #: A filter on the pooled minor allele frequency hides a share of the drift that each population
-#: has in common with the pooled sample. These are the shares that are tried.
+#: has in common with the pooled sample. These are tried, unless the rare alleles are there.
 FILTERED_SHARES = np.linspace(0, 1, 5)
 _PARAMETERS = 6  # four coefficients, and the origin
 # All entries come of one colonisation, so they are worth fewer independent observations than there
 # are of them. These two set how many, and were chosen for the region's coverage in simulations.
-_WORTH_PER_ENTRY = 0.55
-_WORTH_PER_POOL = 4.0
+_WORTH_PER_ENTRY = 0.44
+_WORTH_PER_POOL = 3.2
 _REML_STEPS = 6
 
 
@@ -45,6 +45,7 @@ class DriftFit:
         self.extent = float(routes.apart.max()) or 1.0
         self._ends = entry_ends(count)
         self._diagonal = entries(np.eye(count))
+        self._filtered_shares = FILTERED_SHARES if matrix.may_be_filtered else np.zeros(1)
         self._row_means = self._ends * (1 - self._diagonal[:, None] / 2) / count
         # A pool's members each have drift of their own, which pooling averages away.
         own = entries(pools.shares @ pools.shares.T)
@@ -109,7 +110,9 @@ class DriftFit:
         for rest, front in zip(self._rests, self._fronts, strict=True):
             projection = rest.T @ rest
             x = front.reshape(-1, len(rest))
-            x = np.concatenate([x, x - (x @ self._row_means / 2) @ self._ends.T]).astype(np.float32)
+            if self.matrix.may_be_filtered:
+                half_hidden = x - (x @ self._row_means / 2) @ self._ends.T
+                x = np.concatenate([x, half_hidden.astype(np.float32)])
             px, py = x @ projection.astype(np.float32), projection @ self._observed
             xx, xy, yy = np.einsum("ci,ci->c", px, x), x @ py, py @ self._observed
             for pool, own in enumerate(own_entries):
@@ -146,7 +149,7 @@ class DriftFit:
         """The sums of squares, for each mixing, by filtered share, shape and candidate."""
         root = np.linalg.cholesky(self._covariance())
         whitener = solve_triangular(root, np.eye(len(root)), lower=True)
-        share = FILTERED_SHARES[:, None, None]
+        share = self._filtered_shares[:, None, None]
         self._squares, self._totals, self._rests = [], [], []
         for fixed, front in zip(self._fixed, self._fronts, strict=True):
             # With little mixing, local drift can be the diagonal over again.
@@ -173,7 +176,7 @@ class DriftFit:
         squares = self._squares[mixing]
         share, shape, candidate = np.unravel_index(squares.argmin(), squares.shape)
         front = self._fronts[mixing][shape, candidate]
-        filtered = front - FILTERED_SHARES[share] * self._ends @ (front @ self._row_means)
+        filtered = front - self._filtered_shares[share] * self._ends @ (front @ self._row_means)
         return np.asarray(np.c_[self._fixed[mixing], filtered])
 
     def _estimate_misfit(self) -> None:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._quality.rare_alleles import has_its_rare_alleles
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._stats.diversity import diversity_terms
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
@@ -31,10 +32,12 @@ class DriftMatrix:
     Attributes:
         drift: −log D, less its least value.
         sampling: The covariance of the entries' sampling errors.
+        may_be_filtered: Whether a filter on allele frequency may have hidden some of the drift.
     """
 
     drift: Floats
     sampling: Floats
+    may_be_filtered: bool
 
     @classmethod
     def of(cls, scan: Scan, members: Integers, pooling: Floats) -> "DriftMatrix":
@@ -59,7 +62,9 @@ class DriftMatrix:
         sampling = _sampling_covariance(pooled, of_samples, shared_snps)
         # A pair with no site in common has a stand-in value, which must count for nothing.
         sampling += np.diag(entries(coverage == 0) * 1.0)
-        return cls(np.log(pooled[0].max() / pooled[0]), sampling)
+        return cls(
+            np.log(pooled[0].max() / pooled[0]), sampling, not has_its_rare_alleles(contents)
+        )
 
 
 def entries(matrices: Floats) -> Floats:

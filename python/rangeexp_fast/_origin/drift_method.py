@@ -17,9 +17,12 @@ from rangeexp_fast._origin.routes import Routes
 from rangeexp_fast._origin.search_area import SearchArea
 from rangeexp_fast._results.scan import Scan
 
-# The weights go from their first values to their second with the signs of migration after the wave.
-_DRIFT_WEIGHTS = (0.4, 1.0)
+# These three go from their first values to their second with the signs of migration after the wave.
+_DRIFT_WEIGHTS = (0.5, 1.0)
 _CLINE_WEIGHTS = (1.0, 0.1)
+# The cline's likelihood has long tails, which keep the region safe but would drag its mean towards
+# the middle of the search area. So where the cline leads, the point is from a sharper density.
+_SHARPENINGS = (3.0, 1.0)
 # The share of its drift that a population has in common with its closest relative: without such
 # migration at most the first of these, and with it at least the second.
 _SHARES_IN_COMMON = (0.6, 0.8)
@@ -62,6 +65,7 @@ class _Posterior:
     log_density: Floats
     disagreement: Floats
     log_likelihood: float
+    migration: float
 
 
 def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _Posterior | None:
@@ -78,14 +82,18 @@ def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _P
         if len(fresh):
             drift.add(fresh)
         by_drift = posterior.interpolated(area, drift.candidates, drift.log_likelihoods())
-        drift_weight, cline_weight = _weights(drift)
+        migration = _signs_of_migration(drift)
+        drift_weight = np.interp(migration, (0, 1), _DRIFT_WEIGHTS)
+        cline_weight = np.interp(migration, (0, 1), _CLINE_WEIGHTS)
         log_density = prior + drift_weight * by_drift + cline_weight * by_cline
         likely = posterior.most_probable(area, log_density, level)
-    return _Posterior(pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood())
+    return _Posterior(
+        pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood(), migration
+    )
 
 
-def _weights(fit: DriftFit) -> tuple[float, float]:
-    """The powers of the likelihoods of shared drift and of the cline, which overlap in part.
+def _signs_of_migration(fit: DriftFit) -> float:
+    """From 0 to 1. It weighs the likelihoods of shared drift and of the cline, which overlap.
 
     Without migration after the wave, what pairs share is largely an accident of who founded whom,
     and the cline leads. Migration smooths those accidents, but bends the cline at the edges of the
@@ -94,11 +102,7 @@ def _weights(fit: DriftFit) -> tuple[float, float]:
     """
     own = np.diag(fit.matrix.drift)
     in_common = (fit.matrix.drift - np.diag(own)).max(axis=1).sum() / max(own.sum(), 1e-30)
-    migration = np.interp(in_common, _SHARES_IN_COMMON, (0, 1)) * fit.support_for_mixing()
-    return (
-        float(np.interp(migration, (0, 1), _DRIFT_WEIGHTS)),
-        float(np.interp(migration, (0, 1), _CLINE_WEIGHTS)),
-    )
+    return float(np.interp(in_common, _SHARES_IN_COMMON, (0, 1)) * fit.support_for_mixing())
 
 
 def _cline_log_likelihood(
@@ -119,7 +123,8 @@ def _cline_log_likelihood(
 
 
 def _summary(fit: _Posterior, area: SearchArea) -> Location:
-    place, distances = posterior.mean_place(area, fit.log_density)
+    sharpening = float(np.interp(fit.migration, (0, 1), _SHARPENINGS))
+    place, distances = posterior.mean_place(area, fit.log_density, sharpening)
     r_squared = posterior.interpolated(area, fit.drift.candidates, fit.drift.r_squared())
     probability = posterior.probabilities(area, fit.log_density)
     surfaces = (posterior.on_grid(area, values) for values in (r_squared, probability))

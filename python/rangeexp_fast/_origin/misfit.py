@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 #: One wave leaves accidents of its own, so no fit is exact, and a test against sampling noise
 #: would reject them all. These limits are above what single waves leave in both simulation models.
-MOST_MISFIT = 0.15
+MOST_MISFIT = 0.18
 DEEPEST_DIVIDE = 0.24
 #: How many times the others' mean square one population's must be, for it to be an outlier.
 OUTLYING_RATIO = 6.0

@@ -11,14 +11,18 @@ from rangeexp_fast._origin.drift_matrix import entries, wishart_covariance
 
 #: As a share of the mean drift. Without it, the finest differences between neighbours, which the
 #: model of the wave describes worst, would have the most weight.
-FINE_STRUCTURE = 0.15
+FINE_STRUCTURE = 0.05
+#: As a share of the mean drift. Drift is measured from the least entry, which is least partly by
+#: chance, so pairs that have no founders in common are about this far above it.
+UNRELATED_DRIFT = 0.05
 #: The radius of a patch, as a share of the greatest distance between populations.
 PATCH_RADIUS = 0.1
 
 
 def accidents_of_the_front(drift: Floats) -> Floats:
     """Chance founder events. Populations that share drift also share these errors."""
-    return wishart_covariance(drift, added=FINE_STRUCTURE * float(np.mean(np.diag(drift))))
+    mean = float(np.mean(np.diag(drift)))
+    return wishart_covariance(drift - UNRELATED_DRIFT * mean, added=FINE_STRUCTURE * mean)
 
 
 def single_populations(drift: Floats) -> Floats:

@@ -93,15 +93,15 @@ def outline(area: SearchArea, log_density: Floats) -> tuple[Floats, ...]:
     return rings.trace(area.grid, np.nan_to_num(on_grid(area, field), nan=3))
 
 
-def mean_place(area: SearchArea, log_density: Floats) -> tuple[Floats, Floats]:
-    """The posterior mean, and its distance from each population.
+def mean_place(area: SearchArea, log_density: Floats, power: float) -> tuple[Floats, Floats]:
+    """The mean of the density raised to this power, and its distance from each population.
 
     In a habitat, or if it falls between pieces of the 95% region, it is moved to the nearest cell
     of that region.
     """
     grid = area.grid
     points = embed(grid.centres(area.cells), grid.geographic)
-    mean = probabilities(area, log_density) @ points
+    mean = probabilities(area, power * log_density) @ points
     away = ((points - mean) ** 2).sum(axis=1)
     inside = most_probable(area, log_density)
     nearest = inside[away[inside].argmin(keepdims=True)]

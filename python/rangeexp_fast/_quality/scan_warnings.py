@@ -8,7 +8,8 @@ from rangeexp_fast._base.errors import Grave, Minor, counted, name_some
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._quality.block_choice import USUAL_BLOCK_BASES, has_small_blocks
 from rangeexp_fast._quality.linkage import neighbours_are_linked
-from rangeexp_fast._quality.polarisation import ENOUGH_SITES, polarisation_warnings
+from rangeexp_fast._quality.polarisation import polarisation_warnings
+from rangeexp_fast._quality.rare_alleles import rare_allele_warnings
 from rangeexp_fast._quality.skipped_records import skipped_record_warnings
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 from rangeexp_fast._sums.contents import ScanContents
@@ -24,28 +25,10 @@ def scan_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
     """The caveats on a scan's sites and blocks."""
     yield from polarisation_warnings(contents, pairs)
     yield from skipped_record_warnings(contents.provenance)
-    # Among reads, a singleton cannot be told from an error.
-    if not contents.provenance.settings.use_reads:
-        yield from _on_rare_alleles(contents.sums)
+    yield from rare_allele_warnings(contents)
     yield from _on_projection(contents.populations, contents.sums, contents.provenance)
     yield from map(Minor, _on_shared_sites(pairs, contents.provenance.settings))
     yield from _on_blocks(contents.sums, contents.provenance, pairs)
-
-
-def _on_rare_alleles(sums: Sums) -> Iterator[str]:
-    # Under neutrality singletons outnumber every other class, and they do by far after growth.
-    sites, counts = sums.frequencies.sum(), sums.minor_counts
-    if sums.samples and sums.samples.calls[1].any() and not sums.samples.calls[2].any():
-        # Without heterozygotes, an allele that one sample carries has two copies.
-        counts = counts[1::2]
-    singletons = counts[0]
-    expected = max(counts[1:].max() / 2, sites / 200)
-    if sites >= ENOUGH_SITES and singletons < expected:
-        yield (
-            f"The data look filtered by minor allele frequency: {singletons:,} of {sites:,}"
-            " polymorphic sites are singletons. Filtering and SNP ascertainment distort ψ;"
-            " scan the calls from before the MAF or MAC filter if you have them."
-        )
 
 
 def _on_projection(populations: Sequence[str], sums: Sums, provenance: Provenance) -> Iterator[str]:

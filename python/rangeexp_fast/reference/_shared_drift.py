@@ -13,8 +13,7 @@ from scipy.special import exp1
 
 from rangeexp_fast._base.types import Floats
 
-_MIXINGS = (0.02, 0.08, 0.16, 0.3)
-_WANDERS = (0.004, 0.02, 0.08)
+_MIXINGS = (0.02, 0.08, 0.14, 0.2)
 _FILTERED_SHARES = (0, 0.25, 0.5, 0.75, 1)
 _NEIGHBOURHOOD = 0.03
 
@@ -30,7 +29,13 @@ def observed_drift(derived: Floats, copies: int) -> Floats:
 
 
 def log_likelihood(
-    origin: Floats, xy: Floats, drift: Floats, sampling: Floats, sizes: Sequence[float]
+    origin: Floats,
+    xy: Floats,
+    drift: Floats,
+    sampling: Floats,
+    sizes: Sequence[float],
+    *,
+    may_be_filtered: bool,
 ) -> float:
     """log L(origin), averaged over the shapes of the wave and the filtered shares."""
     count = len(xy)
@@ -40,15 +45,18 @@ def log_likelihood(
     covariance = sampling + _misfit_covariance(entries, places, drift, sizes)
     whitener = np.linalg.inv(np.linalg.cholesky(covariance))
     observed = whitener @ [drift[entry] for entry in entries]
-    worth = min(0.55 * (len(entries) - 6), 4 * count)
+    worth = min(0.44 * (len(entries) - 6), 3.2 * count)
+    filtered_shares = _FILTERED_SHARES if may_be_filtered else (0,)
 
     by_mixing = []
     for mixing in _MIXINGS:
-        fronts = [_front_drift(places, mixing, wander) for wander in _WANDERS]
         if mixing == _MIXINGS[0]:
+            fronts = [_front_drift(places, mixing, 0.02, wander) for wander in (0.004, 0.02)]
             fronts.append(np.diag([math.hypot(*place) for place in places]))
+        else:
+            fronts = [_front_drift(places, mixing, 0.07, wander) for wander in (0.02, 0.08)]
         likelihoods = []
-        for front, filtered in itertools.product(fronts, _FILTERED_SHARES):
+        for front, filtered in itertools.product(fronts, filtered_shares):
             terms = [
                 (
                     1,
@@ -76,7 +84,7 @@ def _local_drift(apart: float, mixing: float) -> float:
     return float(exp1((apart**2 + _NEIGHBOURHOOD**2) / (4 * mixing**2)))
 
 
-def _front_drift(places: Floats, mixing: float, wander: float) -> Floats:
+def _front_drift(places: Floats, mixing: float, width: float, wander: float) -> Floats:
     """S_ij, summed over eight stages of the way out from an origin at (0, 0)."""
     reach = [math.sqrt(place @ place + 2 * mixing**2) for place in places]
     cuts = [(max(reach) + mixing) * (k / 8) ** 1.5 for k in range(9)]
@@ -84,14 +92,14 @@ def _front_drift(places: Floats, mixing: float, wander: float) -> Floats:
     for (start, end), pair in itertools.product(itertools.pairwise(cuts), np.ndindex(shared.shape)):
         radius, stage = (start + end) / 2, end - start
         blur = math.sqrt(0.3 * mixing**2 + (stage / 5) ** 2)
-        points, variance, riding = [], _NEIGHBOURHOOD**2, 1.0
+        points, variance, riding = [], width**2, 1.0
         for k in pair:
             progress = min(radius / reach[k], 1)
             points.append(progress * places[k])
             variance += (progress * mixing) ** 2 + wander * radius * (1 - progress)
             riding /= 1 + math.exp((radius - reach[k]) / blur)
         meeting = math.exp(-(math.dist(*points) ** 2) / (2 * variance)) / math.sqrt(variance)
-        shared[pair] += stage * riding * _NEIGHBOURHOOD * meeting
+        shared[pair] += stage * riding * width * meeting
     return shared
 
 
@@ -99,8 +107,8 @@ def _misfit_covariance(
     entries: Sequence[tuple[int, ...]], places: Floats, drift: Floats, sizes: Sequence[float]
 ) -> Floats:
     mean = np.mean(np.diag(drift))
-    values, axes = np.linalg.eigh(drift)
-    values = np.maximum(values, 0.02 * np.mean(np.abs(values))) + 0.15 * mean
+    values, axes = np.linalg.eigh(drift - 0.05 * mean)
+    values = np.maximum(values, 0.02 * np.mean(np.abs(values))) + 0.05 * mean
     c = axes @ np.diag(values) @ axes.T
     covariance = np.zeros((len(entries), len(entries)))
     for row, column in np.ndindex(covariance.shape):
