@@ -68,16 +68,23 @@ def test_neither_an_outgroup_nor_the_rare_alleles_are_needed(counts):
     assert fit.region_contains(*SOURCE)
 
 
-def test_the_likelihood_is_that_of_the_plain_twin(counts):
+@pytest.mark.parametrize("filtered", [False, True])
+def test_the_likelihood_is_that_of_the_plain_twin(counts, filtered):
+    if filtered:
+        counts = counts[np.abs(counts[:, ::2].mean(axis=1) / 12 - 0.5) <= 0.45]
     xy, scan = PLACES[::2], wave_scan(counts[:, ::2], PLACES[::2])
     area = OpenArea.of(xy, bounds_around(scan.places), False)
     pools = Pools.of(xy, False)
     matrix = DriftMatrix.of(scan, np.arange(6), pools.shares)
     assert matrix.drift == pytest.approx(twin.observed_drift(counts[:, ::2], 12), abs=1e-9)
     fit = DriftFit(matrix, pools, Routes(area))
-    fit.add(np.array([300, 7000, 7100, 9000, 16_000]))
+    at_source = distance(area.grid.centres(), np.array(SOURCE, float), False).argmin()
+    fit.add(np.array([300, 7000, 7100, 9000, 16_000, at_source]))
+    assert matrix.may_be_filtered == filtered
     expected = [
-        twin.log_likelihood(origin, xy, matrix.drift, matrix.sampling, fit.misfit_sizes)
+        twin.log_likelihood(
+            origin, xy, matrix.drift, matrix.sampling, fit.misfit_sizes, may_be_filtered=filtered
+        )
         for origin in area.grid.centres(fit.candidates)
     ]
     assert np.ptp(expected) > 1
@@ -142,7 +149,7 @@ def test_without_a_verdict_the_default_runs_detect():
 def test_ancestral_alleles_from_one_place_give_no_origin_there(counts):
     genome = np.random.default_rng(0).random(len(counts)) < counts[:, 11] / 12
     scan = wave_scan(np.where(genome[:, None], 12 - counts, counts))
-    assert fitted(scan).withheld == "polarity"
+    assert fitted(scan).withheld == "ancestral-alleles"
     contents = contents_of(scan)
     settings = replace(contents.provenance.settings, ancestral="ref")
     by_ref = rx.Scan(replace(contents, provenance=replace(contents.provenance, settings=settings)))
@@ -160,6 +167,21 @@ def test_a_flagged_population_is_left_out_unless_it_is_kept(counts):
     assert "p11" not in result.origins[0].populations
     assert result._scan_id == contents_of(scan).checksum
     assert "p11" in fitted(scan, method="tdoa", keep_flagged=True).populations
+
+
+@pytest.mark.parametrize("options", [{}, {"clusters": 2}])
+def test_the_sound_few_of_a_poor_study_give_no_origin(options):
+    xy = np.array([(x, y) for y in range(5) for x in range(6)], float)
+    sound = np.array([0, 5, 8, 9, 15, 20, 24, 27, 29])
+    counts, called = np.full((4000, 30), 3), np.full((4000, 30), 6)
+    called[:, sound] = 20
+    counts[:, sound] = drifted(0.02 + np.hypot(*(xy[sound] - 2).T) / 10, snps=4000)
+    scan = scanned(counts, xy, called=called)
+    detection = rx.detect(scan)
+    assert (detection.withheld, len(detection.left_out)) == ("poor-data", 21)
+    for fit in rx.origin(scan, **options).origins:
+        assert (fit.withheld, fit.verdict) == ("no-expansion", detection.verdict)
+        assert detection.verdict in fit.withheld_reason
 
 
 def test_the_origin_keeps_to_the_range(counts, tmp_path):

@@ -81,7 +81,7 @@ def test_the_surface_peaks_at_the_origin(ax):
     assert values.max() == pytest.approx(1, abs=0.1)
 
 
-@pytest.mark.parametrize("withheld", ["no-expansion", "polarity", "misfit", "unlocated"])
+@pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit", "unlocated"])
 def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
     fits = (replace(origin.origins[0], withheld=withheld),)
     plot.origin_map(scan, origin=replace(origin, origins=fits), graphs=rx.graph(scan), ax=ax)

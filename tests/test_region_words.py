@@ -57,7 +57,7 @@ def test_a_region_over_the_date_line_is_one_piece(fit):
     assert words.point == "3°N 178°W"
 
 
-@pytest.mark.parametrize("withheld", ["no-expansion", "polarity", "misfit", "unlocated"])
+@pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit", "unlocated"])
 def test_a_withheld_origin_has_no_place(fit, withheld):
     fit = replace(fit, withheld=withheld)
     said = "\n".join([*headline(fit), *details(fit)])

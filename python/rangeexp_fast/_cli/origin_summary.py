@@ -9,7 +9,7 @@ def headline(fit: OriginFit) -> list[str]:
     """The region in words, or why there is none."""
     whose = f" of {fit.name}" if fit.name else ""
     if fit.withheld:
-        return [f"No origin{whose} is given: {fit._withheld_in_words()}."]
+        return [f"No origin{whose} is given: {fit.withheld_reason}."]
     words = RegionWords(fit)
     condition = "" if fit.verdict == "expansion" else ", if there was an expansion"
     lines = [

@@ -81,7 +81,7 @@ def detect_quietly(
             "scan more sites, or check the sample table and the ancestral alleles"
         )
     sound, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
-    if len(left_out) > _MOST_FLAGGED * len(scan.populations):
+    if mostly_flagged(scan, left_out):
         sound = None
     pairs = _two_copy_pairs(sound) if sound and left_out else whole_pairs
     if not pairs.defined.any():
@@ -156,6 +156,11 @@ def detect_quietly(
         warnings=(*warnings, *scan.warnings),
         _scan_id=contents_of(scan).checksum,
     )
+
+
+def mostly_flagged(scan: Scan, left_out: dict[str, str]) -> bool:
+    """Whether so many populations are flagged that the rest can establish no expansion."""
+    return len(left_out) > _MOST_FLAGGED * len(scan.populations)
 
 
 def _two_copy_pairs(scan: Scan) -> TwoCopyPairs:

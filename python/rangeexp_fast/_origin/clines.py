@@ -11,6 +11,7 @@ import numpy as np
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._results.scan import Scan, contents_of
+from rangeexp_fast._sums.sums import pair_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def psi_cline(scan: Scan, members: Integers) -> Cline:
     """The cline of ψ. Pairs with a defined ψ must connect the members, who are in scan order."""
     count, everyone = len(members), len(scan.populations)
     i, j = np.triu_indices(count, 1)
-    pairs = members[i] * (2 * everyone - members[i] - 3) // 2 + members[j] - 1
+    pairs = pair_numbers(members[i], members[j], everyone)
     defined = np.isfinite(scan.pairs["psi"][pairs])
     i, j, pairs = i[defined], j[defined], pairs[defined]
     psi, shared = scan.pairs["psi"][pairs], scan.pairs["shared"][pairs]

@@ -33,14 +33,14 @@ class Group:
     Attributes:
         members: Their numbers in the scan, rising.
         verdict: That of ``detect`` on the members, if it is known.
-        polarity_matters: Whether ψ points to another source without the ancestral alleles.
+        ancestral_alleles_matter: Whether ψ points to another source without the ancestral alleles.
     """
 
     name: str | None
     scan: Scan
     members: Integers
     verdict: str | None
-    polarity_matters: bool
+    ancestral_alleles_matter: bool
 
     def fit(self, areas: dict[str, SearchArea], method: str, seed: int) -> OriginFit | None:
         """The fit along whichever of these kinds of path suits the data best.
@@ -84,7 +84,7 @@ class Group:
     def _withheld(self, method: str, location: Location) -> Withheld | None:
         reasons: dict[Withheld, bool] = {
             "no-expansion": self.verdict not in (None, "expansion"),
-            "polarity": self.polarity_matters and method != "heterozygosity",
+            "ancestral-alleles": self.ancestral_alleles_matter and method != "heterozygosity",
             "misfit": not location.fits,
             "unlocated": location.unlocated,
         }

@@ -3,9 +3,10 @@
 from typing import Literal
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
-from rangeexp_fast._base.types import Flags, Integers
+from rangeexp_fast._base.types import Integers
 from rangeexp_fast._geography.geometry import count_distinct, normalised
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._origin import clusters
@@ -16,8 +17,8 @@ from rangeexp_fast._stats.principal_coordinates import principal_coordinates
 
 FEWEST_PLACES = 4
 _GIVE_COORDINATES = (
-    "add latitude and longitude (or x and y) columns to the sample table, or give --coords, "
-    "and scan again"
+    "give them with select --coords, or add latitude and longitude (or x and y) columns to the "
+    "sample table and scan again"
 )
 
 
@@ -64,11 +65,8 @@ def usable_populations(scan: Scan, warnings: list[str]) -> tuple[Integers, Place
 def connected(scan: Scan, members: Integers, warnings: list[str]) -> Integers:
     """The largest set of these populations that pairs with a defined ψ join together."""
     linked = np.isfinite(scan.psi[np.ix_(members, members)])
-    largest, unseen = np.zeros(len(members), bool), np.ones(len(members), bool)
-    while unseen.sum() > largest.sum():
-        reached = _reached(linked, int(unseen.argmax()))
-        unseen &= ~reached
-        largest = reached if reached.sum() > largest.sum() else largest
+    _, labels = connected_components(linked, directed=False)
+    largest = labels == np.bincount(labels).argmax()
     if not largest.all():
         warnings.append(
             "left out of the origin fit, with no defined ψ against the other populations: "
@@ -110,14 +108,6 @@ def by_clusters(
     if not labels.any():
         return {None: members}
     return {f"cluster {label + 1}": members[labels == label] for label in np.unique(labels)}
-
-
-def _reached(linked: Flags, start: int) -> Flags:
-    reached = frontier = np.arange(len(linked)) == start
-    while frontier.any():
-        frontier = linked[frontier].any(axis=0) & ~reached
-        reached = reached | frontier
-    return np.asarray(reached)
 
 
 def _names(scan: Scan, populations: Integers) -> str:

@@ -15,6 +15,7 @@ from rangeexp_fast._base.errors import (
     warn,
 )
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._detect.detect import detect_quietly, mostly_flagged
 from rangeexp_fast._detect.result import Detection
 from rangeexp_fast._geography.geometry import count_distinct
 from rangeexp_fast._origin import groups, verdicts
@@ -93,6 +94,11 @@ def origin(
     else:
         grouped = {None: usable}
 
+    # No choice among the populations escapes a fault of the whole study.
+    poor_data = mostly_flagged(scan, left_out)
+    if poor_data and (verdict is None or None not in grouped):
+        verdict = detect_quietly(scan, seed=seed).verdict
+
     fits: list[OriginFit] = []
     failures = []
     for name, members in grouped.items():
@@ -105,7 +111,16 @@ def origin(
                 f"has {count} ({name_some([names[i] for i in among])})"
             )
             continue
-        group, caveats = verdicts.tested_group(name, sound, members, verdict, method, maps, seed)
+        group, caveats = verdicts.tested_group(
+            name,
+            sound,
+            members,
+            verdict,
+            method,
+            maps,
+            seed,
+            test_alone=bool(name) and not poor_data,
+        )
         own_areas = {paths: area.of_populations(among) for paths, area in areas.items()}
         if fit := group.fit(own_areas, method, seed):
             fits.append(fit)

@@ -11,7 +11,7 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.geometry import normalised
 
-Withheld = Literal["no-expansion", "polarity", "misfit", "unlocated"]
+Withheld = Literal["no-expansion", "ancestral-alleles", "misfit", "unlocated"]
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,11 @@ class OriginFit:
         withheld: None if the data support this origin. Otherwise ``xy`` and ``region`` are only
             the best that the model could do, and are not to be reported, because the verdict is
             not ``expansion`` (``"no-expansion"``), the answer depends on which alleles are called
-            ancestral (``"polarity"``), one origin does not fit the data (``"misfit"``), or the
-            region covers most of the search area (``"unlocated"``).
+            ancestral (``"ancestral-alleles"``), one origin does not fit the data (``"misfit"``),
+            or the region covers most of the search area (``"unlocated"``).
         verdict: The verdict of ``detect`` on the members, or None if it is not known.
-        xy: The origin: x and y, or longitude and latitude. For ``"drift"`` it is the mean of
-            ``surface.probability``.
+        xy: The origin: x and y, or longitude and latitude. For ``"drift"`` it is a weighted mean
+            of the most probable places.
         geographic: Whether places are longitude and latitude.
         region: The 95% region as closed rings of such places. Each outline runs anticlockwise
             and is followed by its holes, clockwise. Rings are cut at the date line.
@@ -145,6 +145,21 @@ class OriginFit:
         """The area of the 95% region, in km² on the globe."""
         return sum(rings.signed_area(ring, self.geographic) for ring in self.region)
 
+    @property
+    def withheld_reason(self) -> str | None:
+        """Why there is no origin to report, as a clause. None if there is one."""
+        disagreeing = f"; the populations that disagree most are {name_some(self.disagreeing)}"
+        return {
+            None: None,
+            "no-expansion": f"the verdict is {self.verdict}, not expansion",
+            "ancestral-alleles": (
+                "ψ points to different places with and without the ancestral alleles"
+            ),
+            "misfit": "one origin, spreading outwards, does not fit the data"
+            + (disagreeing if self.disagreeing else ""),
+            "unlocated": "the 95% region covers most of the area that was sampled or searched",
+        }[self.withheld]
+
     def region_contains(self, x: float, y: float) -> bool:
         """Whether the 95% region holds this x and y, or longitude and latitude."""
         place = normalised(np.array([x, y], dtype=np.float64), self.geographic)
@@ -152,15 +167,3 @@ class OriginFit:
             # The date line and the poles are on the rings, but are no boundary.
             place = np.clip(place, (1e-9 - 180, 1e-9 - 90), (180 - 1e-9, 90 - 1e-9))
         return rings.encloses(self.region, *place)
-
-    def _withheld_in_words(self) -> str:
-        """Why there is no origin to report, as a clause. Empty if there is one."""
-        disagreeing = f"; the populations that disagree most are {name_some(self.disagreeing)}"
-        return {
-            None: "",
-            "no-expansion": f"the verdict is {self.verdict}, not expansion",
-            "polarity": "ψ points to different places with and without the ancestral alleles",
-            "misfit": "one origin, spreading outwards, does not fit the data"
-            + (disagreeing if self.disagreeing else ""),
-            "unlocated": "the 95% region covers most of the area that was sampled or searched",
-        }[self.withheld]

@@ -21,6 +21,7 @@ def json_record(fit: OriginFit) -> dict[str, Any]:
     return {
         **with_region(fit),
         "withheld": fit.withheld,
+        "withheld_reason": fit.withheld_reason,
         "verdict": fit.verdict,
         "misfit": fit.misfit,
         "disagreeing": fit.disagreeing,

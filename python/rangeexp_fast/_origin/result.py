@@ -66,7 +66,7 @@ class OriginResult:
         def finding(fit: OriginFit) -> str:
             whose = f" of {fit.name}" if fit.name else ""
             if fit.withheld:
-                return f"No origin{whose} is given: {fit._withheld_in_words()}."
+                return f"No origin{whose} is given: {fit.withheld_reason}."
             area = np.format_float_positional(fit.region_area, 2, fractional=False, trim="-")
             unit = "km²" if fit.geographic else "square units"
             return f"The origin{whose} is within a 95% region of {area} {unit}."

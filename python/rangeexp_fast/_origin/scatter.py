@@ -70,7 +70,7 @@ class ScatterModel:
         self._contrasts = np.linalg.qr(np.eye(count, count - 1) - 1 / count)[0]
         points = principal_coordinates(fst)
         contrasted = self._contrasts.T @ points
-        self._kinship = _unit(_unit(contrasted @ contrasted.T) + _FLOOR * np.eye(count - 1))
+        self._shared_drift = _unit(_unit(contrasted @ contrasted.T) + _FLOOR * np.eye(count - 1))
         from_centre = (points**2).sum(axis=1)
         mean_fst = from_centre + from_centre.mean()
         self._own_drift = _unit(self._independent(mean_fst + 1e-12))
@@ -87,7 +87,9 @@ class ScatterModel:
         largest = 10 * max(self._spread, sampling)
         sizes = np.r_[0, np.geomspace(sampling / 100, largest, _MISFIT_SIZES)]
         unfitted = max(len(distances) - FITTED_PARAMETERS, 1) / (len(distances) - 1)
-        shared, uneven = (self._unsampled @ m @ self._unsampled.T for m in (self._kinship, routes))
+        shared, uneven = (
+            self._unsampled @ m @ self._unsampled.T for m in (self._shared_drift, routes)
+        )
         data = self._unsampled @ self._contrasts.T @ np.c_[distances, self._cline.values]
 
         def likeliest(share: float) -> tuple[float, float, float]:
@@ -102,7 +104,7 @@ class ScatterModel:
             return deviance.min(), share, sizes[deviance.argmin()]
 
         _, share, size = min(map(likeliest, _SHARED_DRIFT_SHARES))
-        misfit = share * self._kinship + (1 - share) * routes
+        misfit = share * self._shared_drift + (1 - share) * routes
         # The expansion itself sets distant populations apart. Weights that knew the covariance
         # of relatives would discount the cline as shared drift, and chase local admixture.
         weighted_by = self._sampling + size * (share * self._own_drift + (1 - share) * routes)
@@ -122,13 +124,13 @@ class ScatterModel:
         The raw matrix is too noisy to invert, and is singular with more populations than blocks.
         """
         noise = self._cline.noise
-        floor = 1e-9 * self._spread * np.eye(len(self._kinship))
+        floor = 1e-9 * self._spread * np.eye(len(self._shared_drift))
         if len(noise) < 2 or not noise.any():
             return floor
         variances = (noise**2).sum(axis=0)
         own = self._independent(variances + variances.mean() * max(_FLOOR, 2 / len(noise)))
         contrasted = noise @ self._contrasts
-        own, towards = _unit(own), self._kinship - _unit(own)
+        own, towards = _unit(own), self._shared_drift - _unit(own)
         excess = _unit(contrasted.T @ contrasted) - own
         share = np.clip(np.vdot(excess, towards) / (np.vdot(towards, towards) + 1e-12), 0, 1)
         return np.asarray((own + share * towards) * variances.sum() / len(own) + floor)

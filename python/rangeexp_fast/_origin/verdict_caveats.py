@@ -2,8 +2,10 @@
 
 import json
 from pathlib import Path
+from typing import get_args
 
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._detect.result import Verdict
 
 _ANY_DATA = "the fit returns a point for any data"
 _CAVEATS = {
@@ -21,7 +23,7 @@ _CAVEATS = {
         "its verdict as verdict=)"
     ),
 }
-VERDICTS = tuple(verdict for verdict in _CAVEATS if verdict)
+VERDICTS: tuple[str, ...] = get_args(Verdict)
 
 
 def saved_verdict(directory: PathLike) -> str | None:

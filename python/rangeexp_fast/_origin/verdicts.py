@@ -36,10 +36,15 @@ def tested_group(
     method: str,
     maps: UserMaps,
     seed: int,
+    *,
+    test_alone: bool,
 ) -> tuple[Group, list[str]]:
-    """The group with its verdict, and warnings. ``verdict`` is that of the whole scan."""
+    """The group with its verdict, and warnings.
+
+    ``verdict`` is that of the whole scan, which the group takes unless it is to be tested alone.
+    """
     own = selected(scan, members) if name else scan
-    if name or (verdict is None and method == "drift"):
+    if test_alone or (verdict is None and method == "drift"):
         verdict = detect_quietly(own, range=maps.range, keep_flagged=True, seed=seed).verdict
     elif verdict is None and asymmetry.global_test(own, seed=seed).p_value > asymmetry.LEVEL:
         verdict = "no-signal"

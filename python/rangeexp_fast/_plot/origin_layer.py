@@ -24,7 +24,7 @@ _SHADED_CELLS = 400
 _FAINTEST = 0.004
 _WITHHELD = {
     "no-expansion": "no expansion established",
-    "polarity": "it hangs on the ancestral alleles",
+    "ancestral-alleles": "it hangs on the ancestral alleles",
     "misfit": "one origin does not fit",
     "unlocated": "not located",
 }
