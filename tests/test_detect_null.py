@@ -7,7 +7,7 @@ from scipy.sparse.linalg import spsolve
 
 import rangeexp_fast as rx
 from rangeexp_fast._detect.coalescence import Demes, Lattice
-from rangeexp_fast._detect.map_habitat import demes_of_map
+from rangeexp_fast._detect.map_demes import demes_of_map
 from rangeexp_fast._detect.rectangles import flattened, is_narrow, rectangles
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid
@@ -22,7 +22,7 @@ def grid(width, height):
 
 def largest_ratio(demes, fst):
     apart = np.nonzero(demes.sampled[:, None] != demes.sampled)
-    fst, psi = demes.expected(demes.migration_for(fst, apart), rough=True)
+    fst, psi = demes.expected(demes.migration_for(fst, apart), unpolarised=True)
     return (psi.sum(axis=0) / fst.sum(axis=0)).max()
 
 
@@ -64,11 +64,11 @@ def test_expectations_match_the_simulator(width, height, migration):
 
 def test_subdivided_demes_stand_for_a_finer_grid():
     places = np.array([[0, 0], [0, 1], [1, 1], [2, 2]])
-    fine = Demes("", grid(21, 21), places * 10 @ [21, 1]).expected(0.5, rough=True)
+    fine = Demes("", grid(21, 21), places * 10 @ [21, 1]).expected(0.5, unpolarised=True)
     coarse = Demes("", grid(7, 7), places * 3 @ [7, 1], 3, np.array([4, 2, 1, 4]))
     undivided = Demes("", coarse.lattice, coarse.sampled)
     error, error_undivided = (
-        np.abs(np.subtract(demes.expected(0.5, rough=True), fine)).max()
+        np.abs(np.subtract(demes.expected(0.5, unpolarised=True), fine)).max()
         for demes in (coarse, undivided)
     )
     assert error < error_undivided / 3
@@ -78,7 +78,7 @@ def test_subdivided_demes_stand_for_a_finer_grid():
 def test_migration_is_calibrated_to_fst(target):
     pairs = np.triu_indices(3, 1)
     for demes in rectangles(rx.Places([[0, 0], [5, 0.5], [10, 0]])):
-        fst, _ = demes.expected(demes.migration_for(target, pairs), rough=True)
+        fst, _ = demes.expected(demes.migration_for(target, pairs), unpolarised=True)
         assert fst[pairs].mean() == pytest.approx(target, rel=0.02)
 
 
@@ -101,7 +101,7 @@ def test_a_margin_is_named_for_the_side_it_is_on():
     xy = np.array([[x, y] for x in range(3) for y in range(5)], float)
     habitats = {demes.name: demes for demes in rectangles(rx.Places(xy))}
     for bearing, source in {"north": [1, 4], "west": [0, 2], "southeast": [2, 0]}.items():
-        _, psi = habitats[f"rectangle that goes on to the {bearing}"].expected(1, rough=True)
+        _, psi = habitats[f"rectangle that goes on to the {bearing}"].expected(1, unpolarised=True)
         assert xy[psi.sum(axis=0).argmax()].tolist() == source
 
 
@@ -128,7 +128,7 @@ def test_a_large_map_keeps_detail_near_the_samples_and_the_mass_beyond():
     demes = on_map(np.ones((400, 400), bool), xy)
     assert len(demes.lattice.sizes) <= 300
     assert len(set(demes.sampled)) == 9
-    assert demes.expected(1, rough=True)[1].sum(axis=0).argmax() == 8
+    assert demes.expected(1, unpolarised=True)[1].sum(axis=0).argmax() == 8
 
 
 def test_a_diagonal_river_is_a_line_and_sampled_islands_are_joined():

@@ -192,7 +192,7 @@ def test_the_origin_keeps_to_the_range(counts, tmp_path):
     )
     (fit,) = result.origins
     assert fit.xy == pytest.approx(SOURCE, abs=1.5)
-    assert fit.paths == "habitat"
+    assert fit.paths == "map"
     assert np.isnan(fit.surface.probability).mean() == pytest.approx(6 / 144, abs=0.01)
     assert result.options["range"] == str(tmp_path / "range.asc")
 

@@ -9,7 +9,7 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._detect.blocks import denominators, psi_blocks, towards_others
 from rangeexp_fast._results.scan import Scan
 
-LEVEL = 0.05
+SIGNIFICANCE = 0.05
 DRAWS = 9_999
 # With fewer blocks there are too few patterns of signs for a small p-value.
 _FEWEST_TO_FLIP = 10
@@ -23,7 +23,7 @@ class GlobalTest(NamedTuple):
 
 
 def global_test(scan: Scan, *, seed: int = 0) -> GlobalTest:
-    """Test whether any population's ψ sum differs from 0. Reject at ``p_value <= LEVEL``."""
+    """Test whether any population's ψ sum differs from 0. Reject at ``p_value <= SIGNIFICANCE``."""
     populations = len(scan.populations)
     pairs, total = np.triu_indices(populations, 1), denominators(scan)
     scores = np.array(

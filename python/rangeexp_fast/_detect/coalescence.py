@@ -137,12 +137,12 @@ class Demes:
         """Whether each pair of populations is in two demes."""
         return np.asarray(self.sampled[pairs[0]] != self.sampled[pairs[1]])
 
-    def expected(self, migration: float, *, rough: bool = False) -> tuple[Floats, Floats]:
+    def expected(self, migration: float, *, unpolarised: bool = False) -> tuple[Floats, Floats]:
         """Hudson's F_ST and ψ between every two populations.
 
-        The `rough` ψ takes A to be proportional to T(i, i), and is exactly unpolarised ψ. As an
-        estimate of ψ it is far cheaper, right as F_ST goes to 0, and otherwise too low, most of
-        all in narrow habitats.
+        Unpolarised ψ is what ψ would be if A were proportional to T(i, i). As an estimate of ψ it
+        is far cheaper, right as F_ST goes to 0, and otherwise too low, most of all in narrow
+        habitats.
         """
         lingering = np.log(self.subdivision) / (4 * np.pi)
         # The chance that two lineages leave their small deme without coalescing.
@@ -152,7 +152,7 @@ class Demes:
         within = escape * np.diag(between)[:, None]
         fst = 1 - (within + within.T) / (2 * between)
         np.fill_diagonal(fst, 0)
-        if not rough:
+        if not unpolarised:
             within = within - escape * self.lattice.triple_times(
                 migration + lingering, self.sampled
             )
@@ -163,7 +163,7 @@ class Demes:
         migration = (1 - fst) / fst / 3
         for _ in range(50):
             # The odds of F_ST are nearly inversely proportional to migration.
-            found = float(self.expected(migration, rough=True)[0][pairs].mean())
+            found = float(self.expected(migration, unpolarised=True)[0][pairs].mean())
             excess = found / (1 - found) / (fst / (1 - fst))
             if abs(excess - 1) < _FST_TOLERANCE:
                 break

@@ -6,11 +6,11 @@ from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
 from rangeexp_fast._base.errors import DataError, warn
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import PathLike
-from rangeexp_fast._detect.asymmetry import LEVEL, GlobalTest, global_test
+from rangeexp_fast._detect.asymmetry import SIGNIFICANCE, GlobalTest, global_test
 from rangeexp_fast._detect.edges import TOO_FEW_SNPS, EquilibriumTest, has_too_few_snps
 from rangeexp_fast._detect.equilibrium import Null
 from rangeexp_fast._detect.evidence import Evidence, check_ancestral_alleles, weigh_evidence
-from rangeexp_fast._detect.habitats import Maps
+from rangeexp_fast._detect.null_habitats import Maps
 from rangeexp_fast._detect.result import Detection, Verdict
 from rangeexp_fast._detect.withheld import TESTED, UntestableError, Withheld
 from rangeexp_fast._geography.habitat import habitat_option
@@ -113,7 +113,7 @@ def detect_quietly(
         warnings.append(left_out_warning(left_out))
 
     verdict: Verdict = "edge-effects-possible" if withheld else "expansion"
-    if first.p_value > LEVEL:
+    if first.p_value > SIGNIFICANCE:
         verdict = "no-signal"
         withheld = withheld if sound is None else _too_little_to_see(tested, pairs, first)
     explanation = _explanation(verdict, withheld, unpolarised=contents.sums.unpolarised)

@@ -8,7 +8,7 @@ from rangeexp_fast._base.errors import UsageError, name_some
 from rangeexp_fast._base.types import Flags
 from rangeexp_fast._detect.contrasts import Contrasts
 from rangeexp_fast._detect.equilibrium import Equilibrium, Null, against
-from rangeexp_fast._detect.habitats import Maps, habitat_sets
+from rangeexp_fast._detect.null_habitats import Maps, habitat_sets
 from rangeexp_fast._detect.ratios import Ratios
 from rangeexp_fast._detect.rectangles import flattened
 from rangeexp_fast._detect.withheld import UntestableError, Withheld

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rangeexp_fast._base.types import Flags, Floats, Integers
-from rangeexp_fast._detect.asymmetry import DRAWS, LEVEL
+from rangeexp_fast._detect.asymmetry import DRAWS, SIGNIFICANCE
 from rangeexp_fast._detect.coalescence import Demes
 from rangeexp_fast._detect.ratios import Ratios
 
@@ -35,7 +35,7 @@ class Equilibrium:
 
     def expected(self, *, unpolarised: bool) -> tuple[Floats, Floats]:
         """Each pair's ψ and F_ST."""
-        fst, psi = self.demes.expected(self._migration, rough=unpolarised)
+        fst, psi = self.demes.expected(self._migration, unpolarised=unpolarised)
         return self._scale * psi[self._members], self._scale * fst[self._members]
 
 
@@ -66,7 +66,7 @@ class Null:
 
     @property
     def critical_value(self) -> float:
-        return float(np.quantile(self.statistics, 1 - LEVEL))
+        return float(np.quantile(self.statistics, 1 - SIGNIFICANCE))
 
 
 def against(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rangeexp_fast._detect.asymmetry import LEVEL
+from rangeexp_fast._detect.asymmetry import SIGNIFICANCE
 from rangeexp_fast._detect.edges import EquilibriumTest, Outcome
 from rangeexp_fast._detect.withheld import UntestableError, Withheld
 from rangeexp_fast._results.scan import Scan, contents_of
@@ -37,12 +37,12 @@ def weigh_evidence(test: EquilibriumTest, scan: Scan, pairs: TwoCopyPairs) -> Ev
         UntestableError: There are too few populations to do without one.
     """
     whole = weakest = _run(test, scan, pairs)
-    if whole.p_value > LEVEL:
+    if whole.p_value > SIGNIFICANCE:
         return Evidence(whole, whole, Withheld("equilibrium-fits", _EQUILIBRIUM_FITS))
     most_needed = whole.ratios.most_needed(whole.nulls[0].limits)
     for population in dict.fromkeys([whole.ratios.source, most_needed]):
         outcome = _run(test, scan, pairs, population)
-        if outcome.p_value > LEVEL:
+        if outcome.p_value > SIGNIFICANCE:
             reason = (
                 f"without {test.names[population]} a stable range could cause as much, and one "
                 "population can stand out through its size, isolation, admixture or poor "

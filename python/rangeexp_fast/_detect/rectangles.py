@@ -106,9 +106,9 @@ def _with_margins(shape: str, points: Floats, cells: Integers) -> Iterator[Demes
         along, across = _widths(length, end * length), _widths(width, side * length)
         lattice = _lattice(along, across)
         # A margin on the opposite side is the same lattice with the samples mirrored.
-        for way in product((1, -1) if end else (0,), (1, -1)[:width] if side else (0,)):
-            sampled = np.where(np.less(way, 0), last - cells, cells) @ [len(across), 1]
-            east, north = axes @ way
+        for direction in product((1, -1) if end else (0,), (1, -1)[:width] if side else (0,)):
+            sampled = np.where(np.less(direction, 0), last - cells, cells) @ [len(across), 1]
+            east, north = axes @ direction
             bearing = _COMPASS[round(np.arctan2(north, east) / (np.pi / 4)) % 8]
             extent = f"goes on to the {bearing}" if width > 1 or not side else "goes on to one side"
             name = f"{shape} that {extent if end or side else 'ends at the samples'}"

@@ -96,8 +96,8 @@ class Detection:
 
     def save(self, directory: PathLike) -> None:
         """Write ``detect.json``: every attribute but ``pairs`` and ``null_statistics``."""
-        left_out = ("pairs", "null_statistics", "_scan_id")
-        record = {k: v for k, v in vars(self).items() if k not in left_out}
+        python_only = ("pairs", "null_statistics", "_scan_id")
+        record = {k: v for k, v in vars(self).items() if k not in python_only}
         rows = zip(*(column.tolist() for column in self.habitats.values()), strict=True)
         record["habitats"] = [dict(zip(self.habitats, row, strict=True)) for row in rows]
         with publish_step(directory, "detect", self._scan_id) as staging:

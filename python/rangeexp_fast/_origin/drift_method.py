@@ -119,7 +119,7 @@ def _cline_log_likelihood(
     loss = region.allowed_loss(estimate, area, np.random.default_rng(seed))
     excess = region.excess_squares(estimate.optimum, loss).flat[area.cells]
     power = estimate.scatter.freedom / 2 + 1
-    return np.asarray(-power * np.log1p(excess * ((1 - region.LEVEL) ** (-1 / power) - 1)))
+    return np.asarray(-power * np.log1p(excess * ((1 - region.COVERAGE) ** (-1 / power) - 1)))
 
 
 def _summary(fit: _Posterior, area: SearchArea) -> Location:

@@ -87,7 +87,7 @@ class OriginFit:
             unless the method is ``"drift"``.
         disagreeing: The members that do not fit one origin, the worst first.
         paths: What distances are measured along: ``"straight"`` lines or great circles, or the
-            shortest paths over ``"land"``, by ``"sea"`` or through the user's ``"habitat"``.
+            shortest paths over ``"land"``, by ``"sea"`` or within the user's ``"map"``.
         paths_compared: If straight lines and paths over land were both tried, the log-likelihood
             of each, less that of the better. Otherwise empty.
         founder_effect: From the weighted slope of ψ on distance from this origin; None if that

@@ -8,7 +8,7 @@ from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.geometry import embed
 from rangeexp_fast._geography.places import to_degrees
-from rangeexp_fast._origin.region import LEVEL, relative_cell_areas
+from rangeexp_fast._origin.region import COVERAGE, relative_cell_areas
 from rangeexp_fast._origin.search_area import HabitatArea, OpenArea, SearchArea
 
 # The prior is flat this near to a population, and then fades over the second distance. Both are
@@ -63,7 +63,7 @@ def probabilities(area: SearchArea, log_density: Floats) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def most_probable(area: SearchArea, log_density: Floats, level: float = LEVEL) -> Integers:
+def most_probable(area: SearchArea, log_density: Floats, level: float = COVERAGE) -> Integers:
     """The candidates of highest density that together hold this much probability."""
     order = np.argsort(-log_density, kind="stable")
     held = np.cumsum(probabilities(area, log_density)[order])

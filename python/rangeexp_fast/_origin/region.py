@@ -9,7 +9,7 @@ from rangeexp_fast._origin.estimators import Estimate
 from rangeexp_fast._origin.search import Objective, Optimum
 from rangeexp_fast._origin.search_area import OpenArea, SearchArea
 
-LEVEL = 0.95
+COVERAGE = 0.95
 _REPLICATES = 2000
 _RIVALS = 1200
 _MOST_ZOOMS = 4
@@ -27,7 +27,7 @@ def allowed_loss(estimate: Estimate, area: SearchArea, random: np.random.Generat
     rivals = objective.directions(_rival_distances(area, optimum, random))
     truth = np.maximum(targets @ direction, 0)
     best = np.maximum((targets @ rivals.T).max(axis=1), truth)
-    return float(np.quantile(best**2 - truth**2, LEVEL))
+    return float(np.quantile(best**2 - truth**2, COVERAGE))
 
 
 def _rival_distances(area: SearchArea, optimum: Optimum, random: np.random.Generator) -> Floats:
@@ -63,7 +63,7 @@ def cell_probabilities(optimum: Optimum, area: SearchArea, loss: float) -> Float
 
     It is scaled so that the outline of the region is where a normal's own 95% region would end.
     """
-    weights = (1 - LEVEL) ** excess_squares(optimum, loss) * relative_cell_areas(area.grid)
+    weights = (1 - COVERAGE) ** excess_squares(optimum, loss) * relative_cell_areas(area.grid)
     return np.asarray(weights / np.nansum(weights))
 
 

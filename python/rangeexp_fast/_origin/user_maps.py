@@ -37,7 +37,7 @@ class UserMaps:
                 range=self.range,
                 suitability_cost=self.suitability_cost,
             )
-            paths = str(self.habitat) if self.habitat in ("land", "sea") else "habitat"
+            paths = str(self.habitat) if self.habitat in ("land", "sea") else "map"
             return {paths: area}, {paths: caveats}
         bounds = limits or bounds_around(places)
         areas: dict[str, SearchArea] = {

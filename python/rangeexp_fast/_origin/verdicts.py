@@ -46,7 +46,7 @@ def tested_group(
     own = selected(scan, members) if name else scan
     if test_alone or (verdict is None and method == "drift"):
         verdict = detect_quietly(own, range=maps.range, keep_flagged=True, seed=seed).verdict
-    elif verdict is None and asymmetry.global_test(own, seed=seed).p_value > asymmetry.LEVEL:
+    elif verdict is None and asymmetry.global_test(own, seed=seed).p_value > asymmetry.SIGNIFICANCE:
         verdict = "no-signal"
     warnings: list[str] = [Grave(warning) for warning in verdict_warnings(verdict)]
 

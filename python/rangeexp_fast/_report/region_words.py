@@ -18,7 +18,7 @@ from rangeexp_fast._origin.origin_fit import OriginFit
 _OUTLINE_POINTS = 400
 _NAMED = 3
 _CLEAR_LEAD = 2
-_PATHS = {"land": "over land", "sea": "by sea", "habitat": "within the map given"}
+_PATHS = {"land": "over land", "sea": "by sea", "map": "within the map given"}
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from rangeexp_fast._base.errors import DataError, name_some
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._detect.abundant_centre import shrinking_in_map
 from rangeexp_fast._detect.coalescence import Demes
-from rangeexp_fast._detect.map_habitat import demes_of_map
+from rangeexp_fast._detect.map_demes import demes_of_map
 from rangeexp_fast._detect.rectangles import abundant_centres, is_narrow, rectangles
-from rangeexp_fast._geography.geometry import distance
+from rangeexp_fast._geography.geometry import greatest_distance
 from rangeexp_fast._geography.habitat import load_habitat, load_range
 from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.places import Places
@@ -65,7 +65,7 @@ def _demes_of(
             f"{kind} {path}: no population is on this map; it must use the scan's "
             f"{' and '.join(places.axes)}"
         )
-    extent = distance(places.xy[:, None], places.xy, places.geographic).max()
+    extent = greatest_distance(places.xy, places.geographic)
     near = max(loaded.grid.cell_height, _NEAR_HABITAT * extent)
     if far := [names[i] for i in np.flatnonzero(loaded.snap(places.xy)[1] > near)]:
         warnings.append(
