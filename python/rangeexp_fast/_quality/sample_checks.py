@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._stats.significance import ratio
 from rangeexp_fast._sums.sample_sums import SampleSums
 
@@ -41,7 +41,7 @@ class SampleChecks:
 
     def total(self, values: Floats | Flags) -> Floats:
         """By population: the sum of its samples' values."""
-        return np.asarray(np.bincount(self.sums.populations, values, len(self.expected)), float)
+        return np.asarray(np.bincount(self._populations, values, len(self.expected)), float)
 
     @cached_property
     def call_rate(self) -> Floats:
@@ -54,7 +54,7 @@ class SampleChecks:
     @cached_property
     def sizes(self) -> Floats:
         """By population: its samples."""
-        return self.total(np.ones(len(self.sums.populations)))
+        return self.total(np.ones(len(self._populations)))
 
     @cached_property
     def members(self) -> Floats:
@@ -70,7 +70,7 @@ class SampleChecks:
     def excess(self) -> Floats:
         """For a mixed sample, its heterozygosity over what its population leads one to expect;
         for any other, 0."""
-        populations, sites = self.sums.populations, self.sums.calls[1]
+        populations, sites = self._populations, self.sums.calls[1]
         over_median = max(_OVER_MEDIAN, 1 + _SPREADS * self._spread) * self._median
         limit = np.maximum(over_median, _OVER_OUTBRED * self._outbred)[populations]
         beyond = self.sums.calls[2] - limit * sites > _STANDARD_ERRORS * np.sqrt(limit * sites + 1)
@@ -80,7 +80,7 @@ class SampleChecks:
     @cached_property
     def without_heterozygotes(self) -> Flags:
         """Inbred or pseudo-haploid. True haploids have no call of two copies, and are sound."""
-        populations = self.sums.populations
+        populations = self._populations
         least = np.fmax(_OF_POPULATION * self.expected, _OF_DIVERGENCE * self.divergence)
         due = np.fmax(self.expected, self.divergence)[populations] * self.sums.calls[1]
         lacking = (self.heterozygosity < least[populations]) & (due >= _FEWEST_EXPECTED)
@@ -93,7 +93,7 @@ class SampleChecks:
     def uneven_reads(self) -> Flags:
         """Whether the reads of the two alleles are too often too uneven for one diploid."""
         if self.sums.reads is None:
-            return np.zeros(len(self.sums.populations), bool)
+            return np.zeros(len(self._populations), bool)
         deep, uneven = self.sums.reads[2:]
         return np.asarray((deep >= _FEWEST_DEEP) & (uneven > _UNEVEN_SHARE * deep))
 
@@ -101,14 +101,19 @@ class SampleChecks:
     def calls_without_reads(self) -> Flags:
         """Whether more than a few of its calls are of REF alone, with a depth of 0."""
         if self.sums.reads is None:
-            return np.zeros(len(self.sums.populations), bool)
+            return np.zeros(len(self._populations), bool)
         return np.asarray(self.sums.reads[1] > _UNSUPPORTED_SHARE * self.sums.reads[0])
+
+    @cached_property
+    def _populations(self) -> Integers:
+        """Each sample's population, in the width that numpy indexes by without converting."""
+        return self.sums.populations.astype(np.int64)
 
     @cached_property
     def _median(self) -> Floats:
         """By population: its samples' median heterozygosity, or the lower of the middle two."""
         # One sort orders by population and then by heterozygosity, with the undefined ones last.
-        keys = np.sort(2.0 * self.sums.populations + np.nan_to_num(self.heterozygosity, nan=1.5))
+        keys = np.sort(2.0 * self._populations + np.nan_to_num(self.heterozygosity, nan=1.5))
         middle = np.cumsum(self.sizes) - self.sizes + np.maximum(self.members - 1, 0) // 2
         return np.where(
             self.members > 0, keys[middle.astype(int).clip(max=len(keys) - 1)] % 2, np.nan
@@ -118,7 +123,7 @@ class SampleChecks:
     def _spread(self) -> float:
         """The standard deviation of heterozygosity over its population's median, estimated from
         the median deviation. It is large where the genome scanned has few independent loci."""
-        relative = ratio(self.heterozygosity, self._median[self.sums.populations])
+        relative = ratio(self.heterozygosity, self._median[self._populations])
         deviations = np.sort(np.abs(relative[~np.isnan(relative)] - 1))
         return 1.4826 * float(deviations[(len(deviations) - 1) // 2]) if len(deviations) else 0
 

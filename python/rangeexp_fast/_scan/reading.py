@@ -135,7 +135,11 @@ def _add_by_sample(
 ) -> None:
     """Add ``rows``, which have a value for each of the source's samples, to its members' sums."""
     is_member = (source.groups >= 0) & (source.groups < populations)
-    for sums, values in zip(total, rows.reshape(len(total), -1), strict=True):
+    rows = rows.reshape(len(total), -1)
+    if is_member.all() and np.array_equal(source.columns, np.arange(total.shape[1])):
+        total += rows
+        return
+    for sums, values in zip(total, rows, strict=True):
         sums[source.columns] += values[is_member]
 
 

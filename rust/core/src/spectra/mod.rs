@@ -329,7 +329,8 @@ impl Spectra {
     /// For each block and each pair, the four terms of F_ST, if they were kept. They only serve to
     /// measure noise, for which single precision is plenty.
     pub fn diversity(&self) -> Result<Vec<f32>> {
-        let mut values = Vec::new();
+        let each_block = 4 * self.shape.pairs() * usize::from(self.shape.diversity_blocks);
+        let mut values = Vec::with_capacity(each_block * self.layout.keys.len());
         for block in 0..self.layout.keys.len() {
             for (_, blocks) in &self.stripes {
                 values.extend(

@@ -48,8 +48,20 @@ pub fn decode(
     let column = |s: usize| &text[starts[s] as usize..starts[s + 1] as usize - 1];
     for (word, starts) in starts[..samples].chunks(CELLS).enumerate() {
         let mut heads = [u32::from_le_bytes(FILLER); CELLS];
-        for (head, &start) in heads.iter_mut().zip(starts) {
-            *head = four_bytes(text, start as usize);
+        match <&[u32; CELLS]>::try_from(starts) {
+            // All but the last word have a fixed length and no column at the very end.
+            Ok(starts) if starts[CELLS - 1] as usize + 4 <= text.len() => {
+                for (head, &start) in heads.iter_mut().zip(starts) {
+                    *head = u32::from_le_bytes(
+                        text[start as usize..start as usize + 4].as_chunks().0[0],
+                    );
+                }
+            }
+            _ => {
+                for (head, &start) in heads.iter_mut().zip(starts) {
+                    *head = four_bytes(text, start as usize);
+                }
+            }
         }
         heads.iter_mut().for_each(|head| *head = as_diploid(*head));
         let cells = kernel.text(bytemuck::cast_ref(&heads), phased);
@@ -131,28 +143,20 @@ impl Columns {
         let mut last = [0; 64];
         last[..rest.len()].copy_from_slice(rest);
         let mut found = 1;
-        for index in 0..=whole.len() {
-            let bytes = whole.get(index).unwrap_or(&last);
-            let mut tabs = kernel.find(bytes, b'\t');
-            let next = found + tabs.count_ones() as usize;
-            // Four at a time, wanted or not: a loop over single bits would be mispredicted.
-            for four in self.starts[found..][..64].as_chunks_mut::<4>().0 {
-                for start in four {
-                    *start = 64 * index as u32 + tabs.trailing_zeros() + 1;
-                    tabs &= tabs.wrapping_sub(1);
-                }
-                if tabs == 0 {
-                    break;
-                }
-            }
-            found = next;
+        for (bytes, first) in whole.iter().zip((1..).step_by(64)) {
+            found += starts_after(kernel.find(bytes, b'\t'), first, &mut self.starts[found..]);
             if found > samples {
                 return false;
-            } else if colons {
-                self.colons.push(kernel.find(bytes, b':'));
             }
         }
-        self.colons.extend([0; 2]);
+        let first = 64 * whole.len() as u32 + 1;
+        found += starts_after(kernel.find(&last, b'\t'), first, &mut self.starts[found..]);
+        if colons {
+            for bytes in whole.iter().chain([&last]) {
+                self.colons.push(kernel.find(bytes, b':'));
+            }
+            self.colons.extend([0; 2]);
+        }
         self.starts[found] = text.len() as u32 + 1;
         found == samples
     }
@@ -181,6 +185,23 @@ impl Columns {
         let [_, hundreds, tens, units] = (digits << (32 - bits)).to_le_bytes().map(u32::from);
         Some(100 * hundreds + 10 * tens + units)
     }
+}
+
+/// Writes `first` plus the place of each of the `tabs`, and returns their number.
+#[inline(always)]
+fn starts_after(mut tabs: u64, first: u32, starts: &mut [u32]) -> usize {
+    let count = tabs.count_ones() as usize;
+    // Four at a time, wanted or not: a loop over single bits would be mispredicted.
+    for four in starts[..64].as_chunks_mut::<4>().0 {
+        for start in four {
+            *start = first + tabs.trailing_zeros();
+            tabs &= tabs.wrapping_sub(1);
+        }
+        if tabs == 0 {
+            break;
+        }
+    }
+    count
 }
 
 /// Trailing subfields may be left out, which makes them missing.
