@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,6 +67,14 @@ def test_a_closed_pipe_costs_no_result(earlier, stream):
     assert b"Error" not in (done.stderr or b"")
     assert rx.load(out).summary["settings"]["project"] == 3
     assert (out / "report.html").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_log_on_a_full_disk_gives_one_error():
+    command = [sys.executable, "-m", "rangeexp_fast", "--version"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

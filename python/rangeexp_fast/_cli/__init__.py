@@ -5,7 +5,6 @@ import gc
 import os
 import sys
 import warnings
-from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -103,11 +102,14 @@ def main_and_leave() -> NoReturn:
     # Registered first, it runs after the clean-up of every library that the command imports.
     @atexit.register
     def leave() -> None:
-        with suppress(OSError):
-            for stream in filter(None, (sys.stdout, sys.stderr)):
+        lost_output = False
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            try:
                 stream.flush()
-            if status:
-                os._exit(status[0])
+            except OSError:
+                lost_output = True
+        if status:
+            os._exit(status[0] or int(lost_output))
 
     try:
         main()
