@@ -218,6 +218,7 @@ class TestWords:
         page = rx.report(scan, tmp_path)
         assert "unpolarised ψ" in words(page, "methods")
         assert "from two different individuals" in words(page, "methods")
+        assert "SNPs that had failed no filter" in words(page, "methods")
         assert "derived" not in words(page).split("The order of the populations")[1]
 
     def test_a_scan_in_format_1_has_no_quality_figures(self, tmp_path):
@@ -246,6 +247,11 @@ class TestWords:
         page = rx.report(scan, tmp_path)
         assert "imported two-population spectra" in words(page, "methods")
         assert "Sites used and skipped" in words(page, "left-out")
+
+    def test_no_filter_is_claimed_for_counts_that_came_ready(self, founder_scan, tmp_path):
+        page = rx.report(founder_scan("ab", sites=500, ancestral="none"), tmp_path)
+        assert "unpolarised ψ" in words(page, "methods")
+        assert "filter" not in words(page, "methods")
 
     def test_without_the_maps_extra(self, founder_scan, tmp_path, monkeypatch):
         def missing(package):
