@@ -85,3 +85,8 @@ def test_untidy_fasta_files_give_every_base(tmp_path, form):
 def test_fasta_files_that_are_refused(tmp_path, fasta, cause):
     with pytest.raises(rx.DataError, match=cause):
         scan_with(fasta, tmp_path)
+
+
+def test_a_fasta_that_is_no_regular_file_is_not_called_absent(tmp_path):
+    with pytest.raises(rx.DataError, match="needs a file"):
+        rx.scan(*write_cohort(tmp_path, sites=9), ancestral_fasta=tmp_path)

@@ -26,6 +26,10 @@ def choose_ancestral(
     if asked == "fasta" and fasta is None:
         raise UsageError("--ancestral fasta needs --ancestral-fasta")
     if fasta is not None and not as_path(fasta).is_file():
+        if as_path(fasta).exists():
+            raise DataError(
+                f"{fasta}: --ancestral-fasta needs a file, plain or gzipped, not a pipe or a folder"
+            )
         raise DataError(f"{fasta}: no such file")
     available = {
         "outgroup": outgroup is not None,
