@@ -78,7 +78,8 @@ def test_noise_in_fst_does_not_pass_for_an_expansion():
     scans = [
         rx.simulate("equilibrium", snps=600, seed=seed, **options).scan() for seed in range(40)
     ]
-    p_values = [rx.detect(scan).p_equilibrium or 1 for scan in scans]
+    p_values = [rx.detect(scan).p_equilibrium for scan in scans]
+    assert None not in p_values
     assert np.mean(np.less_equal(p_values, 0.05)) <= 0.05
 
 

@@ -1,5 +1,3 @@
-import os
-
 import numpy as np
 import pytest
 from cohorts import assert_same, cohort_text, index, write_cohort
@@ -52,9 +50,7 @@ def test_an_index_spares_reading_the_rest(tmp_path, form, kind):
 def test_an_unusable_index_is_passed_over_with_a_warning(tmp_path, fault):
     genotypes, table = write_cohort(tmp_path, "bgzf", sites=6000, step=3000)
     index(genotypes)
-    if fault == "stale":
-        os.utime(f"{genotypes}.csi", (0, 0))
-    else:
+    if fault == "damaged":
         (tmp_path / "cohort.csi").write_bytes(b"junk")
     write_cohort(tmp_path, "bgzf", **LARGE)
     with pytest.warns(rx.DataWarning, match="index was not used"):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
-BLACK, RED, BLUE, GREEN, ORANGE = "#000000", "#D55E00", "#0072B2", "#009E73", "#E69F00"
+BLACK, RED, BLUE, ORANGE = "#000000", "#D55E00", "#0072B2", "#E69F00"
 
 
 @dataclass(frozen=True)

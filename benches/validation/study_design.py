@@ -13,6 +13,7 @@ import numpy as np
 from typical_study import FRESH_SEEDS, study
 
 import rangeexp_fast as rx
+from rangeexp_fast._simulate.flaws import MISSING
 
 #: Places, diploids at each, and SNPs before any are lost by thinning.
 DESIGNS = [
@@ -24,7 +25,6 @@ DESIGNS = [
     (12, 8, 5_000),
     (12, 8, 2_000),
 ]
-_MISSING = 3
 
 
 def thinned(simulation: rx.Simulation, places: int, diploids: int, snps: int) -> rx.Scan:
@@ -33,7 +33,7 @@ def thinned(simulation: rx.Simulation, places: int, diploids: int, snps: int) ->
     kept = loci % round(len(loci) / snps) == 0
     calls = simulation.genotypes[kept].reshape(kept.sum(), len(simulation.populations), -1)
     calls = calls[:, :places, :diploids]
-    called = calls != _MISSING
+    called = calls != MISSING
     return rx.scan_counts(
         (calls * called).sum(axis=2),
         2 * called.sum(axis=2),

@@ -64,7 +64,7 @@ def studies(
     settings = {**_combined(history, HISTORIES), **changes, "seed": seed}
     flawless = _flawless({**settings, "missing": 0})
     # Without its own `missing`, a simulation takes the preset's.
-    resolved = {**flawless.settings, "missing": None, "habitat": flawless.habitat}
+    resolved: dict[str, Any] = {**flawless.settings, "missing": None, "habitat": flawless.habitat}
     preset = resolved.pop("preset")
     return {
         flaw: with_flaws(flawless, build_scenario(preset, resolved | _combined(flaw, FLAWS)))
@@ -88,7 +88,8 @@ def _flawless(settings: dict[str, Any]) -> rx.Simulation:
     plain = sorted((name, np.asarray(value).tolist()) for name, value in settings.items())
     path = Path(folder, f"{hashlib.sha256(repr(plain).encode()).hexdigest()[:20]}.pickle.gz")
     if path.exists():
-        return pickle.loads(gzip.decompress(path.read_bytes()))
+        cached: rx.Simulation = pickle.loads(gzip.decompress(path.read_bytes()))
+        return cached
     simulation = rx.simulate(**settings, threads=1)
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = path.with_suffix(f".{os.getpid()}")

@@ -72,7 +72,7 @@ def connected(scan: Scan, members: Integers, warnings: list[str]) -> Integers:
             "left out of the origin fit, with no defined ψ against the other populations: "
             + _names(scan, members[~largest])
         )
-    return members[largest]
+    return np.asarray(members[largest], np.int64)
 
 
 def by_regions(scan: Scan, members: Integers, warnings: list[str]) -> dict[str | None, Integers]:
