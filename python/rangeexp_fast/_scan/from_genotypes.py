@@ -227,5 +227,5 @@ def _count(task: Task, execution: Execution, *, may_fall_back: bool) -> Counted:
     repeatable = all(source.size is not None for source in task.sources) and not task.regions
     if may_fall_back and task.settings.ancestral == "aa" and not counted.saw_aa and repeatable:
         del counted
-        return execution.count(task._replace(settings=replace(task.settings, ancestral="none")))
+        return execution.count(replace(task, settings=replace(task.settings, ancestral="none")))
     return counted

@@ -1,6 +1,7 @@
 """Runs the core over input files, in this process."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from io import BytesIO
 from pathlib import Path
@@ -24,7 +25,9 @@ from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import Sums
 
 
-class Task(NamedTuple):
+# Not a named tuple, which Dask would take apart in search of its own tasks.
+@dataclass(frozen=True)
+class Task:
     """What to count. It can be sent to another process, if its sources are regular files.
 
     Attributes:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 from rangeexp_fast import __version__, _core
@@ -53,7 +53,7 @@ def cut(task: Task, shard_bytes: int, budget: Budget) -> list[Shard]:
         for regions in pieces or [task.regions]:
             key = identity.copy()
             key.update(repr(regions).encode())
-            part = task._replace(sources=[source], regions=regions)
+            part = replace(task, sources=[source], regions=regions)
             shards.append(
                 Shard(part, number, key.hexdigest()[:32], source.size // max(len(pieces), 1))
             )
