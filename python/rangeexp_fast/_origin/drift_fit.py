@@ -8,6 +8,7 @@ three kinds of misfit, whose sizes are estimated.
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import orth, solve_triangular
+from scipy.linalg.lapack import dpotri
 from scipy.special import logsumexp, softmax
 
 from rangeexp_fast._base.types import Floats, Integers
@@ -105,7 +106,7 @@ class DriftFit:
         That is the mean square of its own entries over that of the others. Leaving entries out is
         the same as giving each a coefficient of its own, which needs no second regression.
         """
-        own_entries = self._ends.T > 0
+        own_entries = np.array([np.flatnonzero(ends) for ends in self._ends.T])
         least = np.full(len(own_entries), np.inf)
         for rest, front in zip(self._rests, self._fronts, strict=True):
             projection = rest.T @ rest
@@ -115,12 +116,12 @@ class DriftFit:
                 x = np.concatenate([x, half_hidden.astype(np.float32)])
             px, py = x @ projection.astype(np.float32), projection @ self._observed
             xx, xy, yy = np.einsum("ci,ci->c", px, x), x @ py, py @ self._observed
-            for pool, own in enumerate(own_entries):
-                inverse = np.linalg.pinv(projection[np.ix_(own, own)], 1e-10, hermitian=True)
-                freed = px[:, own] @ inverse
-                length = np.maximum(
-                    xx - np.einsum("ci,ci->c", freed, px[:, own]), 1e-4 * xx + 1e-30
-                )
+            blocks = projection[own_entries[:, :, None], own_entries[:, None]]
+            inverses = np.linalg.pinv(blocks, 1e-10, hermitian=True)
+            for pool, (own, inverse) in enumerate(zip(own_entries, inverses, strict=True)):
+                of_pool = px[:, own].astype(np.float64)
+                freed = of_pool @ inverse
+                length = np.maximum(xx - np.einsum("ci,ci->c", freed, of_pool), 1e-4 * xx + 1e-30)
                 explained = np.maximum(xy - freed @ py[own], 0) ** 2 / length
                 least[pool] = min(least[pool], yy - py[own] @ inverse @ py[own] - explained.max())
         with_all = min(squares.min() for squares in self._squares)
@@ -192,7 +193,9 @@ class DriftFit:
 
 
 def _projection(covariance: Floats, terms: Floats) -> Floats:
-    precision = np.linalg.inv(covariance)
+    # From the Cholesky factor, which takes a third of the time of a general inverse.
+    lower = np.tril(dpotri(np.linalg.cholesky(covariance), lower=True)[0])
+    precision = lower + np.tril(lower, -1).T
     weighted = precision @ terms
     inverse = np.linalg.pinv(terms.T @ weighted, 1e-12, hermitian=True)
     return np.asarray(precision - weighted @ inverse @ weighted.T)
