@@ -78,6 +78,9 @@ def test_untidy_fasta_files_give_every_base(tmp_path, form):
     [
         (">1\nACCA\nCA\nACCCA\n", "line 4: .*seqkit"),
         ("\nACCA\n", "line 2: this is not FASTA"),
+        (">1\n ACCACA\n ACCCA\n", "line 2: it has spaces"),
+        (">1\nACCACAACCC A\n", "line 2: it has spaces"),
+        (">1\rACCACAACCCA\r", "carriage returns alone"),
         (">1\nA\n>1\nC\n", "two sequences are named 1"),
         (">1\nACCA\n\n", "only 4 bases"),
     ],

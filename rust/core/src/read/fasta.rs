@@ -9,6 +9,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use super::fasta_index::FastaIndex;
 use super::regions::plain_name;
+use super::source::explain_gzip;
 use super::{read_at, shown};
 use crate::bail;
 use crate::control::Control;
@@ -40,7 +41,7 @@ impl Fasta {
         let mut reader = BufReader::with_capacity(1 << 18, file.try_clone()?);
         if reader.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
             file = tempfile::tempfile_in(scratch)?;
-            io::copy(&mut MultiGzDecoder::new(reader), &mut file)?;
+            io::copy(&mut MultiGzDecoder::new(reader), &mut file).map_err(explain_gzip)?;
             file.rewind()?;
             reader = BufReader::with_capacity(1 << 18, file.try_clone()?);
         }

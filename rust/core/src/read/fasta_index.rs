@@ -4,7 +4,7 @@
 
 use std::io::BufRead;
 
-use memchr::memchr;
+use memchr::{memchr, memchr3};
 
 use super::start::BYTE_ORDER_MARK;
 use crate::bail;
@@ -50,10 +50,19 @@ impl FastaIndex {
         }
         for number in 1u64.. {
             control.check()?;
-            let (width, bases) = read_line(&mut reader, &mut title)?;
+            let Line {
+                width,
+                bases,
+                has_gap,
+            } = read_line(&mut reader, &mut title)?;
             if width == 0 {
                 break;
             } else if let Some(title) = title.strip_prefix(b">") {
+                if title.trim_ascii().contains(&b'\r') {
+                    bail!(
+                        "its lines end in carriage returns alone; convert it with `tr '\\r' '\\n'`"
+                    );
+                }
                 let name = title.trim_ascii().split(u8::is_ascii_whitespace).next();
                 named(name.unwrap_or_default(), index.sequences.len())?;
                 let first_paragraph = index.paragraphs.len();
@@ -61,6 +70,11 @@ impl FastaIndex {
                     length: 0,
                     first_paragraph,
                 });
+            } else if has_gap && !index.sequences.is_empty() {
+                bail!(
+                    "line {number}: it has spaces before or among its bases; remove them with \
+                     `sed '/^>/!s/[[:space:]]//g'`"
+                );
             } else if bases > 0 {
                 (index.add_line(offset, bases, after_blank))
                     .map_err(|e| e.at(format_args!("line {number}")))?;
@@ -122,10 +136,18 @@ impl Paragraph {
     }
 }
 
-/// The next line's length with and without the white space at its end. A line can be a whole
-/// chromosome, so only a title is kept; for any other line `title` is left empty.
-fn read_line(reader: &mut impl BufRead, title: &mut Vec<u8>) -> Result<(u64, u64)> {
-    let (mut width, mut trimmed) = (0, 0);
+struct Line {
+    /// Its length with the white space at its end, and without.
+    width: u64,
+    bases: u64,
+    /// Whether it has white space elsewhere, which would shift the bases after it.
+    has_gap: bool,
+}
+
+/// Measures the next line. A line can be a whole chromosome, so only a title is kept; for any
+/// other line `title` is left empty.
+fn read_line(reader: &mut impl BufRead, title: &mut Vec<u8>) -> Result<Line> {
+    let (mut width, mut bases, mut first_space) = (0, 0, None);
     title.clear();
     loop {
         let buffer = reader.fill_buf()?;
@@ -135,13 +157,20 @@ fn read_line(reader: &mut impl BufRead, title: &mut Vec<u8>) -> Result<(u64, u64
             title.extend(part.iter().take(TITLE_BYTES - title.len()));
         }
         if let solid @ 1.. = part.trim_ascii_end().len() {
-            trimmed = width + solid as u64;
+            bases = width + solid as u64;
         }
+        let space = || memchr3(b' ', b'\t', b'\r', part).map(|at| width + at as u64);
+        first_space = first_space.or_else(space);
         let length = part.len();
         width += length as u64;
         reader.consume(length);
         if newline.is_some() || length == 0 {
-            return Ok((width, trimmed));
+            let has_gap = first_space.is_some_and(|at| at < bases);
+            return Ok(Line {
+                width,
+                bases,
+                has_gap,
+            });
         }
     }
 }

@@ -219,7 +219,7 @@ impl Source {
             Container::Bgzf(_) => self.next_blocks(packet)?,
             Container::Serial(reader) => {
                 let mut part = reader.take(self.chunk_bytes as u64);
-                return Ok(part.read_to_end(&mut packet.raw).map_err(explain)? > 0);
+                return Ok(part.read_to_end(&mut packet.raw).map_err(explain_gzip)? > 0);
             }
             Container::Plain(file, unread) => {
                 let part = unread.start..unread.end.min(unread.start + self.chunk_bytes as u64);
@@ -276,7 +276,7 @@ impl Source {
     }
 }
 
-fn explain(error: io::Error) -> Error {
+pub(super) fn explain_gzip(error: io::Error) -> Error {
     Error::Data(match error.kind() {
         io::ErrorKind::UnexpectedEof => "the file is truncated: its gzip data end early".into(),
         io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
