@@ -11,6 +11,7 @@ use super::text_table::{self, UNNAMED_ALLELES, first_rows, is_row};
 use crate::bail;
 use crate::bits::{CELLS, LOW};
 use crate::count::calls::{Calls, Context};
+use crate::count::carriers;
 use crate::error::{Error, Result};
 use crate::read::framing::{Framing, join_parts, parts};
 use crate::read::header::{Content, Header};
@@ -195,10 +196,8 @@ impl Format for Snapp {
         let second_copies = if self.haploid { LOW << 1 } else { 0 };
         let planes = calls.alt.iter_mut().zip(&mut calls.missing);
         for (&bytes, (alt, missing)) in row.as_chunks().0.iter().zip(planes) {
-            let values = u64::from_le_bytes(bytes);
-            let (low, high) = (values & LOW, (values >> 1) & LOW);
-            *alt = (low ^ high) | (high & !low) << 1;
-            *missing = (3 * (low & high)) | second_copies;
+            [*alt, *missing] = carriers::planes(u64::from_le_bytes(bytes));
+            *missing |= second_copies;
         }
         Ok(())
     }

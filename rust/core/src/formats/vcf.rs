@@ -5,6 +5,7 @@ mod calls;
 use memchr::{memchr, memchr_iter, memmem};
 
 use super::Format;
+use super::text_table::line_of;
 use crate::bail;
 use crate::count::calls::{Calls, Context};
 use crate::count::kernel::with_kernel;
@@ -65,7 +66,7 @@ impl Format for Vcf {
     }
 
     fn place(&self, header: &Header, record: u64) -> String {
-        format!("line {}", header.lines + record)
+        line_of(header, record)
     }
 
     /// The fixed columns (§1.6.1).

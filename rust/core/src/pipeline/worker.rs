@@ -56,9 +56,9 @@ pub struct Worker<'a, F: Format> {
 }
 
 /// Releases the other threads if this one panics.
-struct Guard<'a>(&'a Relay);
+struct ReleaseOnPanic<'a>(&'a Relay);
 
-impl Drop for Guard<'_> {
+impl Drop for ReleaseOnPanic<'_> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.fail(0);
@@ -87,7 +87,7 @@ impl<'a, F: Format> Worker<'a, F> {
 
     /// Works on chunks until all threads together have `gathered` enough sites, or the input ends.
     pub fn gather(&mut self, relay: &Relay, gathered: &AtomicUsize) -> Vec<Outcome> {
-        let _guard = Guard(relay);
+        let _release = ReleaseOnPanic(relay);
         let mut outcomes = Vec::new();
         while gathered.load(Relaxed) < self.job.options.site_bytes
             && let Some((number, claim)) = relay.claim(&mut self.packet, self.job.control)

@@ -36,12 +36,12 @@ impl Index {
     /// The index beside a file, if it has one. An error means that it has one that cannot be used,
     /// or that would take more than `memory` bytes.
     pub fn find(data: &Path, header: &Header, memory: usize) -> Result<Option<Self>> {
-        let beside = |ending: &str| {
+        let with_ending = |ending: &str| {
             let mut name = data.as_os_str().to_owned();
             name.push(ending);
             Some(PathBuf::from(name)).filter(|path| path.is_file())
         };
-        let Some(path) = beside(".csi").or_else(|| beside(".tbi")) else {
+        let Some(path) = with_ending(".csi").or_else(|| with_ending(".tbi")) else {
             return Ok(None);
         };
         let needed = GROWTH * inflated_size(&path);

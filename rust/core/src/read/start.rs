@@ -80,7 +80,11 @@ impl<'a> Start<'a> {
         let mut whole = false;
         if let Some(length) = self.length.filter(|_| self.source.began_as_bgzf) {
             let mut end = [0; bgzf::END_MARKER.len()];
-            read_at(&self.file, &mut end, length.saturating_sub(28))?;
+            read_at(
+                &self.file,
+                &mut end,
+                length.saturating_sub(bgzf::END_MARKER.len() as u64),
+            )?;
             whole = end == bgzf::END_MARKER;
             if !whole && length > LARGE && !self.options.allow_missing_eof {
                 bail!("{}", bgzf::NO_END_MARKER);

@@ -17,7 +17,7 @@ const MOST_COLUMNS: usize = 9;
 
 /// Which column has what. The contig is always in the first.
 #[derive(Clone, Copy)]
-struct Places {
+struct ColumnNumbers {
     position: usize,
     reference: usize,
     alt: usize,
@@ -25,7 +25,7 @@ struct Places {
     info: Option<usize>,
 }
 
-impl Places {
+impl ColumnNumbers {
     /// Those of a line without a header, which may or may not have a column of centimorgans.
     fn of_bim(columns: usize) -> Self {
         let position = columns.clamp(5, 6) - 3;
@@ -69,24 +69,24 @@ impl Places {
 pub struct Columns {
     pub file: Companion,
     /// None if it has no header line.
-    places: Option<Places>,
+    numbers: Option<ColumnNumbers>,
 }
 
 impl Columns {
     #[inline(always)]
     pub fn record<'a>(&self, line: &'a [u8], want_aa: bool) -> Result<Record<'a>> {
-        let wanted = self.places.map_or(6, |places| places.needed(want_aa));
+        let wanted = self.numbers.map_or(6, |numbers| numbers.needed(want_aa));
         let mut cells = [&line[..0]; MOST_COLUMNS];
         let found = first_words(line, &mut cells[..wanted]);
-        let places = self.places.unwrap_or_else(|| Places::of_bim(found));
-        if found < places.needed(want_aa) {
+        let numbers = self.numbers.unwrap_or_else(|| ColumnNumbers::of_bim(found));
+        if found < numbers.needed(want_aa) {
             let (file, line) = (&self.file, shown(&cells[..found].join(&b' ')));
             bail!(
                 "the line '{line}' of its {file} has too few columns; it is cut short or damaged"
             );
         }
         // PLINK leaves out variants at negative positions.
-        let written = cells[places.position];
+        let written = cells[numbers.position];
         let excluded = written.strip_prefix(b"-");
         let Some(position) = number(excluded.unwrap_or(written)) else {
             bail!(
@@ -96,7 +96,7 @@ impl Columns {
             );
         };
         let mut alleles = Alleles::default();
-        match [cells[places.reference], cells[places.alt]] {
+        match [cells[numbers.reference], cells[numbers.alt]] {
             // PLINK 1 has 0 for an allele that nobody has, in either column.
             [only, b"0" | b"."] | [b"0" | b".", only @ [_]] => alleles.push(only),
             [reference, alt] => {
@@ -104,13 +104,13 @@ impl Columns {
                 alt.split(|&b| b == b',').for_each(|alt| alleles.push(alt));
             }
         }
-        let passes = places.filter.is_none_or(|at| passes(cells[at]));
+        let passes = numbers.filter.is_none_or(|at| passes(cells[at]));
         Ok(Record {
             contig: cells[0],
             position,
             alleles,
             passes: passes && excluded.is_none(),
-            aa: (places.info.filter(|_| want_aa)).and_then(|at| ancestral(cells[at])),
+            aa: (numbers.info.filter(|_| want_aa)).and_then(|at| ancestral(cells[at])),
             has_genotypes: true,
             has_quality: [false; 2],
         })
@@ -130,7 +130,10 @@ impl Variants {
     pub fn open(file: Companion) -> Result<Self> {
         let (text, window_bytes) = file.open()?;
         let mut variants = Self {
-            columns: Columns { file, places: None },
+            columns: Columns {
+                file,
+                numbers: None,
+            },
             has_aa: false,
             window_bytes,
             text,
@@ -139,14 +142,15 @@ impl Variants {
         while variants.peek()?.starts_with(b"#") && variants.append_any_line(&mut line)? {
             variants.has_aa |= line.starts_with(b"##INFO=<ID=AA,");
             if line.starts_with(b"#CHROM") {
-                variants.columns.places = Some(Places::of_header(&line, &variants.columns.file)?);
+                variants.columns.numbers =
+                    Some(ColumnNumbers::of_header(&line, &variants.columns.file)?);
             }
             line.clear();
         }
         let first_lines = variants.peek()?;
         let undeclared = [b"\tAA=", b";AA=", b" AA="].map(|key| memmem::find(first_lines, key));
         variants.has_aa |= undeclared.iter().any(Option::is_some);
-        variants.has_aa &= variants.columns.places.is_some_and(|at| at.info.is_some());
+        variants.has_aa &= variants.columns.numbers.is_some_and(|at| at.info.is_some());
         Ok(variants)
     }
 
