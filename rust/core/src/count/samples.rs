@@ -8,7 +8,7 @@ use crate::bits::{self, CELLS, LOW};
 /// to 16 copies.
 const PARTS: i64 = 720_720;
 /// The same for heterozygosity that is estimated, and so need not be a simple fraction.
-const ESTIMATE_PARTS: f64 = (1u64 << 32) as f64;
+const ESTIMATE_PARTS: f64 = (1u64 << 48) as f64;
 const NIBBLES: u64 = 0x3333_3333_3333_3333;
 const BYTES: u64 = 0x0f0f_0f0f_0f0f_0f0f;
 
@@ -92,7 +92,7 @@ pub struct SampleCounts {
     /// What polyploids' further copies change in the sums of their first two.
     corrections: Vec<[i64; 3]>,
     /// The three sums over sites that have reads in place of calls.
-    from_reads: Vec<[i64; 3]>,
+    from_reads: Vec<[i128; 3]>,
     /// Of the sites that came as lists of carriers, those at which all others were missing.
     mostly_missing: i64,
     /// At all sites that came so, each sample's heterozygous calls in the low half of a word, and
@@ -139,8 +139,8 @@ impl SampleCounts {
         }
         let [called, estimated, sum] = &mut self.from_reads[sample];
         *called += 1;
-        *estimated += i64::from(heterozygosity.is_some());
-        *sum += (heterozygosity.unwrap_or(0.0) * ESTIMATE_PARTS) as i64;
+        *estimated += i128::from(heterozygosity.is_some());
+        *sum += i128::from((heterozygosity.unwrap_or(0.0) * ESTIMATE_PARTS) as i64);
     }
 
     /// Adds a site at which all have the `common` genotype, but for the carriers that the returned
@@ -195,7 +195,7 @@ impl SampleCounts {
             }
             let from_reads = || threads.iter().filter_map(|own| own.from_reads.get(sample));
             for (row, parts) in [1.0, 1.0, ESTIMATE_PARTS].into_iter().enumerate() {
-                let sum: i128 = from_reads().map(|sums| i128::from(sums[row])).sum();
+                let sum: i128 = from_reads().map(|sums| sums[row]).sum();
                 rows[row * samples + sample] += sum as f64 / parts;
             }
         }
