@@ -29,7 +29,7 @@ const CONVERTIBLES: &[Convertible] = &[
         name: "a BGEN file",
         recognises: |start| start.bytes.get(16..20) == Some(b"bgen"),
         remedy: "Convert it with `plink2 --bgen '{file}' ref-first --sample '{stem}.sample' \
-            --make-bed --out '{stem}'`, with ref-last if its second allele is REF",
+            --allow-extra-chr --make-bed --out '{stem}'`, with ref-last if its second allele is REF",
     },
     Convertible {
         name: "a genepop file",
