@@ -168,7 +168,10 @@ def test_a_sync_file_gives_what_its_reads_give_as_vcf(tmp_path):
         (gzip.compress((titles + sync(reads[:, ::-1])).encode()), table),
     ):
         path.write_bytes(content)
-        assert_same_pairs(rx.scan(path, pops, ancestral="ref"), expected)
+        scan = rx.scan(path, pops, ancestral="ref")
+        assert_same_pairs(scan, expected)
+        by_order = pops is table and content.startswith(b"1")
+        assert any("in order: south, middle" in each for each in scan.warnings) == by_order
 
 
 def test_errors_in_a_sync_file_are_not_taken_for_snps(tmp_path):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.errors import DataError, name_some
 from rangeexp_fast._base.types import Integers, TableLike
 from rangeexp_fast._samples.column_choice import ColumnRequest, only_column
 from rangeexp_fast._samples.column_titles import letters_of
@@ -63,7 +63,10 @@ def _copies(table: UserTable, column: int, ploidy: int, samples: NameIndex) -> I
 
 
 def names_of_numbered_pools(
-    pops: "TableLike | Mapping[str, str] | None", numbers: Sequence[str], options: TableOptions
+    pops: "TableLike | Mapping[str, str] | None",
+    numbers: Sequence[str],
+    options: TableOptions,
+    warnings: list[str],
 ) -> list[str]:
     """The ``numbers``, if the sample table goes by them; and else its names, row by row."""
     if pops is None or (hasattr(pops, "items") and not hasattr(pops, "columns")):
@@ -80,4 +83,8 @@ def names_of_numbered_pools(
             f" table has {len(set(names)):,} names in {len(names):,} rows. Give it a row for each"
             " pool, in the order of the file's columns, or call the pools 1, 2, 3 and so on"
         )
+    warnings.append(
+        "The sync file does not name its pools, so they were taken to be the rows of"
+        f" {table.source} in order: {name_some(names)}. Check that its columns are in that order."
+    )
     return names

@@ -205,10 +205,11 @@ def _assign_samples(
     budget: Budget,
 ) -> tuple[Panel, tuple[str, NDArray[np.int32]], str]:
     """Put the samples into populations. Also gives ``Task.members``, and a digest of those."""
+    of_names: list[str] = []
     if all(source.lacks_names for source in sources):
-        roster.names = TextColumn.of(names_of_numbered_pools(pops, roster.names, tables))
+        roster.names = TextColumn.of(names_of_numbered_pools(pops, roster.names, tables, of_names))
     panel = read_panel(pops, roster.names, tables, sources[0].content)
-    warnings = (*panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
+    warnings = (*of_names, *panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
     if sources[0].has_reads:
         remarks = describe_libraries(sources, panel, roster.names, budget)
         panel = panel._replace(notes=(*panel.notes, *remarks.notes))
