@@ -120,12 +120,14 @@ def test_maps_that_cannot_be_the_range_are_refused(tmp_path):
     layers = write_shapes(tmp_path / "layers.gpkg", [WITH_A_HOLE], layer="native")
     write_shapes(layers, [WITH_A_HOLE], layer="invaded")
     swapped = write_shapes(tmp_path / "swapped.geojson", [shapely.box(40, 0, 55, 20)])
+    western = write_shapes(tmp_path / "western.geojson", [shapely.box(0, 40, 10, 55)])
     (tmp_path / "cut.geojson").write_text(swapped.read_text()[:-40])
     (tmp_path / "cut.tif").write_bytes(b"II*\0\b\0\0")
     for path, message in {
         points: "no polygon",
         layers: "native, invaded",
         swapped: "4 of the 4 populations lie far outside",
+        western: "2 of the 4 populations lie far outside",
         tmp_path / "cut.geojson": "cannot read the map",
         tmp_path / "cut.tif": "cannot read the raster",
         tmp_path: "cannot read the map",

@@ -17,6 +17,9 @@ from rangeexp_fast._geography.places import Places, known_xy
 
 # Samples count as near a map within this share of the greatest distance between them.
 _NEAR = 0.1
+# The share of the populations that may be far from a map. A range holds the whole species, so more
+# than a stray one shows that part of it is missing, and that part may hold the origin.
+_MOST_FAR = {"habitat": 0.5, "range": 0.1}
 _FOR_X_AND_Y = (
     "If x and y are degrees, scan with --longitude-column x --latitude-column y; if they are "
     "projected, with --crs. Otherwise give a map in the same coordinates"
@@ -89,21 +92,21 @@ def _from_file(role: str, path: PathLike, places: Places, around: Bounds | None)
             f"{role} {path}: no cell is above 0; mark the {role} with 1 and the rest with 0"
         )
     if around is None or loaded.whole:
-        _require_near(loaded, places, f"{role} {path}")
+        _require_near(loaded, places, role, path)
         return replace(loaded, whole=True)
     return loaded
 
 
-def _require_near(loaded: Habitat, places: Places, name: str) -> None:
-    """Refuse a map that most samples are far from: it is of another place, or in other units."""
+def _require_near(loaded: Habitat, places: Places, role: str, path: PathLike) -> None:
+    """Refuse a map that many samples are far from: it is partial, misplaced or in other units."""
     xy = known_xy(places)
     extent = greatest_distance(xy, places.geographic)
     far = loaded.snap(xy)[1] > max(2 * loaded.grid.cell_height, _NEAR * extent)
-    if far.mean() > 0.5:
-        remedy = "Check that it is the right map, and that neither has latitude before longitude"
+    if far.sum() > max(_MOST_FAR[role] * len(xy), 1):
+        remedy = "Check that it is the right map, all of it, and that neither has latitude first"
         raise DataError(
-            f"{name} spans {loaded.grid.bounds}, and {far.sum()} of the {len(xy)} populations lie "
-            f"far outside it. {remedy if places.geographic else _FOR_X_AND_Y}"
+            f"{role} {path} spans {loaded.grid.bounds}, and {far.sum()} of the {len(xy)} "
+            f"populations lie far outside it. {remedy if places.geographic else _FOR_X_AND_Y}"
         )
 
 
