@@ -126,7 +126,9 @@ def test_populations_that_jumped_leave_no_origin_in_the_files(counts, tmp_path):
     (fit,) = result.origins
     assert fit.withheld == "misfit"
     assert fit.disagreeing[0] in ("p0", "p3", "p8", "p11")
-    assert "No origin is given" in result._repr_html_()
+    for shown in (result._repr_html_(), fit._repr_html_(), repr(result)):
+        assert "No origin is given" in shown
+    assert f"{fit.xy[0]:.9f}"[:6] not in repr(result)
     result.save(tmp_path)
     (record,) = json.loads((tmp_path / "origin.json").read_text())["origins"]
     assert (record["withheld"], record["disagreeing"]) == ("misfit", list(fit.disagreeing))

@@ -62,11 +62,12 @@ class Table(Mapping[str, NDArray[Any]]):
         return pandas.DataFrame(self._columns)
 
 
-def titled_html(title: str, table: Table) -> str:
-    """How a result shows in a notebook: a line of text above its main table."""
+def titled_html(title: str, table: Table, remarks: Sequence[str] = ()) -> str:
+    """How a result shows in a notebook: a line of text and its caveats, above its main table."""
     from html import escape
 
-    return f"<p><b>{escape(title)}</b></p>{table._repr_html_()}"
+    caveats = "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
+    return f"<p><b>{escape(title)}</b></p>{caveats}{table._repr_html_()}"
 
 
 def read_only(values: NDArray[Any]) -> NDArray[Any]:

@@ -63,4 +63,8 @@ def command(directory: Path, clusters: Any, **options: Any) -> None:
     result.save(directory)
     for fit in result.origins:
         click.echo("\n".join([*headline(fit), *details(fit)]))
+    if options["suitability_cost"]:
+        click.echo(
+            "Distances along paths are weighted by suitability, so longer than on the ground."
+        )
     click.echo(f"Wrote {directory / 'origin.json'}")

@@ -7,10 +7,9 @@ from rangeexp_fast._report.region_words import RegionWords, two_digits
 
 def headline(fit: OriginFit) -> list[str]:
     """The region in words, or why there is none."""
-    whose = f" of {fit.name}" if fit.name else ""
     if fit.withheld:
-        return [f"No origin{whose} is given: {fit.withheld_reason}."]
-    words = RegionWords(fit)
+        return [fit._finding()]
+    words, whose = RegionWords(fit), f" of {fit.name}" if fit.name else ""
     condition = "" if fit.verdict == "expansion" else ", if there was an expansion"
     lines = [
         f"Origin{whose}{condition}: in {words.summary}.",

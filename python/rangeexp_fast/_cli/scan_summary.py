@@ -11,6 +11,7 @@ from rangeexp_fast._results.selection import without_flagged
 from rangeexp_fast._stats.significance import SIGNIFICANT_Q
 
 _ANCESTRAL = {"aa": "INFO/AA", "ref": "REF", "fasta": "the FASTA", "given": "the input"}
+_IF_EXPANDED = "If there was an expansion, then by ψ"
 
 
 def save_afresh(scan: Scan, out: str) -> None:
@@ -71,11 +72,11 @@ def _order(scan: Scan) -> str:
     then = f", then {name_some(order[1:-1][:2])}" if len(order) > 2 else ""
     ranking = f"{order[0]} is nearest the origin{then}; {order[-1]} is furthest."
     if np.isnan(q).all():
-        return f"By ψ, {ranking} There is no jackknife, so this order is untested."
+        return f"{_IF_EXPANDED}, {ranking} There is no jackknife, so this order is untested."
     if significant := np.count_nonzero(q < SIGNIFICANT_Q):
         pairs = f"{significant:,} of {counted(len(q), 'pair')}"
         ranking += _ties(scan, order)
-        return f"By ψ, {ranking}\nψ is significant (q < {SIGNIFICANT_Q}) in {pairs}."
+        return f"{_IF_EXPANDED}, {ranking}\nψ is significant (q < {SIGNIFICANT_Q}) in {pairs}."
     return f"No pair's ψ is significant, so the order may be chance: by ψ, {ranking}"
 
 

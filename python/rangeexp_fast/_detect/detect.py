@@ -19,7 +19,12 @@ from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._results.selection import left_out_warning, without_flagged
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
-_CANNOT_RULE_OUT = ("source-sink dynamics", "unequal population sizes", "SNP ascertainment")
+_CANNOT_RULE_OUT = (
+    "source-sink dynamics",
+    "unequal population sizes",
+    "old lineages that meet",
+    "SNP ascertainment",
+)
 # Above this share of populations, the fault is the whole study's, and the rest may have it too.
 _MOST_FLAGGED = 2 / 3
 _MORE_BLOCKS = "scan again with a smaller --block-size, or with --unlinked if the SNPs are"

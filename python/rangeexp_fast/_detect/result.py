@@ -104,7 +104,11 @@ class Detection:
             write_json(record, staging / "detect.json")
 
     def _repr_html_(self) -> str:
-        return titled_html(f"{self._headline()} ({self._p_in_words()})", self.habitats)
+        remarks = [self.explanation]
+        if self.verdict == "expansion":
+            remarks.append(f"Not ruled out: {', '.join(self.cannot_rule_out)}.")
+        title = f"{self._headline()} ({self._p_in_words()})"
+        return titled_html(title, self.pairs, [*remarks, *self.warnings])
 
     def _headline(self) -> str:
         """The finding in one sentence without a full stop, for the terminal and the report."""

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from rangeexp_fast._base.errors import name_some
-from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.result_table import Table, titled_html
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.geometry import normalised
@@ -59,7 +59,7 @@ class FitSurface:
     probability: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class OriginFit:
     """One origin, fitted to one group of populations.
 
@@ -113,7 +113,7 @@ class OriginFit:
     verdict: str | None
     xy: tuple[float, float]
     geographic: bool
-    region: tuple[Floats, ...] = field(repr=False)
+    region: tuple[Floats, ...]
     region_is_open: bool
     r_squared: float
     misfit: float | None
@@ -121,13 +121,13 @@ class OriginFit:
     paths: str
     paths_compared: dict[str, float]
     founder_effect: FounderEffect | None
-    surface: FitSurface = field(repr=False)
+    surface: FitSurface
     table: Table
     unlocated: bool
     at_edge: bool
     outside_samples: bool
     on_a_line: bool
-    heterozygosity: "OriginFit | None" = field(repr=False)
+    heterozygosity: "OriginFit | None"
     warnings: tuple[str, ...]
 
     @property
@@ -167,3 +167,18 @@ class OriginFit:
             # The date line and the poles are on the rings, but are no boundary.
             place = np.clip(place, (1e-9 - 180, 1e-9 - 90), (180 - 1e-9, 90 - 1e-9))
         return rings.encloses(self.region, *place)
+
+    def __repr__(self) -> str:
+        place = "" if self.withheld else f" Its best estimate is {self.xy}."
+        return f"<OriginFit by {self.method}. {self._finding()}{place}>"
+
+    def _repr_html_(self) -> str:
+        return titled_html(self._finding(), self.table, self.warnings)
+
+    def _finding(self) -> str:
+        whose = f" of {self.name}" if self.name else ""
+        if self.withheld:
+            return f"No origin{whose} is given: {self.withheld_reason}."
+        area = np.format_float_positional(self.region_area, 2, fractional=False, trim="-")
+        unit = "km²" if self.geographic else "square units"
+        return f"The origin{whose} is within a 95% region of {area} {unit}."

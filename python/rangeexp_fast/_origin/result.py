@@ -63,15 +63,8 @@ class OriginResult:
                 write_json(collection, folder / "origin.geojson")
 
     def _repr_html_(self) -> str:
-        def finding(fit: OriginFit) -> str:
-            whose = f" of {fit.name}" if fit.name else ""
-            if fit.withheld:
-                return f"No origin{whose} is given: {fit.withheld_reason}."
-            area = np.format_float_positional(fit.region_area, 2, fractional=False, trim="-")
-            unit = "km²" if fit.geographic else "square units"
-            return f"The origin{whose} is within a 95% region of {area} {unit}."
-
-        return titled_html(" ".join(map(finding, self.origins)), self._residuals())
+        findings = " ".join(fit._finding() for fit in self.origins)
+        return titled_html(findings, self._residuals(), self.warnings)
 
     def _residuals(self) -> Table:
         groups = [fit.name or "all" for fit in self.origins for _ in fit.populations]

@@ -51,7 +51,7 @@ class Scan:
         return f"<Scan of {len(self.populations):,} populations at {sites:,} sites>"
 
     def _repr_html_(self) -> str:
-        return titled_html(repr(self).strip("<>"), self.population_table)
+        return titled_html(repr(self).strip("<>"), self.population_table, self.warnings)
 
     @cached_property
     def pairs(self) -> Table:
