@@ -171,7 +171,7 @@ def test_a_sync_file_gives_what_its_reads_give_as_vcf(tmp_path):
         scan = rx.scan(path, pops, ancestral="ref")
         assert_same_pairs(scan, expected)
         by_order = pops is table and content.startswith(b"1")
-        assert any("in order: south, middle" in each for each in scan.warnings) == by_order
+        assert any("in order: north, middle" in each for each in scan.warnings) == by_order
 
 
 def test_errors_in_a_sync_file_are_not_taken_for_snps(tmp_path):

@@ -81,6 +81,12 @@ def test_a_snapp_table_may_be_as_r_writes_it(tmp_path):
     assert reference.differences(scan, reference.scan(path, POPS)) == []
 
 
+def test_a_first_sample_with_unreadable_calls_is_not_taken_for_titles(tmp_path):
+    path = write("poor" + ",N" * len(COPIES) + "\n" + snapp(), tmp_path / "table")
+    with pytest.raises(rx.DataError, match="line 1: sample poor: SNP 1 is 'N'"):
+        rx.scan(path, individuals=True)
+
+
 def test_a_snapp_table_without_a_2_is_of_haploids(tmp_path):
     scan = rx.scan(write(snapp("011?"), tmp_path / "table"), POPS)
     assert_same_pairs(scan, rx.scan(as_vcf(tmp_path, tuple("011.")), POPS, ancestral="none"))

@@ -2,7 +2,7 @@
 
 Runs both models of ``simulate``. The methods were developed on other seeds, and never on the
 scenarios with jumps or a fast axis. Every replicate counts, whether or not its origin would be
-withheld. Exits 1 if the default method misses a target.
+withheld. Exits 1 if the default method misses a target, or gives no fit for some replicate.
 
 With --cache, a stopped run goes on where it was. Delete DIR/scores when a method changes.
 
@@ -161,8 +161,8 @@ def run(name: str, replicates: int, methods: list[str], cache: Path | None) -> b
     for (method, number), rows in found.items():
         which = f", origin {number + 1}" if scenario.clusters else ""
         print(f"{name}{which}, {method}: {summary(rows)}", flush=True)
-    return all(
-        meets_targets(scenario, rows, found.get(("gls", number)))
+    return bool(found) and all(
+        len(rows) == replicates and meets_targets(scenario, rows, found.get(("gls", number)))
         for (method, number), rows in found.items()
         if method == "drift"
     )

@@ -88,7 +88,7 @@ def text_cell(text: str | None) -> str:
     return text
 
 
-class Labels:
+class CodedColumn:
     """A column of text that need not be spelt out to be written: ``texts[codes[row]]``.
 
     Without ``codes``, each row has a text of its own.
@@ -107,7 +107,7 @@ class Labels:
         return texts if self.codes is None else texts[self.codes]
 
 
-def write_tsv(table: Mapping[str, NDArray[Any] | Labels], path: Path) -> None:
+def write_tsv(table: Mapping[str, NDArray[Any] | CodedColumn], path: Path) -> None:
     """Write a header and a line per row, with ``NA`` where a value is undefined."""
     rows, threads = len(next(iter(table.values()))), min(thread_count(None), 4)
     with path.open("wb") as file:
@@ -119,8 +119,8 @@ def write_tsv(table: Mapping[str, NDArray[Any] | Labels], path: Path) -> None:
             file.write(_core.format_rows(columns, count, threads if count > 2048 else 1))
 
 
-def _for_core(column: NDArray[Any] | Labels, rows: slice) -> NDArray[Any] | TextColumn:
-    if isinstance(column, Labels):
+def _for_core(column: NDArray[Any] | CodedColumn, rows: slice) -> NDArray[Any] | TextColumn:
+    if isinstance(column, CodedColumn):
         if column.codes is not None:
             return _cells(column.texts)[column.codes[rows]]
         return _cells(column.texts[rows])

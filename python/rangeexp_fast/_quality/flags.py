@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._base.result_table import Labels
+from rangeexp_fast._base.result_table import CodedColumn
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._quality.population_checks import PopulationChecks
 from rangeexp_fast._quality.sample_checks import SampleChecks
@@ -109,13 +109,13 @@ class Quality:
             "mixed-sample": ratio(samples.total(np.maximum(samples.excess - 1, 0)), samples.sizes),
         }
 
-    def sample_columns(self) -> dict[str, Floats | Labels] | None:
+    def sample_columns(self) -> dict[str, Floats | CodedColumn] | None:
         """The columns of ``samples.tsv``."""
         if not (samples := self.samples):
             return None
         return {
-            "sample": Labels(samples.sums.name_column()),
-            "population": Labels(self._names, samples.sums.populations),
+            "sample": CodedColumn(samples.sums.name_column()),
+            "population": CodedColumn(self._names, samples.sums.populations),
             "call_rate": samples.call_rate,
             "heterozygosity": samples.heterozygosity,
             "flags": flag_cells(self.sample_flags, len(samples.sums.populations)),
@@ -220,7 +220,7 @@ class Quality:
         return f"{counted(int(which.sum()), 'sample')}, {names}"
 
 
-def flag_cells(flags: Mapping[str, Flags], rows: int) -> Labels:
+def flag_cells(flags: Mapping[str, Flags], rows: int) -> CodedColumn:
     """Each row's flags joined by commas, or None."""
     codes = np.zeros(rows, np.uint32)
     for bit, raised in enumerate(flags.values()):
@@ -229,7 +229,7 @@ def flag_cells(flags: Mapping[str, Flags], rows: int) -> Labels:
         ",".join(flag for bit, flag in enumerate(flags) if code >> bit & 1) or None
         for code in range(1 << len(flags))
     ]
-    return Labels(texts, codes)
+    return CodedColumn(texts, codes)
 
 
 def _listed(names: Sequence[str], which: Flags, values: Floats | None) -> str:

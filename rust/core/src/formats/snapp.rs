@@ -3,6 +3,7 @@
 //!
 //! A SNP is a column, so the whole table is held, at two bits a genotype, and turned chunk by chunk.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -79,6 +80,12 @@ fn is_sample(row: &[u8]) -> bool {
     named && 2 * first().filter_map(genotype).count() > first().count().max(2)
 }
 
+/// SNPs' names differ from each other, unlike the cells of a sample whose calls cannot be read.
+fn is_titles(row: &[u8]) -> bool {
+    let first = || cells(row).skip(1).take(100);
+    !is_sample(row) && 2 * first().collect::<HashSet<_>>().len() > first().count()
+}
+
 impl Table {
     fn add(&mut self, row: &[u8]) -> Result<()> {
         let (mut words, mut snps) = (Vec::with_capacity(self.snps.div_ceil(CELLS)), 0);
@@ -138,7 +145,7 @@ impl Format for Snapp {
             (from, line) = (end, line + 1);
             let name = unquoted(cells(row).next().unwrap_or_default());
             if !is_row(row)
-                || (std::mem::take(&mut may_be_titles) && (name.is_empty() || !is_sample(row)))
+                || (std::mem::take(&mut may_be_titles) && (name.is_empty() || is_titles(row)))
             {
                 continue;
             } else if name.is_empty() || name.contains(&b'\t') {
