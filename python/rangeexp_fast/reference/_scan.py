@@ -115,7 +115,7 @@ def scan(
     )
     for file in files:
         if file.lacks_names:
-            file.samples = names_of_numbered_pools(pops, file.samples, tables)
+            file.samples = names_of_numbered_pools(pops, file.samples, tables, warnings=[])
     samples = dict.fromkeys(sample for file in files for sample in file.samples)
     content = "reads" if use_reads and files[0].content == "genotypes" else files[0].content
     use_reads = content in ("reads", "pools")
