@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rangeexp_fast._base.result_table import Labels, text_cell, write_tsv
+from rangeexp_fast._base.result_table import CodedColumn, text_cell, write_tsv
 from rangeexp_fast._base.text_column import TextColumn, split_columns
 
 CELLS = st.lists(st.text('aé=" \t\n\0', max_size=4), max_size=30)
@@ -32,5 +32,5 @@ def test_only_lines_of_one_width_are_split(text, width):
 
 def test_a_column_is_quoted_as_its_cells_would_be(tmp_path):
     for name in ("plain", "=1+1", "-b", 'a"b', "a\tb", "a\nb", ""):
-        write_tsv({"name": Labels(TextColumn.of(["first", name]))}, tmp_path / "names.tsv")
+        write_tsv({"name": CodedColumn(TextColumn.of(["first", name]))}, tmp_path / "names.tsv")
         assert (tmp_path / "names.tsv").read_text() == f"name\nfirst\n{text_cell(name)}\n"
