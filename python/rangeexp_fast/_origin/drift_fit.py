@@ -193,7 +193,7 @@ class DriftFit:
 
 
 def _projection(covariance: Floats, terms: Floats) -> Floats:
-    # From the Cholesky factor, which takes a third of the time of a general inverse.
+    # From the Cholesky factor, which takes fewer operations than a general inverse.
     lower = np.tril(dpotri(np.linalg.cholesky(covariance), lower=True)[0])
     precision = lower + np.tril(lower, -1).T
     weighted = precision @ terms

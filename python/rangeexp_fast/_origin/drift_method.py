@@ -65,7 +65,6 @@ class _Posterior:
     log_density: Floats
     disagreement: Floats
     log_likelihood: float
-    migration: float
 
 
 def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _Posterior | None:
@@ -87,9 +86,7 @@ def _posterior(scan: Scan, members: Integers, area: SearchArea, seed: int) -> _P
         cline_weight = np.interp(migration, (0, 1), _CLINE_WEIGHTS)
         log_density = prior + drift_weight * by_drift + cline_weight * by_cline
         likely = posterior.most_probable(area, log_density, level)
-    return _Posterior(
-        pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood(), migration
-    )
+    return _Posterior(pools, drift, log_density, drift.disagreement(), drift.best_log_likelihood())
 
 
 def _signs_of_migration(fit: DriftFit) -> float:
@@ -123,7 +120,7 @@ def _cline_log_likelihood(
 
 
 def _summary(fit: _Posterior, area: SearchArea) -> Location:
-    sharpening = float(np.interp(fit.migration, (0, 1), _SHARPENINGS))
+    sharpening = float(np.interp(_signs_of_migration(fit.drift), (0, 1), _SHARPENINGS))
     place, distances = posterior.mean_place(area, fit.log_density, sharpening)
     r_squared = posterior.interpolated(area, fit.drift.candidates, fit.drift.r_squared())
     probability = posterior.probabilities(area, fit.log_density)

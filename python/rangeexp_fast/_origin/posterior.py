@@ -1,7 +1,8 @@
 """A probability for each candidate cell, and from it a point and a 95% region."""
 
 import numpy as np
-from scipy.spatial import Delaunay, KDTree
+from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+from scipy.spatial import KDTree
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography import rings
@@ -43,23 +44,15 @@ def spread_over(area: SearchArea, candidates: Integers, count: int) -> Integers:
 
 
 def interpolated(area: SearchArea, tried: Integers, values: Floats) -> Floats:
-    """Values at the candidates that were tried, carried linearly to all candidates.
-
-    scipy.interpolate does the same, but importing it takes a tenth of a whole report's time.
-    """
+    """Values at the candidates that were tried, carried linearly to all candidates."""
     position = _positions(area)
     # Far corners put every cell within a triangle, and are too far to have weight in it.
     corners = 1000 * max(area.grid.shape) * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
     padded = np.r_[values, np.full(4, values.min())]
-    mesh = Delaunay(np.r_[position[tried], corners])
-    triangle = mesh.find_simplex(position)
-    transform = mesh.transform[triangle]
-    weights = np.einsum("cij,cj->ci", transform[:, :2], position - transform[:, 2])
-    at_corners = padded[mesh.simplices[triangle]]
-    found = at_corners[:, 2] + (weights * (at_corners[:, :2] - at_corners[:, 2:])).sum(axis=1)
+    found = LinearNDInterpolator(np.r_[position[tried], corners], padded)(position)
     # Rounding can leave a cell on the side of a thin triangle in none.
-    if (lost := (triangle < 0) | np.isnan(found)).any():
-        found[lost] = values[KDTree(position[tried]).query(position[lost])[1]]
+    if (lost := np.isnan(found)).any():
+        found[lost] = NearestNDInterpolator(position[tried], values)(position[lost])
     return np.asarray(found)
 
 
