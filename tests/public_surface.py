@@ -8,10 +8,10 @@ import sys
 import typing
 from functools import cached_property
 from importlib import import_module
-from pathlib import Path
 
 import click
 import numpy as np
+from project_paths import TOP
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli import _COMMANDS
@@ -22,7 +22,6 @@ from rangeexp_fast._quality.flags import FLAGS
 from rangeexp_fast._sums.provenance import SKIP_REASONS
 from rangeexp_fast._sums.settings import Settings
 
-TOP = Path(__file__).parent.parent
 #: Objects whose keys are the names of populations, and so no part of the interface.
 BY_POPULATION = ("populations", "flagged", "left_out")
 

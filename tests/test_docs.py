@@ -6,15 +6,14 @@ import runpy
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from project_paths import TOP
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli import _COMMANDS, _group
 
-TOP = Path(__file__).parent.parent
 PAGES = [*TOP.glob("*.md"), *TOP.glob("docs/*.md"), *TOP.glob("examples/*.md")]
 EXAMPLE_OUTPUT = runpy.run_path(TOP / "docs" / "example_output.py")
 

@@ -2,11 +2,11 @@
 
 import json
 import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cohorts import assert_same
+from project_paths import TOP
 
 import rangeexp_fast as rx
 
@@ -102,7 +102,7 @@ def test_flaws_that_cannot_be_are_explained(simulate):
 
 def test_the_validation_s_cached_studies_are_those_of_simulate(tmp_path, monkeypatch):
     monkeypatch.setenv("RANGEEXP_SIMULATION_CACHE", str(tmp_path))
-    script = Path(__file__).parent.parent / "benches/validation/typical_study.py"
+    script = TOP / "benches/validation/typical_study.py"
     study = runpy.run_path(str(script))["study"]
     expected = rx.simulate("stable", seed=3, snps=80, patchiness=0.7, ref="commoner", maf=0.05)
     for _ in range(2):

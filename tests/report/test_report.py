@@ -5,19 +5,18 @@ import shutil
 import subprocess
 import warnings
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from PIL import Image
+from project_paths import EXAMPLES, SAVED_SCANS
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
 from rangeexp_fast._geography import coastlines
 from rangeexp_fast._report import render, steps
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
 SQUARE = rx.Places([[0, 0], [3, 1], [4, 5], [9, 3], [8, 9]])
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -213,7 +212,7 @@ class TestWords:
         assert "(k = 2)" in words(page, "methods")
 
     def test_the_methods_follow_the_scan(self, tmp_path):
-        vcf, table = (Path(__file__).parent / "saved_scans" / n for n in ("cohort.vcf", "pops.tsv"))
+        vcf, table = (SAVED_SCANS / n for n in ("cohort.vcf", "pops.tsv"))
         scan = rx.scan(vcf, pops=table, ancestral="none", between_individuals=True)
         page = rx.report(scan, tmp_path)
         assert "unpolarised ψ" in words(page, "methods")
@@ -222,7 +221,7 @@ class TestWords:
         assert "derived" not in words(page).split("The order of the populations")[1]
 
     def test_a_scan_in_format_1_has_no_quality_figures(self, tmp_path):
-        scan = rx.load(Path(__file__).parent / "saved_scans/format-1/populations")
+        scan = rx.load(SAVED_SCANS / "format-1/populations")
         assert "no sums by sample" in words(rx.report(scan, tmp_path), "left-out")
 
     def test_populations_left_out_are_named(self, monkeypatch, founder_scan, tmp_path):

@@ -1,7 +1,5 @@
 """Which samples form which population: other tools' tables, renaming, exclusion and grouping."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
@@ -15,7 +13,6 @@ from rangeexp_fast._samples.table_options import TableOptions
 
 SAMPLES = ["v1", "v2", "v3", "v4", "v5", "v6"]
 LABELS = ["Ayr", "Ayr", "Bath", "Bath", "Cork", "Cork"]
-EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 @pytest.fixture

@@ -6,14 +6,13 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
+from project_paths import TOP
 
 import rangeexp_fast as rx
 
-ROOT = Path(__file__).parent.parent
 SMALL = {"width": 15, "height": 11, "origins": [(4, 3)], "founders": 10, "snps": 600}
 TWO_DEMES = {"width": 2, "height": 1, "demes": [(0, 0), (1, 0)], "snps": 20_000}
 
@@ -32,7 +31,7 @@ def history(preset="baseline", **changes):
     ],
 )
 def test_the_joint_spectrum_is_that_of_msprime(name):
-    check = runpy.run_path(str(ROOT / "benches/validation/simulate_msprime.py"))
+    check = runpy.run_path(str(TOP / "benches/validation/simulate_msprime.py"))
     z = check["z_scores"](check["CASES"][name], trees=1200, seed=1)
     assert len(z) >= 10
     assert np.abs(z).max() < 4
@@ -261,7 +260,7 @@ def test_ctrl_c_stops_a_tree_that_would_take_hours():
 
 
 def test_the_example_leads_back_to_its_true_origin():
-    examples = ROOT / "examples"
+    examples = TOP / "examples"
     (true,) = json.loads((examples / "truth.json").read_text())["origins"]
     scan = rx.scan(examples / "expansion.vcf.gz", examples / "pops.tsv")
     assert not scan.warnings

@@ -1,30 +1,29 @@
 """A saved scan opens, whole, in every later release. The folders of saved_scans/ never change."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cohorts import assert_same, read_tsv
+from project_paths import SAVED_SCANS
 
 import rangeexp_fast as rx
 from rangeexp_fast._results.saved_form import FORMAT_VERSION
 
-SAVED = Path(__file__).parent / "saved_scans"
 #: Each folder's scan.npz is the scan of contig 1 with these options.
 KINDS = {
     "populations": {"project": 3, "full_sfs": True, "outgroup": "s11"},
     "individuals": {"individuals": True, "max_blocks": 3, "unlinked": True},
 }
 FOLDERS = [
-    (SAVED / f"format-{version}" / kind, options)
+    (SAVED_SCANS / f"format-{version}" / kind, options)
     for version in range(1, FORMAT_VERSION + 1)
     for kind, options in KINDS.items()
 ]
 
 
 def scan(regions, options):
-    return rx.scan(SAVED / "cohort.vcf", SAVED / "pops.tsv", regions=regions, **options)
+    return rx.scan(SAVED_SCANS / "cohort.vcf", SAVED_SCANS / "pops.tsv", regions=regions, **options)
 
 
 @pytest.mark.parametrize(("folder", "options"), FOLDERS)
@@ -58,11 +57,11 @@ def test_the_format_has_not_changed_without_a_new_version(kind, tmp_path):
             return kinds, [json.loads(arrays[n].item()).keys() for n in ("settings", "metadata")]
 
     scan("1", KINDS[kind]).save(tmp_path)
-    assert outline(tmp_path) == outline(SAVED / f"format-{FORMAT_VERSION}" / kind)
+    assert outline(tmp_path) == outline(SAVED_SCANS / f"format-{FORMAT_VERSION}" / kind)
 
 
 def test_every_step_runs_on_format_1(tmp_path):
-    saved = rx.load(SAVED / "format-1" / "individuals")
+    saved = rx.load(SAVED_SCANS / "format-1" / "individuals")
     assert saved.sample_table is None
     rx.report(saved.select(drop=saved.populations[0]), tmp_path)
     assert (tmp_path / "detect.json").exists()
