@@ -6,7 +6,7 @@ def codes(result):
     return [notice.code for notice in result.warnings]
 
 
-def notice(result, code):
-    """The result's one warning with this code. Its ``fields`` hold the names and the numbers."""
-    (found,) = [each for each in result.warnings if each.code == code]
-    return found
+def fields(result, code):
+    """The names and numbers that the result's one warning with this code was filled in with."""
+    (found,) = [notice for notice in result.warnings if notice.code == code]
+    return found._fields

@@ -11,7 +11,6 @@ from rangeexp_fast._core import __version__ as __version__
 
 if TYPE_CHECKING:
     from rangeexp_fast._base.errors import DataError as DataError
-    from rangeexp_fast._base.errors import DataWarning as DataWarning
     from rangeexp_fast._base.errors import UsageError as UsageError
     from rangeexp_fast._base.result_table import Table as Table
     from rangeexp_fast._detect.detect import detect as detect
@@ -21,6 +20,8 @@ if TYPE_CHECKING:
     from rangeexp_fast._geography.places import Places as Places
     from rangeexp_fast._graph.graph import graph as graph
     from rangeexp_fast._graph.result import Graphs as Graphs
+    from rangeexp_fast._notices.notice import DataWarning as DataWarning
+    from rangeexp_fast._notices.notice import Notice as Notice
     from rangeexp_fast._origin.origin import origin as origin
     from rangeexp_fast._origin.origin_fit import FitSurface as FitSurface
     from rangeexp_fast._origin.origin_fit import FounderEffect as FounderEffect
@@ -38,7 +39,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "DataError": "_base.errors",
-    "DataWarning": "_base.errors",
+    "DataWarning": "_notices.notice",
+    "Notice": "_notices.notice",
     "Detection": "_detect.result",
     "FitSurface": "_origin.origin_fit",
     "FounderEffect": "_origin.origin_fit",

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from project_paths import EXAMPLES
 from scipy.spatial.distance import pdist
 from table_files import reader, write_table
 

@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Iterable, Sequence
 
+from rangeexp_fast._notices.notice import DataWarning as DataWarning
+
 
 class DataError(ValueError):
     """The input cannot be used. The message names the place and the cause. Exit status 1."""
@@ -10,10 +12,6 @@ class DataError(ValueError):
 
 class UsageError(ValueError):
     """An option has a wrong value or contradicts another. Exit status 2."""
-
-
-class DataWarning(UserWarning):
-    """The result stands, with a caveat that the result also keeps in its ``warnings``."""
 
 
 class MemoryNeededError(Exception):
@@ -31,7 +29,13 @@ class Minor(str):
 def gravest_first(messages: Iterable[str]) -> tuple[str, ...]:
     """Each message once: the grave ones, then the ordinary ones, then the minor ones."""
     once = dict.fromkeys(messages)
-    return tuple(sorted(once, key=lambda text: isinstance(text, Minor) - isinstance(text, Grave)))
+    order = {"serious": -1, "moderate": 0, "minor": 1}
+
+    def rank(text: str) -> int:
+        typed = order[getattr(text, "severity", "moderate")]
+        return typed + isinstance(text, Minor) - isinstance(text, Grave)
+
+    return tuple(sorted(once, key=rank))
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -19,9 +19,10 @@ from pathlib import Path
 from typing import Any
 
 from rangeexp_fast._base.arguments import as_path
-from rangeexp_fast._base.errors import DataError, warn
+from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.folder_lock import locked
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._notices.notice import Notice, warn
 
 MANIFEST = ".rangeexp-fast.json"
 _STAGING_PREFIX = ".rangeexp-fast-staging-"
@@ -186,7 +187,7 @@ def _is_in_use(path: Path) -> bool:
 def _set_aside(path: Path) -> None:
     names = (path.with_name(f"{path.name}.{number}.bak") for number in itertools.count(1))
     kept = path.rename(next(name for name in names if not name.exists()))
-    warn([f"{path} was not written by rangeexp-fast, so it has been kept as {kept.name}."])
+    warn([Notice("file-set-aside", path=path, kept=kept.name)])
 
 
 def _read_manifest(target: Path) -> dict[str, dict[str, Any]]:
