@@ -9,7 +9,6 @@ from measure import HERE, heading, prepare, race, row, scan
 
 EXAMPLE = HERE.parent / "examples"
 REPEATS = 7
-TARGET = 2.5
 
 
 def main() -> None:
@@ -19,14 +18,12 @@ def main() -> None:
         "imports": [sys.executable, "-c", "import matplotlib.pyplot, scipy.optimize, networkx"],
         "scan": scan(*inputs),
         "scan --report": scan(*inputs, "--report"),
-        "scan --report --threads 1": scan(*inputs, "--report", threads=1),
     }
     costs = race(commands, REPEATS)
     heading("command", "seconds", "ratio to the imports", "peak MB")
     for name, cost in costs.items():
         ratio = cost.seconds / costs["imports"].seconds
         row([name, f"{cost.seconds:.2f}", f"{ratio:.2f}", f"{cost.peak_mb:.0f}"])
-    print(f"\nThe target for scan --report is {TARGET} or less, on two cores.")
 
 
 if __name__ == "__main__":

@@ -15,9 +15,8 @@ from project_paths import TOP
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli import _COMMANDS
-from rangeexp_fast._detect.result import Verdict
-from rangeexp_fast._detect.withheld import Code
-from rangeexp_fast._origin.origin_fit import Withheld
+from rangeexp_fast._inference.evidence.withheld import Code
+from rangeexp_fast._inference.finding import OriginWithheld, Verdict
 from rangeexp_fast._quality.flags import FLAGS
 from rangeexp_fast._sums.provenance import SKIP_REASONS
 from rangeexp_fast._sums.settings import Settings
@@ -75,7 +74,7 @@ def coded_values():
     """The words that programs compare results with."""
     yield from (f"verdict {value}" for value in typing.get_args(Verdict))
     yield from (f"Detection.withheld {value}" for value in typing.get_args(Code))
-    yield from (f"OriginFit.withheld {value}" for value in typing.get_args(Withheld))
+    yield from (f"OriginFit.withheld {value}" for value in typing.get_args(OriginWithheld))
     yield from (f"flag of quality {flag}" for flag in FLAGS)
     yield from (f"summary.json key skipped.{reason}" for reason in SKIP_REASONS)
     yield from (f"summary.json key settings.{field.name}" for field in dataclasses.fields(Settings))

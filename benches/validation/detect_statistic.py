@@ -18,8 +18,7 @@ from detect_scenarios import lattice, rescan, with_thin_samples
 from numpy.typing import NDArray
 
 import rangeexp_fast as rx
-from rangeexp_fast._detect.contrasts import Contrasts
-from rangeexp_fast._detect.ratios import Ratios
+from rangeexp_fast._inference.evidence.stable_range.ratios import Contrasts, Ratios
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
 

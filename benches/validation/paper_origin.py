@@ -53,7 +53,9 @@ def errors(seed: int, gls: bool = False, scattered: int = 0, **settings: Any) ->
     method = "gls" if gls else "tdoa"
     fits: list[rx.OriginFit | None] = [None, None]
     with contextlib.suppress(rx.DataError):
-        (fit,) = rx.origin(scan, bounds=(0, 0, 100, 100), method=method).origins
+        (fit,) = rx.origin(
+            scan, bounds=(0, 0, 100, 100), method=method, verdict="expansion"
+        ).origins
         fits = [fit, fit.heterozygosity]
     distances = [math.dist(f.xy, simulation.origins[0]) if f else math.nan for f in fits]
     return distances[:1] if gls else distances

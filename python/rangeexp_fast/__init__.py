@@ -13,20 +13,20 @@ if TYPE_CHECKING:
     from rangeexp_fast._base.errors import DataError as DataError
     from rangeexp_fast._base.errors import UsageError as UsageError
     from rangeexp_fast._base.result_table import Table as Table
-    from rangeexp_fast._detect.detect import detect as detect
-    from rangeexp_fast._detect.result import Detection as Detection
     from rangeexp_fast._formats.spectrum_export import SpectrumFiles as SpectrumFiles
     from rangeexp_fast._formats.spectrum_export import sfs as sfs
     from rangeexp_fast._geography.places import Places as Places
-    from rangeexp_fast._graph.graph import graph as graph
-    from rangeexp_fast._graph.result import Graphs as Graphs
+    from rangeexp_fast._inference.origin.estimator import FitSurface as FitSurface
+    from rangeexp_fast._inference.results.detection import Detection as Detection
+    from rangeexp_fast._inference.results.origin_fit import FounderEffect as FounderEffect
+    from rangeexp_fast._inference.results.origin_fit import OriginFit as OriginFit
+    from rangeexp_fast._inference.results.origins import OriginResult as OriginResult
+    from rangeexp_fast._inference.routes.graph import graph as graph
+    from rangeexp_fast._inference.routes.result import Graphs as Graphs
+    from rangeexp_fast._inference.steps.detect import detect as detect
+    from rangeexp_fast._inference.steps.origin import origin as origin
     from rangeexp_fast._notices.notice import DataWarning as DataWarning
     from rangeexp_fast._notices.notice import Notice as Notice
-    from rangeexp_fast._origin.origin import origin as origin
-    from rangeexp_fast._origin.origin_fit import FitSurface as FitSurface
-    from rangeexp_fast._origin.origin_fit import FounderEffect as FounderEffect
-    from rangeexp_fast._origin.origin_fit import OriginFit as OriginFit
-    from rangeexp_fast._origin.result import OriginResult as OriginResult
     from rangeexp_fast._report.report import report as report
     from rangeexp_fast._results.merge import merge as merge
     from rangeexp_fast._results.scan import Scan as Scan
@@ -41,12 +41,12 @@ _HOMES = {
     "DataError": "_base.errors",
     "DataWarning": "_notices.notice",
     "Notice": "_notices.notice",
-    "Detection": "_detect.result",
-    "FitSurface": "_origin.origin_fit",
-    "FounderEffect": "_origin.origin_fit",
-    "Graphs": "_graph.result",
-    "OriginFit": "_origin.origin_fit",
-    "OriginResult": "_origin.result",
+    "Detection": "_inference.results.detection",
+    "FitSurface": "_inference.origin.estimator",
+    "FounderEffect": "_inference.results.origin_fit",
+    "Graphs": "_inference.routes.result",
+    "OriginFit": "_inference.results.origin_fit",
+    "OriginResult": "_inference.results.origins",
     "Places": "_geography.places",
     "Scan": "_results.scan",
     "load": "_results.scan",
@@ -60,9 +60,9 @@ _HOMES = {
     "merge": "_results.merge",
     "Table": "_base.result_table",
     "UsageError": "_base.errors",
-    "detect": "_detect.detect",
-    "graph": "_graph.graph",
-    "origin": "_origin.origin",
+    "detect": "_inference.steps.detect",
+    "graph": "_inference.routes.graph",
+    "origin": "_inference.steps.origin",
     "report": "_report.report",
 }
 

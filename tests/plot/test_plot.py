@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import matplotlib
 import numpy as np
 import pytest
+from findings import with_verdict, withheld_as
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.quiver import Quiver
@@ -83,7 +84,7 @@ def test_the_surface_peaks_at_the_origin(ax):
 
 @pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit", "unlocated"])
 def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
-    fits = (replace(origin.origins[0], withheld=withheld),)
+    fits = (withheld_as(origin.origins[0], withheld),)
     plot.origin_map(scan, origin=replace(origin, origins=fits), graphs=rx.graph(scan), ax=ax)
     assert not ax.images
     assert not ax.lines
@@ -91,18 +92,18 @@ def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
     assert not any(isinstance(layer, Quiver) for layer in ax.collections)
 
 
-def test_arrows_need_an_expansion_and_sound_populations(scan):
+def test_arrows_need_an_expansion_and_populations_that_passed(scan):
     found, graphs = rx.detect(scan), rx.graph(scan)
     left, right = Figure().subplots(1, 2)
-    plot.origin_map(scan, graphs=graphs, detection=replace(found, verdict="no-signal"), ax=left)
+    plot.origin_map(scan, graphs=graphs, detection=with_verdict(found, "no-signal"), ax=left)
     assert not any(isinstance(layer, Quiver) for layer in left.collections)
-    found = replace(found, verdict="expansion", left_out={"f": "it has few calls"})
+    found = replace(with_verdict(found, "expansion"), left_out={"f": "it has few calls"})
     plot.origin_map(scan, graphs=graphs, detection=found, ax=right)
     assert [len(layer.U) for layer in right.collections if isinstance(layer, Quiver)] == [4]
     assert "left out for poor data" in legend(right)
 
 
-@pytest.mark.parametrize("verdict", [None, "no-signal", "edge-effects-possible"])
+@pytest.mark.parametrize("verdict", ["no-signal", "edge-effects-possible"])
 def test_no_figure_says_origin_without_an_expansion(scan, verdict):
     origin = rx.origin(scan, verdict=verdict, method="tdoa")
     left, right = Figure().subplots(1, 2)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from findings import withheld_as
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.origin_summary import details, headline
@@ -17,7 +18,7 @@ PLACES = rx.Places([[30, -8], [34, -2], [40, 5], [45, 3], [52, 12]], True)
 def fit(founder_scan):
     scan = founder_scan("abcde", sites=3000, places=PLACES)
     [fit] = rx.origin(scan, verdict="expansion", method="tdoa").origins
-    return replace(fit, withheld=None, at_edge=False, region_is_open=False, xy=(33.523, -8.014))
+    return replace(withheld_as(fit, None), at_edge=False, region_is_open=False, xy=(33.523, -8.014))
 
 
 def within(fit, *boxes, **changes):
@@ -59,7 +60,7 @@ def test_a_region_over_the_date_line_is_one_piece(fit):
 
 @pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit", "unlocated"])
 def test_a_withheld_origin_has_no_place(fit, withheld):
-    fit = replace(fit, withheld=withheld)
+    fit = withheld_as(fit, withheld)
     said = "\n".join([*headline(fit), *details(fit)])
     assert said.startswith("No origin is given")
     assert not re.search("°|km", said)

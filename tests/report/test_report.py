@@ -9,13 +9,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from findings import with_verdict, withheld_as
 from PIL import Image
 from project_paths import EXAMPLES, SAVED_SCANS
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._report import render, steps
+from rangeexp_fast._report import analysis, render
 
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
 SQUARE = rx.Places([[0, 0], [3, 1], [4, 5], [9, 3], [8, 9]])
@@ -56,10 +57,10 @@ def blank_figures(monkeypatch):
 def expansion(monkeypatch):
     """The verdict is expansion, whatever the data."""
 
-    def detect(scan):
-        return replace(rx.detect(scan), verdict="expansion")
+    def detect(scan, **options):
+        return with_verdict(rx.detect(scan), "expansion")
 
-    monkeypatch.setattr(steps, "detect", detect)
+    monkeypatch.setattr(analysis, "detect", detect)
 
 
 def test_the_example_has_every_part(example):
@@ -127,8 +128,8 @@ def test_a_scan_with_no_psi_and_a_name_in_no_font_still_gets_a_page(tmp_path):
     scan = rx.scan_counts([[1, 0], [0, 1]], 2, ["東京\U00016fe4", "b"], places=places)
     with warnings.catch_warnings(record=True, action="always") as issued:
         page = rx.report(scan, tmp_path)
-    assert not any("Glyph" in str(warning.message) for warning in issued)
-    assert "no installed font" in words(page, "warnings")
+    (no_font,) = [w.message.args[0] for w in issued if w.message.args[0].code == "missing-font"]
+    assert no_font in words(page, "warnings")
     assert "No verdict" in words(page, "verdict")
     assert "no coordinates for b" in words(page, "left-out")
 
@@ -196,14 +197,14 @@ class TestWords:
         scan = rx.simulate("two-origins", seed=2, snps=2000, threads=1).scan()
         fitted = rx.origin(scan, clusters=2, method="tdoa")
         fits = (
-            replace(fitted.origins[0], verdict="expansion", withheld=None),
-            replace(fitted.origins[1], verdict="no-signal", withheld="no-expansion"),
+            withheld_as(fitted.origins[0], None),
+            withheld_as(fitted.origins[1], "no-expansion", "no-signal"),
         )
 
-        def origin(scan, verdict):
+        def origin(scan, **options):
             return replace(fitted, origins=fits)
 
-        monkeypatch.setattr(steps, "origin", origin)
+        monkeypatch.setattr(analysis, "origin", origin)
         page = rx.report(scan, tmp_path)
         first, second = words(page, "origin").split("cluster 2")
         assert re.search(r"1 of 2 groups cluster 1 .* verdict expansion\)\. Its origin lies", first)
@@ -225,10 +226,10 @@ class TestWords:
         assert "no sums by sample" in words(rx.report(scan, tmp_path), "left-out")
 
     def test_populations_left_out_are_named(self, monkeypatch, founder_scan, tmp_path):
-        def detect(scan):
+        def detect(scan, **options):
             return replace(rx.detect(scan), left_out={"<b>": "it has few calls"})
 
-        monkeypatch.setattr(steps, "detect", detect)
+        monkeypatch.setattr(analysis, "detect", detect)
         page = rx.report(founder_scan("ab", sites=2000), tmp_path)
         assert "Left out for poor data: <b> (it has few calls)." in words(page, "verdict")
         assert "could not be tested" in words(page, "verdict")

@@ -41,24 +41,49 @@ def publish(
     add: bool = False,
     last_check: Callable[[], None] = lambda: None,
 ) -> Iterator[Path]:
-    """Yield an empty folder; on success, move what was written there into ``directory``.
+    """``publish_together``, for one step."""
+    with publish_together(directory, [step], scan_id, add=add, last_check=last_check) as folders:
+        yield folders[step]
 
-    Files left by an earlier run of ``step`` are removed, and for the step ``"scan"`` all that
-    were made from a scan. With ``add``, those of the scan ``scan_id`` stay. A file that the user
-    has changed since is theirs, and is not removed. ``last_check`` may raise to stop the move, and
-    no other run changes the directory between the two.
+
+@contextmanager
+def publish_together(
+    directory: PathLike,
+    steps: Iterable[str],
+    scan_id: str | None,
+    *,
+    add: bool,
+    last_check: Callable[[], None],
+) -> Iterator[dict[str, Path]]:
+    """Yield an empty folder for each step; on success, move what they hold into ``directory``.
+
+    Files left by an earlier run of a step are removed, and for the step ``"scan"`` all that were
+    made from a scan. With ``add``, those of the scan ``scan_id`` stay. A file that the user has
+    changed since is theirs, and is not removed. ``last_check`` may raise to stop the move, and no
+    other run changes the directory between the two.
     """
     target = as_path(directory)
     created = not target.exists()
     # Windows would give the files of a folder from `tempfile` to their owner alone.
     staging = target / f"{_STAGING_PREFIX}{os.urandom(8).hex()}"
+    folders = {step: staging / step for step in steps}
     try:
-        staging.mkdir(parents=True)
-        yield staging
-        new = _finish(staging)
+        for folder in folders.values():
+            folder.mkdir(parents=True)
+        yield folders
+        new = {
+            name: {"step": step, "scan": scan_id, "checksum": checksum}
+            for step, folder in folders.items()
+            for name, checksum in _finish(folder).items()
+        }
+
+        def is_outdated(entry: Mapping[str, Any]) -> bool:
+            replaced = entry["step"] in folders or ("scan" in folders and entry["scan"])
+            return bool(replaced) and not (add and entry["scan"] == scan_id)
+
         with locked(target):
             last_check()
-            _move_in(new, staging, target, step, scan_id, add)
+            _move_in(new, staging, target, is_outdated)
         _sweep_abandoned(target)
     except OSError as error:
         cause = error.strerror or error
@@ -127,36 +152,29 @@ def _finish(staging: Path) -> dict[str, str | None]:
 
 
 def _move_in(
-    new: Mapping[str, str | None],
+    new: Mapping[str, dict[str, Any]],
     staging: Path,
     target: Path,
-    step: str,
-    scan_id: str | None,
-    add: bool,
+    is_outdated: Callable[[Mapping[str, Any]], bool],
 ) -> None:
     manifest = _read_manifest(target)
     # Results that were copied without their hidden manifest are still ours to replace.
     copied = not manifest and (target / "scan.npz").exists()
     theirs = [] if copied else [n for n in new if n not in manifest and (target / n).is_file()]
-    outdated = {
-        name: e
-        for name, e in manifest.items()
-        if (e["step"] == step or (step == "scan" and e["scan"]))
-        and not (add and e["scan"] == scan_id)
-    }
+    outdated = {name: entry for name, entry in manifest.items() if is_outdated(entry)}
     manifest = {name: e for name, e in manifest.items() if name not in outdated}
-    for name, checksum in new.items():
+    for name, entry in new.items():
         if (target / name).is_dir():
             raise DataError(f"{target / name}: a folder is in the way of this result file")
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         outdated.pop(name, None)
-        manifest[name] = {"step": step, "scan": scan_id, "checksum": checksum}
+        manifest[name] = entry
     write_json(dict(sorted(manifest.items())), staging / MANIFEST)
     _require_not_in_use(target / name for name in (*new, *outdated))
     for name in theirs:
         _set_aside(target / name)
-    for name in new:
-        (staging / name).replace(target / name)
+    for name, entry in new.items():
+        (staging / entry["step"] / name).replace(target / name)
     for name, entry in outdated.items():
         _remove_if_unchanged(target, name, entry["checksum"])
     (staging / MANIFEST).replace(target / MANIFEST)

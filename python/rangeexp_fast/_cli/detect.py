@@ -6,6 +6,7 @@ import click
 
 import rangeexp_fast as rx
 from rangeexp_fast._base.errors import name_some
+from rangeexp_fast._cli import options
 
 _NAMED = 12
 
@@ -24,9 +25,7 @@ _NAMED = 12
     metavar="MAP",
     help="A map file of the species' whole range. It replaces guesses at where that ends.",
 )
-@click.option(
-    "--keep-flagged", is_flag=True, help="Also use the populations flagged for poor data."
-)
+@options.keep_flagged
 @click.option("--seed", type=int, default=0, show_default=True, help="Seeds the resampling.")
 def command(
     directory: Path, habitat: str | None, whole_range: str | None, keep_flagged: bool, seed: int
@@ -46,7 +45,7 @@ def command(
     result.save(directory)
     lines = [
         f"Verdict: {result.verdict} ({result._p_in_words()})",
-        f"{result._headline()}.",
+        f"{result._finding.headline}.",
         result.explanation,
         f"  test of ψ = 0 for all pairs: {result._p_in_words('global')}",
     ]
@@ -62,5 +61,5 @@ def command(
         names = [name for name, its_reason in result.left_out.items() if its_reason == reason]
         lines.append(f"Left out, each because {reason}: {name_some(names, _NAMED)}.")
     if result.verdict != "no-signal":
-        lines.append(f"Not ruled out: {', '.join(result.cannot_rule_out)}.")
+        lines.append(result._not_ruled_out())
     click.echo("\n".join([*lines, f"Wrote {directory / 'detect.json'}"]))

@@ -1,18 +1,21 @@
 """``rangeexp-fast graph``."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 import rangeexp_fast as rx
-from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.errors import DataError, counted, name_some
+from rangeexp_fast._cli import options
 
 
 @click.command("graph")
 @click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--q", type=float, help="Keep pairs with a q-value below this.  [default: 0.05]")
 @click.option("--z", type=float, help="Keep pairs with |Z| above this instead.")
-def command(directory: Path, q: float | None, z: float | None) -> None:
+@options.keep_flagged
+def command(directory: Path, q: float | None, z: float | None, keep_flagged: bool) -> None:
     """Draw the significant pairs as arrows, and thin them to paths.
 
     Arrows point away from the origin. Reads the scan in DIR, and writes graph.json and a folder
@@ -24,23 +27,29 @@ def command(directory: Path, q: float | None, z: float | None) -> None:
     Example:
       rangeexp-fast graph rangeexp-out --z 3
     """
-    from rangeexp_fast._graph.result import MOST_EXPORTED
-    from rangeexp_fast._origin.verdict_caveats import saved_verdict
+    from rangeexp_fast._inference.routes.result import MOST_EXPORTED
+    from rangeexp_fast._inference.steps.saved import saved_detection
 
     scan = rx.load(directory)
-    graphs = rx.graph(scan, q=q, z=z)
+    graphs = rx.graph(scan, q=q, z=z, keep_flagged=keep_flagged)
     graphs.save(directory)
+    detection = None
+    # The graphs stand without a verdict.
+    with suppress(DataError):
+        detection = saved_detection(scan, directory)
     counts = graphs._counts()
     lines = [
-        f"Significant: {counts['significant']:,} of {counted(len(scan.pairs['psi']), 'pair')} "
+        f"Significant: {counts['significant']:,} of {counted(graphs._pairs_tested(), 'pair')} "
         f"({graphs._threshold()})",
         f"  transitive reduction:  {counted(counts['reduced'], 'arrow')}",
         f"  maximum spanning tree: {counted(counts['tree'], 'arrow')}",
         f"  tree by F_ST + ψ:      {counted(counts['fst_tree'], 'arrow')}",
         f"From the lowest ψ sum: {name_some(graphs.order['population'].tolist())}",
     ]
-    if counts["significant"] and (verdict := saved_verdict(directory)) != "expansion":
-        reason = f"the verdict is {verdict}" if verdict else "run detect to test for one"
+    if counts["significant"] and not (detection and detection._finding.expanded):
+        reason = (
+            f"the verdict is {detection.verdict}" if detection else "run detect to test for one"
+        )
         lines.append(f"The arrows are paths only after an expansion; {reason}.")
     if large := [kind for kind, count in counts.items() if count > MOST_EXPORTED]:
         lines.append(f"Only as TSV, with over {MOST_EXPORTED:,} arrows: {', '.join(large)}")

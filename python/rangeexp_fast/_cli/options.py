@@ -123,3 +123,7 @@ counting = together(
     ),
     click.option("--unlinked", is_flag=True, help="Make each SNP a jackknife window."),
 )
+
+keep_flagged = click.option(
+    "--keep-flagged", is_flag=True, help="Also use the populations flagged for poor data."
+)

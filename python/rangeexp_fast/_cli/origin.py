@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 import rangeexp_fast
+from rangeexp_fast._cli.options import keep_flagged
 from rangeexp_fast._cli.origin_summary import details, headline
-from rangeexp_fast._origin.origin import METHODS, origin
-from rangeexp_fast._origin.verdict_caveats import saved_verdict
+from rangeexp_fast._inference.steps.origin import METHODS, origin
+from rangeexp_fast._inference.steps.saved import saved_detection
 
 
 @click.command("origin")
@@ -43,12 +44,12 @@ from rangeexp_fast._origin.verdict_caveats import saved_verdict
 )
 @click.option("--by-region", is_flag=True, help="One origin for each region of the sample table.")
 @click.option("--clusters", metavar="K|auto", help="One origin for each genetic cluster.")
-@click.option("--keep-flagged", is_flag=True, help="Keep populations flagged for poor data.")
+@keep_flagged
 @click.option("--seed", type=int, default=0, show_default=True, help="For resampling and k-means.")
 def command(directory: Path, clusters: Any, **options: Any) -> None:
     """Locate the origin of an expansion, with a 95% region.
 
-    Reads the scan in DIR, and the verdict of `detect`, which is worked out if it has not been run.
+    Reads the scan in DIR and tests it as `detect` did there, or if it has not, with these options.
     Gives no origin unless the verdict is expansion and one origin fits. Writes origin.json,
     origin_residuals.tsv, origin_surface.npz and, for geographic data, origin.geojson.
 
@@ -59,7 +60,7 @@ def command(directory: Path, clusters: Any, **options: Any) -> None:
     if clusters is not None and clusters.isdecimal():
         clusters = int(clusters)
     scan = rangeexp_fast.load(directory)
-    result = origin(scan, clusters=clusters, verdict=saved_verdict(directory), **options)
+    result = origin(scan, clusters=clusters, verdict=saved_detection(scan, directory), **options)
     result.save(directory)
     for fit in result.origins:
         click.echo("\n".join([*headline(fit), *details(fit)]))

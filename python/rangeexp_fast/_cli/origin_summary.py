@@ -1,18 +1,17 @@
 """What the commands say of a fitted origin."""
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._origin.origin_fit import OriginFit
+from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._report.region_words import RegionWords, two_digits
 
 
 def headline(fit: OriginFit) -> list[str]:
     """The region in words, or why there is none."""
-    if fit.withheld:
-        return [fit._finding()]
+    if not fit._finding.shows_origin:
+        return [fit._headline()]
     words, whose = RegionWords(fit), f" of {fit.name}" if fit.name else ""
-    condition = "" if fit.verdict == "expansion" else ", if there was an expansion"
     lines = [
-        f"Origin{whose}{condition}: in {words.summary}.",
+        f"Origin{whose}: in {words.summary}.",
         f"  95% region: {words.extent}",
         f"  best estimate: {words.point}",
     ]
@@ -31,7 +30,7 @@ def details(fit: OriginFit) -> list[str]:
         lines.append(f"  distance explains {fit.r_squared:.0%} of the variation (R²)")
     else:
         lines.append(f"  misfit: {words.misfit}")
-    if fit.withheld:
+    if not fit._finding.shows_origin:
         return lines
     if effect := fit.founder_effect:
         units = "km" if fit.geographic else "units"
@@ -41,7 +40,7 @@ def details(fit: OriginFit) -> list[str]:
         )
     if fit.method != "heterozygosity":
         other = fit.heterozygosity
-        if other is None or other.withheld:
+        if other is None or not other._finding.shows_origin:
             lines.append("  heterozygosity alone does not locate an origin")
         else:
             lines.append(f"  heterozygosity alone points to {RegionWords(other).summary}")

@@ -8,10 +8,11 @@ import click
 
 import rangeexp_fast as rx
 from rangeexp_fast._base.arguments import as_path
-from rangeexp_fast._base.errors import name_some, warn
-from rangeexp_fast._base.machine import thread_count
+from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.progress import stage_display
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._cli import options
+from rangeexp_fast._notices.notice import warn
 
 if TYPE_CHECKING:
     from rangeexp_fast._report.analysis import Analysis
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
 
 @click.command("report")
 @click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
-def command(directory: Path) -> None:
+@options.keep_flagged
+def command(directory: Path, keep_flagged: bool) -> None:
     """Run every step that the data allow, and write an HTML report.
 
     Reads the scan in DIR. Writes report.html, which needs no network; each figure as PNG and SVG
@@ -31,16 +33,16 @@ def command(directory: Path) -> None:
       rangeexp-fast origin rangeexp-out --habitat land
       rangeexp-fast report rangeexp-out
     """
-    run_report(rx.load(directory), directory)
+    run_report(rx.load(directory), directory, keep_flagged=keep_flagged)
 
 
-def run_report(scan: "rx.Scan", out: PathLike, threads: int | None = None) -> None:
+def run_report(scan: "rx.Scan", out: PathLike, *, keep_flagged: bool = False) -> None:
     """Write the report of the scan that is saved in ``out``, and print its summary."""
     from rangeexp_fast._report.report import FIGURES, PAGE, STAGES, write_report
 
     directory = as_path(out)
     with stage_display("report", STAGES) as announce:
-        analysis = write_report(scan, directory, fork=thread_count(threads) > 1, announce=announce)
+        analysis = write_report(scan, directory, keep_flagged=keep_flagged, announce=announce)
     warn(analysis.warnings)
     click.echo(
         "\n".join([*_findings(analysis), f"Wrote {directory / PAGE} and {directory / FIGURES}/"])
@@ -52,13 +54,11 @@ def _findings(analysis: "Analysis") -> Iterator[str]:
 
     if detection := analysis.detection:
         yield f"Verdict: {detection.verdict} ({detection._p_in_words()})"
-        yield f"{detection._headline()}."
+        yield f"{detection._finding.headline}."
     if analysis.flagged:
         yield f"Left out for poor data: {name_some(list(analysis.flagged), 12)}"
-    fits = analysis.origin.origins if analysis.origin else ()
-    if analysis.verdict == "expansion" or any(fit.name for fit in fits):
-        yield from (line for fit in fits for line in headline(fit))
-    else:
+    yield from (line for fit in analysis.fits_to_tell for line in headline(fit))
+    if not (analysis.fits_to_tell or analysis.expanded):
         yield "No origin is inferred, since no expansion is established."
     yield from (
         f"Not in the report: {part}: {reason}" for part, reason in analysis.left_out.items()

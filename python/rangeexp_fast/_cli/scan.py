@@ -62,4 +62,4 @@ def command(inputs: tuple[str, ...], out: str, report: bool, **arguments: Any) -
     if report:
         from rangeexp_fast._cli.report import run_report
 
-        run_report(result, out, arguments["threads"])
+        run_report(result, out)

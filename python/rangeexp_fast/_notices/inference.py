@@ -2,4 +2,190 @@
 
 from rangeexp_fast._notices.wording import Wording
 
-WORDING: dict[str, Wording] = {}
+_ANY_DATA = "the fit returns a point for any data"
+_NO_BLOCKS = (
+    "there are no blocks to resample, so pairs are weighted by their shared SNPs and the 95% "
+    "region rests on the scatter about the fit alone"
+)
+_MORE_BLOCKS = "scan with a smaller --block-size, or --unlinked if the SNPs are"
+
+_OF_EVERY_STEP = {
+    "flagged-left-out": Wording(
+        "moderate",
+        "left out of the verdict, origin and graph for poor data: {populations}; --keep-flagged "
+        "keeps them",
+    ),
+    "file-of-another-scan": Wording(
+        "moderate", "{path} was made from another scan, so it was not used"
+    ),
+}
+
+_OF_THE_VERDICT = {
+    "verdict-by-t-tests": Wording(
+        "moderate",
+        "with under {blocks} blocks the verdict rests on t-tests of little power; scan again with "
+        "a smaller --block-size, or with --unlinked if the SNPs are",
+    ),
+    "verdict-without-blocks": Wording(
+        "moderate",
+        "without blocks to resample, the verdict takes the sites to be independent; if they are "
+        "linked, its p-values are too small",
+    ),
+    "edges-not-tested": Wording(
+        "moderate", "edge effects were not tested, so the verdict cannot be expansion: {reason}"
+    ),
+    "verdict-without-unplaced": Wording(
+        "moderate",
+        "the test against edge effects leaves out the populations without coordinates: "
+        "{populations}",
+    ),
+    "places-on-a-line": Wording(
+        "moderate",
+        "the places lie along a line, where the end of a one-dimensional habitat mimics an "
+        "expansion closely, so a real one is easily missed; give the species' whole range with "
+        "--range, or sample off the line",
+    ),
+    "off-the-map": Wording(
+        "moderate",
+        "the map has no {kind} near {populations}, so the nearest stands in; check the map and "
+        "their coordinates",
+    ),
+    "map-too-coarse": Wording(
+        "moderate", "the {kind} map was not used: one cell holds all samples; give a finer one"
+    ),
+}
+
+_OF_THE_ORIGIN = {
+    "verdict-edge-effects-possible": Wording(
+        "serious",
+        "the verdict is edge-effects-possible, not expansion: causes of ψ other than an expansion "
+        f"have not been ruled out, and {_ANY_DATA}",
+    ),
+    "verdict-no-signal": Wording(
+        "serious",
+        f"the verdict is no-signal, not expansion: ψ does not differ from 0, and {_ANY_DATA}, so "
+        "this origin has no support",
+    ),
+    "verdict-of-other-options": Wording(
+        "moderate",
+        "the verdict was reached without this fit's {options}; run detect with the same, to test "
+        "the study that was fitted",
+    ),
+    "fitted-unpolarised": Wording("serious", "{disagreement} The origin was fitted without them."),
+    "origin-hangs-on-alleles": Wording(
+        "serious",
+        "{disagreement} No origin can be given until they are checked, or left out with "
+        "--ancestral none.",
+    ),
+    "misfit": Wording(
+        "serious",
+        "one origin, spreading outwards, does not fit the data, as after long jumps, several "
+        "releases, or contact between two expansions; the populations that disagree most are "
+        "{populations}; try --clusters auto, --by-region or --habitat",
+    ),
+    "outliers-left-out": Wording(
+        "moderate",
+        "the origin was fitted without {populations}, whose drift does not fit the others'; check "
+        "for wrong coordinates, admixture or an introduction",
+    ),
+    "unlocated": Wording(
+        "moderate",
+        "the data do not locate the origin: the 95% region covers most of the area that was "
+        "sampled or searched, so the best-fitting point means little; sample more places or more "
+        "SNPs",
+    ),
+    "origin-at-edge": Wording(
+        "moderate",
+        "the origin is at the edge of the search area, so the data give only its direction; widen "
+        "the bounds, give a habitat, or sample further that way",
+    ),
+    "origin-outside-samples": Wording(
+        "moderate",
+        "the origin is outside the sampled area, where its direction is known far better than its "
+        "distance; sample nearer to it",
+    ),
+    "open-region": Wording(
+        "moderate",
+        "the 95% region is open: it reaches the edge of the search area and may go on beyond it",
+    ),
+    "few-places": Wording(
+        "moderate",
+        "with only {places} places, little is left over to check the model against, so the 95% "
+        "region may be too small; sample more places",
+    ),
+    "origin-on-a-line": Wording(
+        "moderate",
+        "the samples lie on a line, so an origin on one side fits like its mirror image on the "
+        "other, and one beyond an end fits at any distance; trust only the position along the line",
+    ),
+    "no-founder-effect": Wording(
+        "moderate",
+        "ψ does not rise with distance from this origin, so there is no founder effect to report",
+    ),
+    "origin-without-unplaced": Wording(
+        "moderate", "left out of the origin fit for want of coordinates: {populations}"
+    ),
+    "origin-without-undefined": Wording(
+        "moderate",
+        "left out of the origin fit, with no defined ψ against the other populations: "
+        "{populations}",
+    ),
+    "origin-without-regionless": Wording(
+        "moderate", "left out of the origin fit for want of a region: {populations}"
+    ),
+    "group-too-small": Wording(
+        "moderate",
+        "no origin, since it needs {fewest} distinct places and has {places} ({populations})",
+    ),
+    "no-positive-slope": Wording(
+        "moderate",
+        "no fit has a positive slope: nowhere in the search area do the data show more drift with "
+        "more distance; check the bounds and the ancestral alleles",
+    ),
+    "region-without-blocks": Wording("moderate", f"{_NO_BLOCKS}; {_MORE_BLOCKS}"),
+    "region-from-spectra": Wording(
+        "moderate",
+        f"{_NO_BLOCKS}; imported spectra have none, so scan the genotypes if you have them",
+    ),
+    "region-from-few-blocks": Wording(
+        "moderate", f"the 95% region rests on only {{blocks}} and is rough; {_MORE_BLOCKS}"
+    ),
+    "far-from-habitat": Wording(
+        "moderate",
+        "far from the {role}, and joined to its nearest cell in a straight line: {populations}; "
+        "check the coordinates and the {role}",
+    ),
+    "unreachable": Wording(
+        "moderate",
+        "unreachable within the {role}, and reached across the narrowest gaps instead (widest gap "
+        "in brackets): {populations}; to choose the crossings yourself, draw them in a habitat "
+        "raster",
+    ),
+    "habitat-coarsened": Wording(
+        "moderate",
+        "the habitat was coarsened to cells of {size:.3g}{unit}, which loses narrower barriers and "
+        "corridors; crop the raster or widen those that matter",
+    ),
+}
+
+_OF_THE_GRAPHS = {
+    "graph-without-jackknife": Wording(
+        "moderate",
+        "without a jackknife, the graph's arrows rest on the {test} test, which takes the sites to "
+        "be independent; if they are linked, it draws too many",
+    ),
+    "no-arrows": Wording("moderate", "no pair passes the threshold, so the graph has no arrows"),
+    "cycles": Wording(
+        "moderate",
+        "the graph's arrows run in cycles among {count} ({populations}), which one expansion "
+        "cannot cause; chance, admixture or uneven missing data can, and a stricter threshold may "
+        "remove them",
+    ),
+    "flagged-in-graph": Wording(
+        "moderate",
+        "the graph includes the populations flagged for poor data ({populations}), whose arrows "
+        "may be false",
+    ),
+}
+
+WORDING = _OF_EVERY_STEP | _OF_THE_VERDICT | _OF_THE_ORIGIN | _OF_THE_GRAPHS

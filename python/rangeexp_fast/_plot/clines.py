@@ -8,11 +8,10 @@ from matplotlib.axes import Axes
 
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._origin.origin_fit import OriginFit
-from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._inference.results.origin_fit import OriginFit
+from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import literal, name_points
-from rangeexp_fast._plot.origin_layer import is_established
 
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.INK)
 _MARKERS = "os^DvPX"
@@ -62,9 +61,10 @@ def _draw(origin: OriginResult, column: str, label: str, ax: Axes | None) -> Axe
     ax.margins(0.07)
     keys = []
     for fit, colour, marker in zip(origin.origins, cycle(_COLOURS), cycle(_MARKERS)):
+        stands = fit._finding.shows_origin
         known = np.isfinite(fit.table[column])
         x, y = fit.table["distance"][known], fit.table[column][known]
-        look: dict[str, Any] = {"mfc": "white", "mew": size / 7} if fit.withheld else {"mew": 0}
+        look: dict[str, Any] = {"mew": 0} if stands else {"mfc": "white", "mew": size / 7}
         keys += ax.plot(x, y, marker, c=colour, ms=size, label=literal(fit.name or ""), **look)
         error = 2 * fit.table[f"{column}_se"][known]
         if np.isfinite(error).any():
@@ -74,13 +74,14 @@ def _draw(origin: OriginResult, column: str, label: str, ax: Axes | None) -> Axe
             continue
         line = fit.table["fitted"][known] if column == "psi" else np.polyval(np.polyfit(x, y, 1), x)
         drawn = np.column_stack([x, line])[[x.argmin(), x.argmax()]]
-        ax.plot(*drawn.T, ":" if fit.withheld else "-", c=style.INK if alone else colour, lw=0.9)
+        ax.plot(*drawn.T, "-" if stands else ":", c=style.INK if alone else colour, lw=0.9)
         if alone and len(x) <= _MOST_NAMED:
             chosen = _worth_naming(fit, fit.table["population"][known].tolist(), x, y - line)
             name_points(ax, np.column_stack([x, y]), chosen, size / 2, drawn[None])
     if origin.origins[0].name:
         style.key_above(ax, keys, columns=2)
-    start = "the origin" if all(map(is_established, origin.origins)) else "the best-fitting point"
+    all_stand = all(fit._finding.shows_origin for fit in origin.origins)
+    start = "the origin" if all_stand else "the best-fitting point"
     measure = (
         "Distance" if all(fit.paths == "straight" for fit in origin.origins) else "Path length"
     )
@@ -97,7 +98,7 @@ def _worth_naming(
 ) -> list[str | None]:
     """To name the nearest population would give a withheld origin a place after all."""
     chosen = set(np.argsort(-np.abs(residuals))[:_OUTLIERS_NAMED].tolist())
-    if fit.withheld is None:
+    if fit._finding.shows_origin:
         chosen |= {distances.argmin(), distances.argmax()}
     return [
         name if i in chosen or name in fit.disagreeing else None for i, name in enumerate(names)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.errors import UsageError
-from rangeexp_fast._detect.result import Detection
+from rangeexp_fast._inference.results.detection import Detection
 from rangeexp_fast._plot import style
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 

@@ -12,10 +12,10 @@ from matplotlib.ticker import MaxNLocator
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags, Floats
-from rangeexp_fast._detect.result import Detection
 from rangeexp_fast._geography.maps_extra import MapsMissingError
-from rangeexp_fast._graph.result import Graphs
-from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._inference.results.detection import Detection
+from rangeexp_fast._inference.results.origins import OriginResult
+from rangeexp_fast._inference.routes.result import Graphs
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import name_points
 from rangeexp_fast._plot.origin_layer import draw_origins, shown_fits
@@ -40,11 +40,10 @@ def origin_map(
     Args:
         scan: A scan with coordinates.
         origin: From ``origin``. Adds the origin, its 95% region, and each place's probability on
-            a linear scale. A fit that is ``withheld`` gets none of these, and one whose verdict is
-            not known is grey.
+            a linear scale. A fit that is ``withheld`` gets none of these.
         graphs: From ``graph``. Adds the arrows of its ``fst_tree``, unless ``origin`` or
             ``detection`` has a verdict other than ``expansion``, or the origin is withheld.
-        detection: From ``detect``. Populations that it or ``origin`` left out are crossed out.
+        detection: From ``detect``. Populations that any step left out are crossed out.
         names: Name the populations where there is room, if there are at most 60.
         ax: Where to draw.
 
@@ -89,7 +88,7 @@ def origin_map(
     ends = view.placed_arrows(arrows)
     if len(arrows):
         keys.append(style.draw_arrows(ax, *ends, "#4d4d4d", "to a close relative with higher ψ"))
-    left_out = _left_out(origin, detection)
+    left_out = _left_out(origin, detection, graphs)
     used = np.array([name not in left_out for name in scan.populations])
     span = (0, 0.46) if fits else (0.15, 0.85)
     keys += _draw_populations(
@@ -118,26 +117,22 @@ def supported_arrows(
 ) -> list[tuple[str, str]]:
     """The arrows of the F_ST tree that a map may show.
 
-    On a map an arrow reads as a route of colonisation. So both of its ends must be sound, and in
-    one group for which nothing speaks against one outward expansion or the direction of ψ.
+    Both ends of each must have passed QC, and be in one group whose finding shows routes.
     """
     fits = origin.origins if origin else ()
     drawn = {scan.populations[i] for i in np.flatnonzero(located(scan))}
-    drawn -= _left_out(origin, detection)
-    groups = [
-        drawn.intersection(fit.populations) if fit.name else drawn
-        for fit in fits
-        if fit.withheld is None
-    ]
-    if not any(fit.name for fit in fits):
-        doubted = detection and (detection.verdict != "expansion" or detection.unpolarised_source)
-        groups = [] if doubted or len(groups) < len(fits) else [drawn]
+    drawn -= _left_out(origin, detection, graphs)
+    if any(fit.name for fit in fits):
+        groups = [drawn & {*fit.populations} for fit in fits if fit._finding.shows_routes]
+    else:
+        findings = [result._finding for result in (detection, *fits) if result]
+        groups = [drawn] if all(finding.shows_routes for finding in findings) else []
     links = graphs.fst_tree.edges if graphs else ()
     return [(a, b) for a, b in links if any(a in group and b in group for group in groups)]
 
 
-def _left_out(origin: OriginResult | None, detection: Detection | None) -> set[str]:
-    return {name for result in (origin, detection) if result for name in result.left_out}
+def _left_out(*results: OriginResult | Detection | Graphs | None) -> set[str]:
+    return {name for result in results if result for name in result.left_out}
 
 
 def _mean_psi(scan: Scan, used: Flags) -> Floats:

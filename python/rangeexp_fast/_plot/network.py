@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._graph.result import Graphs
+from rangeexp_fast._inference.routes.result import Graphs
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import literal, row_font_size
 

@@ -13,12 +13,13 @@ from matplotlib.patches import PathPatch
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.grid import Bounds, Grid
-from rangeexp_fast._origin.origin_fit import OriginFit
-from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._inference.results.origin_fit import OriginFit
+from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._plot import style
 from rangeexp_fast._plot.names import literal
 from rangeexp_fast._plot.view import View
 
+_OUTLINE = "#a63603"
 _SHADED_CELLS = 400
 #: Places less likely than this share of the likeliest are left clear.
 _FAINTEST = 0.004
@@ -30,18 +31,13 @@ _WITHHELD = {
 }
 
 
-def is_established(fit: OriginFit) -> bool:
-    """Whether the fit stands as an origin, and not only as the best that the model could do."""
-    return fit.withheld is None and fit.verdict == "expansion"
-
-
 def shown_fits(origin: OriginResult | None) -> list[OriginFit]:
     """The fits that may have a place on a map."""
-    return [fit for fit in origin.origins if fit.withheld is None] if origin else []
+    return [fit for fit in origin.origins if fit._finding.shows_origin] if origin else []
 
 
 def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
-    """Returns the keys. Fits whose verdict is not known are grey."""
+    """Returns the keys."""
     keys = _draw_users_map(ax, view, origin)
     for fit in origin.origins:
         if fit.withheld:
@@ -50,26 +46,23 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
             keys.append(Line2D([], [], ls="none", label=note))
     if not (fits := shown_fits(origin)):
         return keys
-    established = all(map(is_established, fits))
-    _shade(ax, view, fits, style.ORANGE if established else "#9a9a9a")
-    colour, dashes = ("#a63603", "-") if established else (style.INK, "--")
+    _shade(ax, view, fits)
     for fit in fits:
         edge = view.outline(view.path(fit.region), _grid_of(fit).bounds)
-        ax.add_artist(PathPatch(edge, fill=False, ec=colour, lw=0.7, ls=dashes, zorder=3))
+        ax.add_artist(PathPatch(edge, fill=False, ec=_OUTLINE, lw=0.7, zorder=3))
     if any(fit.region_is_open for fit in fits) and not _grid_of(fits[0]).wraps:
         keys.append(_draw_search_area(ax, view, fits[0]))
     xy = view.placed(np.array([fit.xy for fit in fits]))
-    found = np.array([established and not fit.at_edge for fit in fits])
+    found = np.array([not fit.at_edge for fit in fits])
     marks: list[Artist] = []
     if found.any():
         marks += ax.plot(
-            *xy[found].T, "*", c=colour, mec="white", mew=0.4, ms=8, zorder=6, label="origin"
+            *xy[found].T, "*", c=_OUTLINE, mec="white", mew=0.4, ms=8, zorder=6, label="origin"
         )
     if not found.all():
-        doubt = "the origin may lie beyond" if established else "no expansion established"
-        label = f"best-fitting point; {doubt}"
+        label = "best-fitting point; the origin may lie beyond"
         marks += ax.plot(*xy[~found].T, "x", color=style.INK, mew=1.2, ms=6, zorder=6, label=label)
-    return [*marks, Line2D([], [], color=colour, lw=0.7, ls=dashes, label="95% region"), *keys]
+    return [*marks, Line2D([], [], color=_OUTLINE, lw=0.7, label="95% region"), *keys]
 
 
 def _draw_users_map(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
@@ -100,12 +93,12 @@ def _grid_of(fit: OriginFit) -> Grid:
     return Grid(Bounds(west, south, east, north), len(y), len(x), fit.geographic)
 
 
-def _shade(ax: Axes, view: View, fits: Sequence[OriginFit], colour: str) -> None:
+def _shade(ax: Axes, view: View, fits: Sequence[OriginFit]) -> None:
     """Probability per unit of area, on a linear scale from 0 to each fit's own peak."""
     pixels = Grid(view.bounds, _SHADED_CELLS, _SHADED_CELLS, view.geographic)
     values = np.max([_relative_density(fit, pixels) for fit in fits], axis=0)
     norm = Normalize(0, 1)
-    veil = ListedColormap([to_rgba(colour, alpha) for alpha in np.linspace(0, 0.9, 256)])
+    veil = ListedColormap([to_rgba(style.ORANGE, alpha) for alpha in np.linspace(0, 0.9, 256)])
     # Only the part that shows is drawn: scaling an image up to 300 dpi is slow.
     row, column = np.nonzero(values >= min(_FAINTEST, values.max()))
     low, high = np.array([[column.min(), row.min()], [column.max() + 1, row.max() + 1]])

@@ -1,12 +1,23 @@
-"""What the steps found, and what the report had to leave out."""
+"""Runs the steps that a scan allows, and holds what they found and what had to be left out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
 
-from rangeexp_fast._base.errors import gravest_first
-from rangeexp_fast._detect.result import Detection
-from rangeexp_fast._graph.result import Graphs
-from rangeexp_fast._origin.result import OriginResult
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._inference.results.detection import Detection
+from rangeexp_fast._inference.results.origin_fit import OriginFit
+from rangeexp_fast._inference.results.origins import OriginResult
+from rangeexp_fast._inference.routes.graph import graph
+from rangeexp_fast._inference.routes.result import Graphs
+from rangeexp_fast._inference.steps.detect import detect
+from rangeexp_fast._inference.steps.origin import origin
+from rangeexp_fast._inference.steps.saved import repeated, saved_options
+from rangeexp_fast._notices.notice import Notice, by_severity
 from rangeexp_fast._results.scan import Scan
+
+_Result = TypeVar("_Result", Detection, OriginResult, Graphs)
 
 
 @dataclass(eq=False)
@@ -18,21 +29,71 @@ class Analysis:
     origin: OriginResult | None = None
     graphs: Graphs | None = None
     left_out: dict[str, str] = field(default_factory=dict)
-    own_warnings: list[str] = field(default_factory=list)
+    own_warnings: list[Notice] = field(default_factory=list)
 
     @property
-    def verdict(self) -> str | None:
-        return self.detection.verdict if self.detection else None
+    def results(self) -> dict[str, Detection | OriginResult | Graphs]:
+        """By the name of their step."""
+        steps = {"detect": self.detection, "origin": self.origin, "graph": self.graphs}
+        return {step: result for step, result in steps.items() if result}
+
+    @property
+    def expanded(self) -> bool:
+        return self.detection is not None and self.detection._finding.expanded
+
+    @property
+    def fits_to_tell(self) -> list[OriginFit]:
+        """Those of which there is more to say than that no expansion is established."""
+        fits = self.origin.origins if self.origin else ()
+        return [fit for fit in fits if fit.name or fit._finding.expanded]
 
     @property
     def flagged(self) -> dict[str, str]:
-        """The populations that the verdict or the origin left out for poor data, with reasons."""
-        results = [result for result in (self.detection, self.origin) if result]
-        return {name: reason for result in results for name, reason in result.left_out.items()}
+        """The populations that any step left out for poor data, with reasons."""
+        return {name: why for each in self.results.values() for name, why in each.left_out.items()}
 
     @property
-    def warnings(self) -> list[str]:
-        """Every warning, once, the gravest first."""
-        results = (self.scan, self.detection, self.origin, self.graphs)
-        of_steps = [warning for result in results if result for warning in result.warnings]
-        return list(gravest_first([*of_steps, *self.own_warnings]))
+    def warnings(self) -> tuple[Notice, ...]:
+        """Every warning, once, the most severe first."""
+        of_steps = [notice for result in self.results.values() for notice in result.warnings]
+        return by_severity([*self.scan.warnings, *of_steps, *self.own_warnings])
+
+
+def analyse(
+    scan: Scan, directory: Path, *, keep_flagged: bool, announce: Callable[[str], None]
+) -> Analysis:
+    """Each step with the options of its earlier run. One that cannot run is left out."""
+    analysis = Analysis(scan)
+    parts: dict[Callable[..., object], str] = {
+        detect: "The verdict",
+        origin: "The origin fit",
+        graph: "The graph",
+    }
+    saved = {}
+    for step in parts:
+        try:
+            saved[step] = saved_options(step, scan, directory)
+        except DataError as error:
+            analysis.left_out[parts[step]] = str(error)
+    # A step that has not been run is for the same study as those that have.
+    inherited = {"keep_flagged": any(options.get("keep_flagged") for options in saved.values())}
+    forced = {"keep_flagged": True} if keep_flagged else {}
+
+    def run(step: Callable[..., _Result], **given: Any) -> _Result | None:
+        announce(step.__name__)
+        if step not in saved:
+            return None
+        try:
+            options = {} if saved[step] else inherited
+            return repeated(step, scan, saved[step], **options | given | forced)
+        except (DataError, UsageError) as error:
+            analysis.left_out[parts[step]] = str(error)
+            return None
+
+    # Without a run of detect, origin made the tests itself, with its own maps and seed.
+    fitted = {} if saved.get(detect) else saved.get(origin, {})
+    of_the_fit = {name: fitted[name] for name in ("habitat", "range", "seed") if name in fitted}
+    analysis.detection = run(detect, **of_the_fit)
+    analysis.origin = run(origin, verdict=analysis.detection)
+    analysis.graphs = run(graph)
+    return analysis

@@ -9,19 +9,17 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._detect.asymmetry import DRAWS
+from rangeexp_fast._inference import tuning
 from rangeexp_fast._plot.map import supported_arrows
-from rangeexp_fast._plot.origin_layer import is_established
 from rangeexp_fast._plot.spectra import chosen_pair
 from rangeexp_fast._report.analysis import Analysis
+from rangeexp_fast._report.figures import is_imported
 from rangeexp_fast._report.region_words import RegionWords
-from rangeexp_fast._report.scan_figures import is_imported
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._sums.unplaced import lacks_positions
 
 
-def template() -> Template:
-    """The page's template, with its parts compiled."""
+def _template() -> Template:
     templates = Environment(
         loader=PackageLoader("rangeexp_fast._report"),
         autoescape=True,
@@ -30,10 +28,10 @@ def template() -> Template:
         lstrip_blocks=True,
     )
     templates.filters.update(number=_number, counted=counted, some=name_some)
-    return {name: templates.get_template(name) for name in templates.list_templates()}["page.html"]
+    return templates.get_template("page.html")
 
 
-def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> str:
+def page(analysis: Analysis, figures: Mapping[str, bytes]) -> str:
     """The HTML, with each SVG file among ``figures`` embedded."""
     scan, origin, graphs = analysis.scan, analysis.origin, analysis.graphs
     pair = chosen_pair(scan)
@@ -44,17 +42,18 @@ def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> 
     flagged: dict[str, list[str]] = {}
     for name, reason in analysis.flagged.items():
         flagged.setdefault(reason, []).append(name)
-    return layout.render(
+    return _template().render(
         **vars(analysis),
-        verdict=analysis.verdict,
+        established=analysis.expanded,
+        fits_to_tell=analysis.fits_to_tell,
         imported=is_imported(scan),
         unpolarised=contents_of(scan).sums.unpolarised,
         lacks_positions=lacks_positions(contents_of(scan).provenance),
         warnings=analysis.warnings,
         flagged=flagged,
-        least_p=1 / (1 + DRAWS),
+        least_p=1 / (1 + tuning.DRAWS),
         fits=fits,
-        located=list(filter(is_established, fits)),
+        located=[fit for fit in fits if fit._finding.shows_origin],
         words=RegionWords,
         settings=contents_of(scan).provenance.settings,
         summary=scan.summary,
@@ -63,7 +62,7 @@ def page(layout: Template, analysis: Analysis, figures: Mapping[str, bytes]) -> 
         populations=sorted(populations, key=lambda row: (math.isnan(row["rank"]), row["rank"])),
         pair=pair,
         pair_psi=scan.psi[scan.populations.index(pair[0]), scan.populations.index(pair[1])],
-        pairs=len(scan.pairs["psi"]),
+        pairs=graphs._pairs_tested() if graphs else None,
         arrows=graphs._counts() if graphs else None,
         arrows_on_map=supported_arrows(scan, graphs, origin, analysis.detection),
         threshold=graphs._threshold() if graphs else None,

@@ -12,8 +12,8 @@ from rangeexp_fast._geography.geometry import distance, greatest_distance
 from rangeexp_fast._geography.grid import Bounds, longitude_span
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._geography.rings import polygons
-from rangeexp_fast._origin.misfit import MOST_MISFIT
-from rangeexp_fast._origin.origin_fit import OriginFit
+from rangeexp_fast._inference import tuning
+from rangeexp_fast._inference.results.origin_fit import OriginFit
 
 _OUTLINE_POINTS = 400
 _NAMED = 3
@@ -77,8 +77,8 @@ class RegionWords:
             return ""
         return (
             f"{self.fit.misfit:.0%} of the genetic structure is explained neither by one wave nor "
-            f"by noise; one origin is rejected above {MOST_MISFIT:.0%}, or if the populations fall "
-            "into two groups that differ more than a wave explains"
+            f"by noise; one origin is rejected above {tuning.MOST_MISFIT:.0%}, or if the "
+            "populations fall into two groups that differ more than a wave explains"
         )
 
     @property

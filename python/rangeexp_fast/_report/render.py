@@ -7,21 +7,17 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-import numpy as np
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
 
 from rangeexp_fast._base.errors import name_some
-from rangeexp_fast._report.png import png_bytes
+from rangeexp_fast._notices.notice import Notice
 
 #: The size of a small figure's Axes in inches. With its labels it fills one column of a journal.
 PANEL = (2.8, 2.3)
 _DPI = 300
-_MARGINS = (1.5, 4)  # inches of canvas around the Axes; the second is for very long labels
-_CLEAR_PIXELS = 45  # wider than any gap between a figure's parts
-_PAD_PIXELS = 18
+_PAD_INCHES = 0.06
 _FONT = "DejaVu Sans"
 _STYLE = {
     "font.size": 8,
@@ -70,39 +66,23 @@ def render(drawings: Mapping[str, Drawing], names: Iterable[str]) -> dict[str, b
 
 
 def _png_and_svg(drawing: Drawing) -> tuple[bytes, bytes]:
-    """Draws on a roomy canvas and cuts to the ink, which spares a pass to measure every label."""
     figure = Figure(drawing.size, dpi=_DPI)
-    canvas = FigureCanvasAgg(figure)
-    ax = figure.add_axes((0, 0, 1, 1))
-    drawing.draw(ax=ax)
-    for margin in _MARGINS:
-        whole = np.add(drawing.size, 2 * margin)
-        figure.set_size_inches(*whole)
-        ax.set_position((*(margin / whole), *(drawing.size / whole)))
-        canvas.draw()  # type: ignore[no-untyped-call]
-        pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-        inked = pixels.view(np.uint32)[..., 0] != 0xFFFFFFFF
-        ends = np.array([np.flatnonzero(inked.any(axis=axis))[[0, -1]] for axis in (1, 0)]).T
-        if min(*ends[0], *(inked.shape - ends[1])) > _CLEAR_PIXELS:
-            break
-    top, left = np.maximum(ends[0] - _PAD_PIXELS, 0)
-    bottom, right = ends[1] + _PAD_PIXELS
-    box = Bbox(np.array([[left, len(inked) - bottom], [right, len(inked) - top]]) / _DPI)
-    png, svg = png_bytes(pixels[top:bottom, left:right], _DPI), io.BytesIO()
+    FigureCanvasAgg(figure)
+    drawing.draw(ax=figure.add_axes((0, 0, 1, 1)))
+    # Measured once for both files, so that they show the same area.
+    figure.draw_without_rendering()
+    box = figure.get_tightbbox().padded(_PAD_INCHES)
+    png, svg = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", bbox_inches=box)
     figure.savefig(svg, format="svg", bbox_inches=box, metadata={"Date": None})
-    return png, svg.getvalue()
+    return png.getvalue(), svg.getvalue()
 
 
 @_quiet_font_search()
-def font_warnings(names: Iterable[str]) -> list[str]:
-    """A warning if no font can show one of the names."""
+def font_notices(names: Iterable[str]) -> list[Notice]:
+    """Says so if no font can show one of the names."""
     missing = _fonts_for(names)[1]
-    if not missing:
-        return []
-    return [
-        f"no installed font has {name_some(missing)}, so the PNG figures show boxes in some names; "
-        "use the SVG figures where there is such a font"
-    ]
+    return [Notice("missing-font", letters=name_some(missing))] if missing else []
 
 
 def _fonts_for(names: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -1,28 +1,23 @@
 """The report step: from a scan to a page and its figures."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
 
 from rangeexp_fast._base.arguments import as_path
-from rangeexp_fast._base.errors import UsageError, warn
-from rangeexp_fast._base.forked import started
+from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._notices.notice import warn
+from rangeexp_fast._report import page, render
+from rangeexp_fast._report.analysis import Analysis, analyse
+from rangeexp_fast._report.figures import plan_figures
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
-from rangeexp_fast._results.step_files import publish_step, require_same_scan
+from rangeexp_fast._results.step_files import publish_steps, require_same_scan
 
-if TYPE_CHECKING:
-    from rangeexp_fast._report.analysis import Analysis
-    from rangeexp_fast._report.steps import Results
-
-_Result = TypeVar("_Result")
 STAGES = ("detect", "origin", "graph", "figures", "page")
 PAGE, FIGURES = "report.html", "figures"
 
 
-def report(scan: Scan, directory: PathLike) -> Path:
+def report(scan: Scan, directory: PathLike, *, keep_flagged: bool = False) -> Path:
     """Run ``detect``, ``origin`` and ``graph`` as far as the data allow, and write a report.
 
     Writes ``report.html``, which needs no other file and no network; each figure as PNG and SVG
@@ -33,6 +28,7 @@ def report(scan: Scan, directory: PathLike) -> Path:
     Args:
         scan: Any scan.
         directory: Where to write. It is made if need be.
+        keep_flagged: In every step, also use the populations flagged for poor data.
 
     Returns:
         The path of ``report.html``.
@@ -45,7 +41,7 @@ def report(scan: Scan, directory: PathLike) -> Path:
     if directory.suffix.lower() in (".html", ".htm") and not directory.is_dir():
         raise UsageError(f"{directory}: give a directory, in which the page is called {PAGE}")
     require_same_scan(directory, contents_of(scan).checksum)
-    warn(write_report(scan, directory).warnings)
+    warn(write_report(scan, directory, keep_flagged=bool(keep_flagged)).warnings)
     return directory / PAGE
 
 
@@ -53,45 +49,25 @@ def write_report(
     scan: Scan,
     directory: Path,
     *,
-    fork: bool = False,
+    keep_flagged: bool = False,
     announce: Callable[[str], None] = lambda stage: None,
-) -> "Analysis":
-    """``announce`` hears of each of the ``STAGES``.
-
-    With ``fork``, copies of this process run the steps and draw figures, all at once. Importing
-    takes as long as any stage, so each import waits until the copies that do not need it are off.
-    """
-    with ExitStack() as running:
-
-        def start(work: Callable[..., _Result], *arguments: object) -> Callable[[], _Result]:
-            return running.enter_context(started(partial(work, *arguments), fork=fork))
-
-        results = start(_run_steps, scan, directory, announce)
-        from rangeexp_fast._report import render, scan_figures
-
-        names = _names_in_figures(scan)
-        of_the_scan = start(render.render, scan_figures.plan_scan_figures(scan), names)
-        from rangeexp_fast._report import page, step_figures
-        from rangeexp_fast._report.analysis import Analysis
-
-        layout = page.template()
-        analysis = Analysis(scan, *results())
-        announce("figures")
-        drawings = step_figures.plan_step_figures(analysis)
-        shared = {n: drawings.pop(n) for n in step_figures.SECOND_HALF if n in drawings}
-        second_half = start(render.render, shared, names)
-        for result in (analysis.detection, analysis.origin, analysis.graphs):
-            if result:
-                result.save(directory)
-        figures = render.render(drawings, names) | second_half() | of_the_scan()
-    analysis.own_warnings += render.font_warnings(names)
+) -> Analysis:
+    """Write all of the report or none. ``announce`` hears of each of the ``STAGES``."""
+    analysis = analyse(scan, directory, keep_flagged=keep_flagged, announce=announce)
+    announce("figures")
+    names = _names_in_figures(scan)
+    figures = render.render(plan_figures(analysis), names)
+    analysis.own_warnings += render.font_notices(names)
     announce("page")
-    html = page.page(layout, analysis, figures)
-    with publish_step(directory, "report", contents_of(scan).checksum) as staging:
-        (staging / FIGURES).mkdir()
+    html = page.page(analysis, figures)
+    steps = [*analysis.results, "report"]
+    with publish_steps(directory, steps, contents_of(scan).checksum) as folders:
+        for step, result in analysis.results.items():
+            result._write(folders[step])
+        (folders["report"] / FIGURES).mkdir()
         for name, content in figures.items():
-            (staging / FIGURES / name).write_bytes(content)
-        (staging / PAGE).write_text(html, "utf-8", errors="backslashreplace", newline="")
+            (folders["report"] / FIGURES / name).write_bytes(content)
+        (folders["report"] / PAGE).write_text(html, "utf-8", errors="backslashreplace", newline="")
     return analysis
 
 
@@ -99,9 +75,3 @@ def _names_in_figures(scan: Scan) -> tuple[str, ...]:
     samples = scan.sample_table
     flagged = () if samples is None else samples["sample"][samples["flags"].astype(bool)]
     return (*scan.populations, *filter(None, contents_of(scan).regions or ()), *flagged)
-
-
-def _run_steps(scan: Scan, directory: Path, announce: Callable[[str], None]) -> "Results":
-    from rangeexp_fast._report.steps import run_steps
-
-    return run_steps(scan, directory, announce)

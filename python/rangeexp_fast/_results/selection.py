@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._results.scan import Scan, contents_of, quality_of
 from rangeexp_fast._sums.selection import contents_of_populations
 
@@ -25,9 +24,3 @@ def without_flagged(scan: Scan) -> tuple[Scan | None, dict[str, str]]:
     left_out = quality_of(scan).reasons()
     kept = [number for number, name in enumerate(scan.populations) if name not in left_out]
     return selected(scan, kept) if len(kept) >= 2 else None, left_out
-
-
-def left_out_warning(left_out: dict[str, str]) -> str:
-    """The same words for every step, so that a report says them once."""
-    named = name_some([f"{name} ({reason})" for name, reason in left_out.items()])
-    return f"left out of the verdict and origin for poor data: {named}; --keep-flagged keeps them"

@@ -1,11 +1,12 @@
 """Keeps a step's results with the scan that they were made from."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError
-from rangeexp_fast._base.output import publish, published
+from rangeexp_fast._base.output import publish_together, published
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._results.saved_form import FILE_NAME
 from rangeexp_fast._results.scan import contents_of, load
@@ -23,10 +24,19 @@ def require_same_scan(directory: PathLike, scan_id: str) -> None:
         )
 
 
+@contextmanager
 def publish_step(
     directory: PathLike, step: str, scan_id: str, *, add: bool = False
-) -> AbstractContextManager[Path]:
-    """``publish``, for the results of a step that works from a scan."""
+) -> Iterator[Path]:
+    """``publish_steps``, for one step."""
+    with publish_steps(directory, [step], scan_id, add=add) as folders:
+        yield folders[step]
+
+
+def publish_steps(
+    directory: PathLike, steps: Iterable[str], scan_id: str, *, add: bool = False
+) -> AbstractContextManager[dict[str, Path]]:
+    """``publish_together``, for the results of steps that work from a scan."""
 
     def require_still_there() -> None:
         # The manifest spares loading the scan again, unless another has replaced it.
@@ -34,4 +44,4 @@ def publish_step(
             require_same_scan(directory, scan_id)
 
     require_same_scan(directory, scan_id)
-    return publish(directory, step, scan_id, add=add, last_check=require_still_there)
+    return publish_together(directory, steps, scan_id, add=add, last_check=require_still_there)

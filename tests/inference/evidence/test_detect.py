@@ -2,9 +2,10 @@ import json
 
 import numpy as np
 import pytest
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
-from rangeexp_fast._detect.asymmetry import global_test
+from rangeexp_fast._inference.evidence.asymmetry import global_test
 
 SQUARE = [(x, y) for x in (0, 3, 5, 8) for y in (0, 3, 5, 8)]
 
@@ -104,11 +105,14 @@ def test_the_global_test_keeps_its_level(blocks, copies, method, least):
     assert least <= sum(test.p_value <= 0.05 for test in tests) <= 11
 
 
-@pytest.mark.parametrize(("blocks", "caveat"), [(1, "independent"), (8, "under 10 blocks")])
-def test_few_blocks_fall_back_and_say_so(expanded, blocks, caveat):
+@pytest.mark.parametrize(
+    ("blocks", "code"), [(1, "verdict-without-blocks"), (8, "verdict-by-t-tests")]
+)
+def test_few_blocks_fall_back_and_say_so(expanded, blocks, code):
     scan = rescan(expanded, contigs=expanded.contigs % blocks, positions=np.ones(10_000, int))
-    with pytest.warns(rx.DataWarning, match=caveat):
+    with pytest.warns(rx.DataWarning) as issued:
         assert rx.detect(scan).verdict == "expansion"
+    assert code in [warning.message.args[0].code for warning in issued]
 
 
 def test_many_blocks_and_a_larger_projection_change_little(expanded):
@@ -145,8 +149,8 @@ def test_units_and_the_globe_do_not_matter(expanded):
     ],
 )
 def test_without_a_layout_only_the_first_step_runs(expanded, places, missing, tmp_path):
-    with pytest.warns(rx.DataWarning, match=missing):
-        result = rx.detect(rescan(expanded, places=places))
+    result = rx.detect(rescan(expanded, places=places))
+    assert missing in fields(result, "edges-not-tested")["reason"]
     assert result.verdict == "edge-effects-possible"
     assert missing in result.explanation
     result.save(tmp_path)
@@ -161,7 +165,7 @@ def test_unplaced_uncalled_and_neighbouring_populations(expanded):
     derived = np.minimum(expanded.derived, called)
     result = rx.detect(rescan(expanded, places=rx.Places(xy), derived=derived, called=called))
     assert result.verdict == "expansion"
-    assert result.warnings[0].endswith(expanded.populations[5])
+    assert fields(result, "verdict-without-unplaced") == {"populations": expanded.populations[5]}
     assert np.isfinite(result.pairs["null_psi"]).sum() == 14 * 13 // 2
 
 
@@ -169,7 +173,7 @@ def test_unplaced_uncalled_and_neighbouring_populations(expanded):
 def test_places_on_a_line_meet_a_one_dimensional_null(still, keep):
     result = rx.detect(rescan(still, keep))
     assert result.verdict != "expansion"
-    assert "along a line" in result.warnings[0]
+    assert "places-on-a-line" in codes(result)
     assert any(name.startswith("line") for name in result.habitats["habitat"])
 
 
@@ -198,7 +202,8 @@ def test_negative_fst_cannot_be_matched():
 def test_a_handful_of_snps_is_too_few_to_rule_out_edges(expanded):
     result = rx.detect(rescan(expanded, derived=expanded.derived[:40]))
     assert result.p_equilibrium is None
-    assert any("under 30 SNPs" in warning for warning in result.warnings)
+    assert "edges-not-tested" in codes(result)
+    assert result.withheld == "too-few-snps"
 
 
 def test_no_shared_site_is_an_error():
@@ -230,8 +235,8 @@ def test_a_map_that_does_not_fit_the_samples(expanded, tmp_path):
     scan = expanded.scan()
     with pytest.raises(rx.DataError, match="no population is on this map"):
         rx.detect(scan, habitat=raster(1000, 1))
-    assert "no habitat near" in rx.detect(scan, habitat=raster(0, 10)).warnings[0]
-    assert "one cell holds all" in rx.detect(scan, habitat=raster(0, 100)).warnings[0]
+    assert "off-the-map" in codes(rx.detect(scan, habitat=raster(0, 10)))
+    assert "map-too-coarse" in codes(rx.detect(scan, habitat=raster(0, 100)))
     with pytest.raises(rx.UsageError, match="needs coordinates"):
         rx.detect(rescan(expanded, places=None), habitat="land")
 

@@ -6,12 +6,16 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import rangeexp_fast as rx
-from rangeexp_fast._detect.coalescence import Demes, Lattice
-from rangeexp_fast._detect.map_demes import demes_of_map
-from rangeexp_fast._detect.rectangles import flattened, is_narrow, rectangles
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.habitat_map import Habitat
+from rangeexp_fast._inference.evidence.stable_range.coalescence import Demes, Lattice
+from rangeexp_fast._inference.evidence.stable_range.map_demes import demes_of_map
+from rangeexp_fast._inference.evidence.stable_range.rectangles import (
+    flattened,
+    is_narrow,
+    rectangles,
+)
 
 
 def grid(width, height):

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
-from rangeexp_fast._detect.contrasts import Contrasts
-from rangeexp_fast._detect.detect import detect_quietly
-from rangeexp_fast._origin.verdict_caveats import verdict_warnings
+from rangeexp_fast._inference.evidence.stable_range.ratios import Contrasts
 from rangeexp_fast._results.scan import contents_of
 
 PLACES = np.array([(x, y) for x in range(4) for y in range(4)], float)
@@ -86,7 +85,7 @@ def test_a_reference_genome_does_not_make_an_expansion(still, mode, fst_by_block
     assert result.verdict == "edge-effects-possible"
     assert result.p_value > 0.05
     assert result.source == "p00"
-    assert "different sources" in result._headline()
+    assert "different sources" in result._finding.headline
 
 
 def test_ref_must_be_confirmed_without_ancestral_alleles(wave):
@@ -138,8 +137,8 @@ def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
     derived = wave.copy()
     derived[:, 9] = COPIES // 2
     scan = scanned(derived)
-    with pytest.warns(rx.DataWarning, match="for poor data: p21"):
-        result = rx.detect(scan)
+    result = rx.detect(scan)
+    assert fields(result, "flagged-left-out")["populations"].startswith("p21")
     assert (result.verdict, result.source, list(result.left_out)) == ("expansion", "p00", ["p21"])
     assert result.pairs["psi"] == pytest.approx(scan.pairs["psi"])
     has_it = (scan.pairs["pop1"] == "p21") | (scan.pairs["pop2"] == "p21")
@@ -172,12 +171,11 @@ def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
     ],
 )
 def test_could_not_test_is_worded_as_such(wave, code, make):
-    result = detect_quietly(make(wave), keep_flagged=code != "poor-data")
+    result = rx.detect(make(wave), keep_flagged=code != "poor-data")
     assert result.withheld == code
-    assert result._headline().startswith("These data could not be tested")
-    assert result._headline() in result._repr_html_()
+    assert result._finding.headline.startswith("These data could not be tested")
+    assert result._finding.headline in result._repr_html_()
     assert result.withheld_reason in result.explanation
-    assert not any("equilibrium" in caveat for caveat in verdict_warnings(result.verdict))
 
 
 def test_the_whole_range_replaces_the_worst_case(tmp_path):
@@ -189,5 +187,5 @@ def test_the_whole_range_replaces_the_worst_case(tmp_path):
     guessed, known = rx.detect(scan), rx.detect(scan, range=path)
     assert (guessed.verdict, known.verdict) == ("edge-effects-possible", "expansion")
     assert all(name.startswith("range map") for name in known.habitats["habitat"])
-    assert "--range" in guessed.warnings[0]
+    assert "places-on-a-line" in codes(guessed)
     assert known.options["range"] == str(path.resolve())

@@ -6,38 +6,15 @@ from functools import partial
 
 import numpy as np
 import pytest
+from drifted_scans import LATTICE, TRUE, drifted, expansion, scanned
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._results.selection import selected
 
-LATTICE = np.array([(x, y) for y in range(0, 41, 10) for x in range(0, 41, 10)], float)
-TRUE = (13.0, 24.0)
-by_cline = partial(rx.origin, method="gls")
-
-
-def drifted(drift, *, seed=0, snps=4000, copies=20):
-    """Counts for populations that have each drifted so far from one ancestor."""
-    random = np.random.default_rng(seed)
-    ancestor = np.exp(random.uniform(np.log(0.02), 0, (snps, 1))) * 0.99
-    size = 1 / np.expm1(drift)
-    return random.binomial(copies, random.beta(ancestor * size, (1 - ancestor) * size))
-
-
-def scanned(counts, xy, geographic=False, called=20, **options):
-    names = [f"p{i}" for i in range(counts.shape[1])]
-    places = None if xy is None else rx.Places(xy, geographic)
-    return rx.scan_counts(counts, called, names, places=places, threads=1, **options)
-
-
-def expansion(xy, origin, geographic=False, **options):
-    away = distance(np.asarray(xy, float), np.array(origin, float), geographic)
-    return scanned(drifted(0.02 + 0.5 * away / away.max()), xy, geographic, **options)
-
-
-def said(result, words):
-    return any(words in warning for warning in result.warnings)
+by_cline = partial(rx.origin, method="gls", verdict="expansion")
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +24,7 @@ def scan():
 
 @pytest.fixture(scope="module")
 def result(scan):
-    return by_cline(scan, verdict="expansion")
+    return by_cline(scan)
 
 
 def test_gls_finds_the_origin_with_heterozygosity_beside_it(result):
@@ -71,7 +48,7 @@ def test_tdoa_is_the_global_optimum_of_the_sum_over_pairs(seed):
     random = np.random.default_rng(seed)
     xy = random.uniform(0, 10, (7, 2))
     scan = scanned(drifted(random.uniform(0.05, 0.4, 7), seed=seed), xy)
-    (fit,) = rx.origin(scan, method="tdoa", bounds=(-5, -5, 15, 15)).origins
+    (fit,) = rx.origin(scan, method="tdoa", verdict="expansion", bounds=(-5, -5, 15, 15)).origins
     psi, weight = scan.pairs["psi"], scan.pairs["se"] ** -2
     i, j = np.triu_indices(7, 1)
     tried = np.concatenate([[fit.xy], xy, random.uniform(-5, 15, (50_000, 2))])
@@ -85,7 +62,7 @@ def test_tdoa_is_the_global_optimum_of_the_sum_over_pairs(seed):
 
 
 def test_the_heterozygosity_method_is_a_plain_regression(scan):
-    (fit,) = rx.origin(scan, method="heterozygosity").origins
+    (fit,) = by_cline(scan, method="heterozygosity").origins
     correlation = np.corrcoef(fit.table["distance"], scan.population_table["heterozygosity"])[0, 1]
     assert correlation == pytest.approx(-np.sqrt(fit.r_squared))
     assert fit.heterozygosity is None
@@ -147,11 +124,11 @@ def test_an_origin_beyond_the_samples_or_the_bounds_is_said_to_be():
     scan = expansion(LATTICE, (-8, 20))
     beyond = by_cline(scan)
     assert beyond.origins[0].xy == pytest.approx((-8, 20), abs=5)
-    assert said(beyond, "outside the sampled area")
+    assert "origin-outside-samples" in codes(beyond)
     bounded = by_cline(scan, bounds=(5, 0, 40, 40))
     assert bounded.origins[0].xy[0] == 5
     assert bounded.origins[0].region_is_open
-    assert said(bounded, "edge of the search area")
+    assert "origin-at-edge" in codes(bounded)
 
 
 def test_samples_on_a_line_leave_both_sides_in_the_region():
@@ -159,7 +136,7 @@ def test_samples_on_a_line_leave_both_sides_in_the_region():
     x, y = result.origins[0].xy
     assert abs(y) > 5
     assert result.origins[0].region_contains(x, -y)
-    assert said(result, "lie on a line")
+    assert "origin-on-a-line" in codes(result)
 
 
 @pytest.mark.parametrize("method", ["gls", "tdoa", "heterozygosity"])
@@ -171,11 +148,11 @@ def test_no_positive_slope_is_an_error(method):
 
 def test_the_verdict_decides_the_warning(scan, result):
     assert result.warnings == scan.warnings
-    with pytest.warns(rx.DataWarning, match="no expansion has been established"):
-        by_cline(scan)
     # One data set in twenty without a signal passes for one.
-    noise = [by_cline(scanned(drifted(np.full(25, 0.1), seed=s), LATTICE)) for s in range(5)]
-    assert sum(said(each, "no-signal") and each.origins[0].region_is_open for each in noise) >= 3
+    scans = [scanned(drifted(np.full(25, 0.1), seed=seed), LATTICE) for seed in range(5)]
+    noise = [by_cline(scan, verdict=None) for scan in scans]
+    doubted = [each for each in noise if "verdict-no-signal" in codes(each)]
+    assert sum(each.origins[0].region_is_open for each in doubted) >= 3
 
 
 def test_shared_places_missing_places_and_undefined_pairs():
@@ -189,24 +166,26 @@ def test_shared_places_missing_places_and_undefined_pairs():
     result = by_cline(scan, keep_flagged=True)
     assert result.origins[0].xy == pytest.approx(TRUE, abs=1.5)
     assert set(scan.populations) - set(result.origins[0].populations) == {"p2", "p3"}
-    assert said(result, "for want of coordinates: p3")
-    assert said(result, "other populations: p2")
+    assert fields(result, "origin-without-unplaced") == {"populations": "p3"}
+    assert fields(result, "origin-without-undefined") == {"populations": "p2"}
 
 
-@pytest.mark.parametrize(("blocks", "words"), [(1, "no blocks to resample"), (3, "only 3 blocks")])
-def test_few_blocks_still_give_a_region(blocks, words):
+@pytest.mark.parametrize(
+    ("blocks", "code"), [(1, "region-without-blocks"), (3, "region-from-few-blocks")]
+)
+def test_few_blocks_still_give_a_region(blocks, code):
     sites = np.arange(4000)
     scan = expansion(LATTICE, TRUE, contigs=sites * blocks // 4000, positions=sites + 1)
     result = by_cline(scan)
     assert result.origins[0].xy == pytest.approx(TRUE, abs=1)
     assert 0.1 < result.origins[0].region_area < 50
-    assert said(result, words)
+    assert code in codes(result)
 
 
 def test_four_places_fit_with_a_caveat():
     result = by_cline(expansion(LATTICE[[0, 4, 20, 24]], TRUE))
     assert result.origins[0].region_contains(*result.origins[0].xy)
-    assert said(result, "only 4 places")
+    assert fields(result, "few-places")["places"] == 4
 
 
 @pytest.mark.parametrize(
@@ -257,8 +236,8 @@ def test_regions_are_fitted_apart_and_a_small_one_is_named():
     assert [fit.name for fit in result.origins] == ["west", "east"]
     assert result.origins[1].xy == pytest.approx((113, 24), abs=1)
     assert result.origins[1].verdict == rx.detect(selected(scan, range(25, 50))).verdict
-    assert said(result, "isle: no origin")
-    assert said(result, "for want of a region: p51")
+    assert fields(result, "group-too-small")["populations"] == "p50"
+    assert fields(result, "origin-without-regionless") == {"populations": "p51"}
     assert result.to_pandas()["group"].value_counts().to_dict() == {"west": 25, "east": 25}
 
 
@@ -285,11 +264,9 @@ def test_a_habitat_brings_the_origin_back_behind_a_barrier(tmp_path):
 
 def test_the_command_writes_what_python_repeats(cli, scan, tmp_path):
     scan.save(tmp_path)
-    (tmp_path / "detect.json").write_text('{"verdict": "edge-effects-possible"}')
     options = ("--method", "gls", "--bounds", -9, -9, 50, 50, "--clusters", 1, "--seed", 4)
     done = cli("origin", tmp_path, *options)
-    assert "edge-effects-possible, not expansion" in done.stderr
-    assert "No origin is given" in done.stdout
+    assert done.stdout.startswith("Origin: in a region")
     saved = json.loads((tmp_path / "origin.json").read_text())
     (fit,), (record,) = rx.origin(scan, **saved["options"]).origins, saved["origins"]
     assert (record["x"], record["y"]) == fit.xy
@@ -306,13 +283,13 @@ def test_the_command_writes_what_python_repeats(cli, scan, tmp_path):
 def test_humans_began_in_sub_saharan_africa(data, habitat):
     pytest.importorskip("mpl_toolkits.basemap_data")
     scan = rx.scan(data / "hgdp/hgdp_chimp.bcf", data / "hgdp/pops.tsv", unlinked=True)
-    result = rx.origin(scan, habitat=habitat, method="gls", keep_flagged=True)
+    result = by_cline(scan, habitat=habitat, keep_flagged=True)
     (fit,) = result.origins
     longitude, latitude = fit.xy
     assert 8 < longitude < 42
     assert -35 < latitude < 12
     assert len(fit.populations) == 53
-    cut_off = "".join(warning for warning in result.warnings if "unreachable" in warning)
+    cut_off = "".join(warning for warning in result.warnings if warning.code == "unreachable")
     assert ("Karitiana" in cut_off) == ("Papuan" in cut_off) == (habitat == "land")
 
 
@@ -320,6 +297,6 @@ def test_a_region_that_covers_the_search_area_locates_nothing(result):
     flat = scanned(drifted(np.full(len(LATTICE), 0.1)), LATTICE)
     (fit,) = by_cline(flat).origins
     assert fit.unlocated
-    assert "do not locate the origin" in fit.warnings[0]
+    assert codes(fit)[0] == "unlocated"
     assert not result.origins[0].unlocated
-    assert by_cline(flat, verdict="expansion").origins[0].withheld == "unlocated"
+    assert fit.withheld == "unlocated"

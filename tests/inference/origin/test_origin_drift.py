@@ -5,17 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from test_origin import LATTICE, TRUE, drifted, expansion, said, scanned
+from drifted_scans import LATTICE, TRUE, drifted, expansion, scanned
+from notice_codes import fields
 
 import rangeexp_fast as rx
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import bounds_around
-from rangeexp_fast._origin import posterior
-from rangeexp_fast._origin.drift_fit import DriftFit
-from rangeexp_fast._origin.drift_matrix import DriftMatrix
-from rangeexp_fast._origin.pools import MOST_POOLS, Pools
-from rangeexp_fast._origin.routes import Routes
-from rangeexp_fast._origin.search_area import OpenArea, habitat_area
+from rangeexp_fast._inference import tuning
+from rangeexp_fast._inference.origin.drift import posterior
+from rangeexp_fast._inference.origin.drift.likelihood import DriftFit
+from rangeexp_fast._inference.origin.drift.observed import DriftMatrix, LocationClusters
+from rangeexp_fast._inference.origin.drift.paths import Paths
+from rangeexp_fast._inference.origin.search_area import OpenArea, habitat_area
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast.reference import _shared_drift as twin
 
@@ -69,21 +70,21 @@ def test_neither_an_outgroup_nor_the_rare_alleles_are_needed(counts):
 
 
 @pytest.mark.parametrize("filtered", [False, True])
-def test_the_likelihood_is_that_of_the_plain_twin(counts, filtered):
+def test_the_likelihood_of_shared_drift_is_that_of_the_plain_twin(counts, filtered):
     if filtered:
         counts = counts[np.abs(counts[:, ::2].mean(axis=1) / 12 - 0.5) <= 0.45]
     xy, scan = PLACES[::2], wave_scan(counts[:, ::2], PLACES[::2])
     area = OpenArea.of(xy, bounds_around(scan.places), False)
-    pools = Pools.of(xy, False)
-    matrix = DriftMatrix.of(scan, np.arange(6), pools.shares)
+    clusters = LocationClusters.of(xy, False)
+    matrix = DriftMatrix.of(scan, np.arange(6), clusters.shares)
     assert matrix.drift == pytest.approx(twin.observed_drift(counts[:, ::2], 12), abs=1e-9)
-    fit = DriftFit(matrix, pools, Routes(area))
+    fit = DriftFit(matrix, clusters, Paths(area))
     at_source = distance(area.grid.centres(), np.array(SOURCE, float), False).argmin()
     fit.add(np.array([300, 7000, 7100, 9000, 16_000, at_source]))
     assert matrix.may_be_filtered == filtered
     expected = [
         twin.log_likelihood(
-            origin, xy, matrix.drift, matrix.sampling, fit.misfit_sizes, may_be_filtered=filtered
+            origin, xy, matrix.drift, matrix.sampling, fit.variances, may_be_filtered=filtered
         )
         for origin in area.grid.centres(fit.candidates)
     ]
@@ -116,10 +117,10 @@ def test_one_misplaced_population_is_named_and_left_out(counts):
     fit = fitted(wave_scan(counts, xy))
     assert (fit.disagreeing, fit.withheld) == (("p3",), None)
     assert fit.xy == pytest.approx(SOURCE, abs=2)
-    assert said(fit, "fitted without p3")
+    assert fields(fit, "outliers-left-out")["populations"] == "p3"
 
 
-def test_populations_that_jumped_leave_no_origin_in_the_files(counts, tmp_path):
+def test_populations_that_jumped_are_a_misfit(counts, tmp_path):
     xy = PLACES.copy()
     xy[[0, 3, 8, 11]] = xy[[11, 8, 3, 0]]
     result = rx.origin(wave_scan(counts, xy / 10, geographic=True), verdict="expansion")
@@ -132,18 +133,14 @@ def test_populations_that_jumped_leave_no_origin_in_the_files(counts, tmp_path):
     result.save(tmp_path)
     (record,) = json.loads((tmp_path / "origin.json").read_text())["origins"]
     assert (record["withheld"], record["disagreeing"]) == ("misfit", list(fit.disagreeing))
-    for each in (record, record["heterozygosity"]):
-        assert (each["longitude"], each["latitude"], each["region"]) == (None, None, [])
-    features = json.loads((tmp_path / "origin.geojson").read_text())["features"]
-    assert {each["properties"]["kind"] for each in features if each["geometry"]} == {"population"}
 
 
-def test_without_a_verdict_the_default_runs_detect():
+def test_without_a_verdict_every_method_has_that_of_detect():
     scan = scanned(drifted(np.full(6, 0.1)), PLACES[::2])
     detection = rx.detect(scan)
     (fit,) = rx.origin(scan).origins
     assert (fit.withheld, fit.verdict) == ("no-expansion", detection.verdict)
-    assert rx.origin(scan, verdict=detection, method="tdoa").origins[0].verdict == fit.verdict
+    assert rx.origin(scan, method="tdoa").origins[0].verdict == fit.verdict
     with pytest.raises(rx.UsageError, match="another scan"):
         rx.origin(expansion(PLACES, SOURCE), verdict=detection)
 
@@ -172,12 +169,12 @@ def test_a_flagged_population_is_left_out_unless_it_is_kept(counts):
 
 
 @pytest.mark.parametrize("options", [{}, {"clusters": 2}])
-def test_the_sound_few_of_a_poor_study_give_no_origin(options):
+def test_the_few_that_pass_in_a_poor_study_give_no_origin(options):
     xy = np.array([(x, y) for y in range(5) for x in range(6)], float)
-    sound = np.array([0, 5, 8, 9, 15, 20, 24, 27, 29])
+    passed = np.array([0, 5, 8, 9, 15, 20, 24, 27, 29])
     counts, called = np.full((4000, 30), 3), np.full((4000, 30), 6)
-    called[:, sound] = 20
-    counts[:, sound] = drifted(0.02 + np.hypot(*(xy[sound] - 2).T) / 10, snps=4000)
+    called[:, passed] = 20
+    counts[:, passed] = drifted(0.02 + np.hypot(*(xy[passed] - 2).T) / 10, snps=4000)
     scan = scanned(counts, xy, called=called)
     detection = rx.detect(scan)
     assert (detection.withheld, len(detection.left_out)) == ("poor-data", 21)
@@ -204,12 +201,12 @@ def test_routes_go_round_a_barrier_and_along_great_circles(tmp_path):
     mask[5:7, :9] = False
     raster = write_raster(tmp_path / "wall.asc", mask)
     area, _ = habitat_area(raster, rx.Places([(0, 11), (3, 11)]), ["a", "b"], None)
-    ((route, _),) = Routes(area).waypoints(np.array([0]))
+    ((route, _),) = Paths(area).waypoints(np.array([0]))
     assert route[:, 0].max() > 8.5
     assert route[-1] == pytest.approx((0.5, 11.5), abs=0.2)
 
     places = rx.Places([(170, 60), (-100, 50)], True)
-    routes = Routes(OpenArea.of(places.xy, bounds_around(places), True))
+    routes = Paths(OpenArea.of(places.xy, bounds_around(places), True))
     legs = np.linalg.norm(np.diff(routes.waypoints(np.array([5])), axis=2), axis=-1)
     assert legs.sum(axis=-1) == pytest.approx(routes.lengths(np.array([5])), rel=0.005)
 
@@ -230,9 +227,9 @@ def test_a_region_that_holds_all_the_populations_locates_nothing():
 
 def test_many_populations_are_pooled_with_their_near_neighbours():
     xy = np.repeat(LATTICE, 3, axis=0) + np.random.default_rng(0).normal(0, 0.3, (75, 2))
-    pools = Pools.of(xy, False)
-    assert len(pools.centres) == MOST_POOLS
-    assert pools.shares == pytest.approx(np.repeat(np.eye(25), 3, axis=1) / 3)
+    clusters = LocationClusters.of(xy, False)
+    assert len(clusters.centres) == tuning.MOST_LOCATION_CLUSTERS
+    assert clusters.shares == pytest.approx(np.repeat(np.eye(25), 3, axis=1) / 3)
 
 
 def test_four_places_and_a_pair_with_no_site_in_common():

@@ -8,10 +8,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
-from rangeexp_fast._graph import result
-from rangeexp_fast._graph.reduction import cycle_groups, spanning_tree, transitive_reduction
+from rangeexp_fast._inference.routes import result
+from rangeexp_fast._inference.routes.reduction import (
+    cycle_groups,
+    spanning_tree,
+    transitive_reduction,
+)
 
 
 def random_arrows(seed, nodes, density, backwards):
@@ -98,8 +103,8 @@ def test_arrows_agree_with_the_table_of_pairs(founder_scan):
 
 def test_a_cycle_is_kept_and_named():
     derived = np.tile([[1, 2, 0], [0, 1, 2], [2, 0, 1], [1, 1, 1]], (500, 1))
-    with pytest.warns(rx.DataWarning, match="cycles among 3 populations"):
-        graphs = rx.graph(rx.scan_counts(derived, 2, "abc"))
+    graphs = rx.graph(rx.scan_counts(derived, 2, "abc"))
+    assert fields(graphs, "cycles")["populations"] == "a, b, c"
     assert graphs.cycles == (("a", "b", "c"),)
     assert set(graphs.reduced.edges) == {("a", "b"), ("b", "c"), ("c", "a")}
     assert nx.is_tree(graphs.tree)
@@ -108,15 +113,15 @@ def test_a_cycle_is_kept_and_named():
 def test_without_a_jackknife_the_permutation_test_stands_in(founder_scan):
     graphs = rx.graph(founder_scan("abc", max_blocks=1))
     assert graphs.test == "permutation"
-    assert "independent" in graphs.warnings[0]
+    assert codes(graphs)[0] == "graph-without-jackknife"
     assert set(graphs.tree.edges) == {("a", "b"), ("b", "c")}
 
 
 def test_no_significant_pair_and_an_undefined_population(tmp_path):
     derived = np.tile([[1, 2, 0], [2, 1, 0]], (100, 1))
     places = rx.Places([[0, 0], [1, 1], [np.nan, np.nan]], geographic=True)
-    graphs = rx.graph(rx.scan_counts(derived, [2, 2, 0], "abc", places=places))
-    assert "no arrows" in graphs.warnings[0]
+    graphs = rx.graph(rx.scan_counts(derived, [2, 2, 0], "abc", places=places), keep_flagged=True)
+    assert codes(graphs)[0] == "no-arrows"
     assert graphs.tree.nodes["c"] == {}
     graphs.save(tmp_path)
     assert len(nx.read_graphml(tmp_path / "graph/tree.graphml")) == 3

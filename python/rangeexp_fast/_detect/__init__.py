@@ -1,1 +1,0 @@
-"""Was there an expansion, or can habitat edges at equilibrium explain ψ?"""

@@ -1,0 +1,1 @@
+"""The evidence for an expansion, a question a module. None of it decides the verdict."""

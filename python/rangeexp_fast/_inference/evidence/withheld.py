@@ -1,0 +1,60 @@
+"""What can stand in the way of the verdict `expansion`, as a code and in words."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from rangeexp_fast._base.types import Flags
+from rangeexp_fast._inference import tuning
+from rangeexp_fast._results.scan import Scan
+
+Code = Literal[
+    "no-coordinates",
+    "too-few-places",
+    "too-few-snps",
+    "too-few-blocks",
+    "no-structure",
+    "poor-data",
+    "equilibrium-fits",
+    "one-population",
+    "ancestral-alleles",
+]
+
+
+class Withheld(NamedTuple):
+    """A code, and a clause that gives the cause and any remedy."""
+
+    code: Code
+    reason: str
+
+
+class UntestableError(Exception):
+    """The data do not allow the test of equilibrium."""
+
+    def __init__(self, code: Code, reason: str) -> None:
+        super().__init__(reason)
+        self.withheld = Withheld(code, reason)
+
+
+TOO_FEW_SNPS = Withheld(
+    "too-few-snps", f"most pairs share under {tuning.FEWEST_SHARED_SNPS} SNPs; scan more sites"
+)
+TOO_FEW_BLOCKS = Withheld(
+    "too-few-blocks",
+    f"there are under {tuning.FEWEST_BLOCKS_TO_FLIP} blocks to resample; scan again with a smaller "
+    "--block-size, or with --unlinked if the SNPs are",
+)
+
+
+def has_too_few_snps(scan: Scan, pairs: Flags) -> bool:
+    """Whether most of these pairs share too few SNPs to be tested."""
+    return bool(np.median(scan.pairs["shared"][pairs]) < tuning.FEWEST_SHARED_SNPS)
+
+
+def poor_data(left_out: dict[str, str]) -> Withheld:
+    name, reason = next(iter(left_out.items()))
+    return Withheld(
+        "poor-data",
+        f"too many populations are flagged for poor data, such as {name} ({reason}); the scan's "
+        "warnings give the remedy",
+    )

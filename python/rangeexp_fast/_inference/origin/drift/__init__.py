@@ -1,0 +1,1 @@
+"""The default method, which fits the drift that each two populations share."""

@@ -1,0 +1,123 @@
+"""One estimator's origin for one group of populations, before anything is concluded from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._base.types import Integers
+from rangeexp_fast._geography import geometry
+from rangeexp_fast._geography.places import Places
+from rangeexp_fast._inference.origin.cline.estimators import GLS, HETEROZYGOSITY, TDOA
+from rangeexp_fast._inference.origin.drift.estimator import DriftEstimator
+from rangeexp_fast._inference.origin.estimator import Estimator, Group, Location
+from rangeexp_fast._inference.origin.search_area import SearchArea
+from rangeexp_fast._inference.study import Study
+from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._results.unpolarised import unpolarised
+
+_DEFAULT_FIRST: tuple[Estimator, ...] = (DriftEstimator(), GLS, TDOA, HETEROZYGOSITY)
+ESTIMATORS = {estimator.name: estimator for estimator in _DEFAULT_FIRST}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A location and what follows from it. The attributes that ``OriginFit`` has mean the same.
+
+    Attributes:
+        without_ancestral_alleles: Whether the scan's ancestral alleles were set aside.
+    """
+
+    estimator: Estimator
+    group: Group
+    area: SearchArea
+    location: Location
+    paths: str
+    paths_compared: dict[str, float]
+    without_ancestral_alleles: bool
+    heterozygosity: "Fit | None" = None
+
+    @property
+    def geographic(self) -> bool:
+        return self.area.grid.geographic
+
+    @property
+    def disagreeing(self) -> tuple[str, ...]:
+        names, members = self.group.scan.populations, self.group.members
+        return tuple(names[members[position]] for position in self.location.disagreeing)
+
+    @property
+    def slope(self) -> float:
+        """Of ψ on the distance from this origin."""
+        return self.group.psi.slope(self.location.distances)
+
+    @property
+    def places(self) -> int:
+        return geometry.count_distinct(self.area.xy, self.geographic)
+
+    @property
+    def region_is_open(self) -> bool:
+        location = self.location
+        return location.at_edge or any(self.area.at_edge(ring).any() for ring in location.region)
+
+    @property
+    def outside_samples(self) -> bool:
+        return not geometry.surrounded(self.location.place, self.area.xy, self.geographic)
+
+    @property
+    def on_a_line(self) -> bool:
+        return geometry.on_a_line(self.area.xy, self.geographic)
+
+    def table(self) -> Table:
+        group, distances = self.group, self.location.distances
+        fitted = self.slope * (distances - distances.mean())
+        axes = Places(self.area.xy, self.geographic).axes
+        return Table(
+            {
+                "population": np.array(group.scan.populations, dtype=object)[group.members],
+                **dict(zip(axes, self.area.xy.T, strict=True)),
+                "distance": distances,
+                "heterozygosity": group.scan.population_table["heterozygosity"][group.members],
+                "psi": group.psi.values,
+                "fitted": fitted,
+                "residual": group.psi.values - fitted,
+                "psi_se": group.psi.standard_errors(),
+                "heterozygosity_se": group.heterozygosity_lost.standard_errors(),
+            }
+        )
+
+
+def fit_origin(
+    estimator: Estimator,
+    study: Study,
+    scan: Scan,
+    members: Integers,
+    areas: dict[str, SearchArea],
+    seed: int,
+) -> Fit | None:
+    """The fit along whichever of these kinds of path suits the data best.
+
+    The study is that of the ``members`` of ``scan``. None if their drift rises away from no place.
+    """
+    # REF is a guess, so it gives way. Real ancestral alleles may be right, and heterozygosity
+    # biased, as by the choice of SNPs for an array; then nothing says which to believe.
+    set_aside = (
+        study.takes_ref_as_ancestral
+        and not estimator.is_for_comparison
+        and study.source_disagreement is not None
+    )
+    group = Group(unpolarised(scan) if set_aside else scan, members)
+    tried = {paths: estimator.locate(group, area, seed) for paths, area in areas.items()}
+    found = {paths: location for paths, location in tried.items() if location}
+    if not found:
+        return None
+    paths = max(found, key=lambda paths: found[paths].log_likelihood)
+    best = found[paths]
+    compared = {kind: each.log_likelihood - best.log_likelihood for kind, each in found.items()}
+    fit = Fit(estimator, group, areas[paths], best, paths, {}, set_aside)
+    other = None if estimator is HETEROZYGOSITY else HETEROZYGOSITY.locate(group, fit.area, seed)
+    return replace(
+        fit,
+        paths_compared=compared if len(found) > 1 else {},
+        heterozygosity=replace(fit, estimator=HETEROZYGOSITY, location=other) if other else None,
+    )

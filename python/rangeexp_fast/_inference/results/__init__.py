@@ -1,0 +1,1 @@
+"""What `detect` and `origin` return, and their files. They only read a finding."""

@@ -1,1 +1,0 @@
-"""Where an expansion began: the fit and its confidence region."""
