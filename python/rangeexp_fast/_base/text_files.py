@@ -7,6 +7,7 @@ from collections.abc import Collection
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._notices.notice import Notice
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -27,7 +28,7 @@ _NOT_WESTERN = (
 )
 
 
-def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, list[str]]:
+def read_text(path: PathLike, encoding: str | None = None) -> tuple[str, list[Notice]]:
     """The text of a file, plain or gzipped, with ``\\n`` line ends; and any warnings."""
     return decode(read_bytes(path), str(path), encoding)
 
@@ -51,12 +52,12 @@ def read_bytes(path: PathLike) -> bytes:
 
 def decode(
     content: bytes, source: str, encoding: str | None = None, expected: Collection[str] = ()
-) -> tuple[str, list[str]]:
+) -> tuple[str, list[Notice]]:
     """Decode by the byte-order mark, else by ``encoding``, else by what the bytes allow.
 
     ``expected`` holds names that the text probably contains, which can identify a code page.
     """
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     known = _marked_encoding(content) or encoding or _unmarked_utf16(content)
     try:
         text = content.decode(known or "utf-8")
@@ -97,7 +98,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _decode_code_page(
     content: bytes, where: str, offset: int, expected: Collection[str]
-) -> tuple[str, list[str]]:
+) -> tuple[str, list[Notice]]:
     telling = [name.strip() for name in expected if not name.isascii()][:50]
     best, most = "", 0
     for page in _CODE_PAGES if telling else ():
@@ -109,18 +110,15 @@ def _decode_code_page(
         return best, []
 
     text = content.decode("cp1252", errors="replace")
-    remedy = "save it as UTF-8, or name its code page, as in --encoding cp1250"
     if odd := re.search(_NOT_WESTERN, text):
         raise DataError(
             f"{where}: the file is not UTF-8, and as Windows-1252 it would hold "
-            f"{_word_at(text, odd.start())!r}; {remedy}"
+            f"{_word_at(text, odd.start())!r}; save it as UTF-8, or name its code page, as in "
+            "--encoding cp1250"
         )
     if not re.search("[À-ÿŠšŽžŒœ]", text):
         return text, []
-    return text, [
-        f"{where}: the file is not UTF-8, so it was read as Windows-1252, which gives "
-        f"{_word_at(text, offset)!r}. If that is wrong, {remedy}."
-    ]
+    return text, [Notice("encoding-guessed", where=where, word=_word_at(text, offset))]
 
 
 def _word_at(text: str, offset: int) -> str:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rangeexp_fast._base.errors import UsageError, warn
+from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.output import file_stem, published
 from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._formats.spectrum_files import dadi_text
+from rangeexp_fast._notices.notice import Notice, warn
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._results.step_files import publish_step
 from rangeexp_fast._samples.names import with_suggestions
@@ -33,7 +34,7 @@ class SpectrumFiles:
         warnings: The caveats on using these spectra.
     """
 
-    def __init__(self, scan: Scan, index: Table, warnings: tuple[str, ...]) -> None:
+    def __init__(self, scan: Scan, index: Table, warnings: tuple[Notice, ...]) -> None:
         self.index = index
         self.warnings = warnings
         self._scan = scan
@@ -92,10 +93,7 @@ def sfs(
     pairs = _chosen(scan.populations, pair, population, all_pairs)
     warnings = []
     if contents_of(scan).provenance.settings.ancestral == "ref":
-        warnings.append(
-            "REF was taken as the ancestral allele, so these spectra are not truly unfolded. "
-            "Fold them before fitting a model, or scan with --ancestral none."
-        )
+        warnings.append(Notice("spectra-polarised-by-ref"))
     warn(warnings)
     return SpectrumFiles(scan, _index(scan, pairs), tuple(warnings))
 

@@ -11,6 +11,7 @@ from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.text_files import read_text
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._formats.spectrum_files import RawSpectrum, from_array, read_spectrum
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples import delimited_text
 
 Spectra: TypeAlias = PathLike | Sequence[PathLike] | Mapping[tuple[str, str], PathLike | ArrayLike]
@@ -47,7 +48,7 @@ def given(spectra: Spectra) -> Iterator[Entry]:
         yield Entry(raw, (raw.populations[0], raw.populations[1]))
 
 
-def indexed(index: PathLike, encoding: str | None, warnings: list[str]) -> Iterator[Entry]:
+def indexed(index: PathLike, encoding: str | None, warnings: list[Notice]) -> Iterator[Entry]:
     """The spectra that a table lists, with paths relative to the table."""
     text, notes = read_text(index, encoding)
     warnings += notes

@@ -14,6 +14,7 @@ from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
 from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.map_files import FORMATS, read_map
 from rangeexp_fast._geography.places import Places, known_xy
+from rangeexp_fast._notices.notice import Notice
 
 # Samples count as near a map within this share of the greatest distance between them.
 _NEAR = 0.1
@@ -113,10 +114,7 @@ def _require_near(loaded: Habitat, places: Places, role: str, path: PathLike) ->
 def _without_suitability(loaded: Habitat, name: str) -> Habitat:
     if loaded.suitability is None:
         return loaded
-    return replace(loaded, suitability=None).with_warnings(
-        f"the {name} has graded values, but every cell above 0 counts alike as habitat; set "
-        "unsuitable cells to 0"
-    )
+    return replace(loaded, suitability=None).with_warnings(Notice("map-grades-ignored", name=name))
 
 
 def _from_map(kind: int, grid: Grid) -> Habitat:

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._geography.geometry import distance, embed
 from rangeexp_fast._geography.grid import Grid
+from rangeexp_fast._notices.notice import Notice
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Habitat:
 
     grid: Grid
     mask: Flags
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     suitability: Floats | None = None
     whole: bool = False
     unmapped: Flags | None = None
@@ -35,7 +36,7 @@ class Habitat:
         graded = mask.any() and values[mask].max() > values[mask].min()
         return cls(grid, mask, suitability=np.where(mask, values, 0) if graded else None)
 
-    def with_warnings(self, *warnings: str) -> "Habitat":
+    def with_warnings(self, *warnings: Notice) -> "Habitat":
         return replace(self, warnings=(*self.warnings, *warnings))
 
     def snap(self, xy: Floats) -> tuple[Integers, Floats]:

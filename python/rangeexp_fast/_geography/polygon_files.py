@@ -18,6 +18,7 @@ from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._geography.reprojection import MapCoordinates, regridded
+from rangeexp_fast._notices.notice import Notice
 
 _DRAWN_CELLS = 750_000
 _HABITAT_CELLS = 60_000
@@ -38,7 +39,7 @@ def read_polygons(path: Path, places: Places) -> Habitat:
     return habitat.coarsened(_HABITAT_CELLS).with_warnings(*notes)
 
 
-def _read(path: Path) -> tuple[list[Polygon], str | None, list[str]]:
+def _read(path: Path) -> tuple[list[Polygon], str | None, list[Notice]]:
     """The polygons, their coordinate reference system, and warnings."""
     index = [path.with_suffix(suffix) for suffix in (".shx", ".SHX")]
     if path.suffix.lower() == ".shp" and not any(file.exists() for file in index):
@@ -69,12 +70,11 @@ def _read(path: Path) -> tuple[list[Polygon], str | None, list[str]]:
         )
     notes = []
     if others := len(parts) - len(polygons) + unread:
-        notes.append(f"left out of the map {path}: {counted(others, 'shape')} without an area")
+        notes.append(Notice("map-shapes-without-area", path=path, shapes=counted(others, "shape")))
     for name, column in zip(about["fields"], columns, strict=True):
         if name.lower() in _SPECIES_COLUMNS and len(species := sorted(set(map(str, column)))) > 1:
             notes.append(
-                f"the map {path} joins the polygons of {name_some(species)} (column {name}); "
-                "export those of your species alone"
+                Notice("map-of-several-species", path=path, species=name_some(species), column=name)
             )
     return polygons, about["crs"], notes
 

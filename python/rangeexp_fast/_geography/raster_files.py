@@ -23,6 +23,7 @@ from rangeexp_fast._geography.reprojection import (
     positions,
     regridded,
 )
+from rangeexp_fast._notices.notice import Notice
 
 _MOST_CELLS = 4_000_000  # held at once, both of the file and of the result
 _CACHE_BYTES = 128 << 20
@@ -58,15 +59,12 @@ def _habitat_of(
         raise DataError(f"{path} is a colour picture of a map; export the map's values instead")
     crs = file.crs.to_wkt() if file.crs else None
     on = MapCoordinates.of(path, crs, extent_of(file.transform, *file.shape), geographic)
-    notes = [f"the map {path} has {file.count} bands; the first was used"] * (file.count > 1)
+    notes = [Notice("map-of-several-bands", path=path, bands=file.count)] if file.count > 1 else []
     everything = window = Window(0, 0, file.width, file.height)
     if _cells_averaged(everything) > 1:
         window = _positive_part(file) if around is None else _part_within(file, around, on)
     if window != everything and around is not None:
-        notes.append(
-            f"the map {path} is large, so only its part around the samples was read; --bounds "
-            "takes in more"
-        )
+        notes.append(Notice("map-read-in-part", path=path))
     x, y = apply(file.transform, np.array([window.col_off, window.row_off]))
     a, b, _, d, e, _ = np.multiply(file.transform[:6], _cells_averaged(window))
     transform = Affine(a, b, x, d, e, y)

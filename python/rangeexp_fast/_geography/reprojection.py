@@ -12,6 +12,7 @@ from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography.grid import Bounds, Grid, could_be_degrees, longitude_span
 from rangeexp_fast._geography.habitat_map import Habitat
+from rangeexp_fast._notices.notice import Notice
 
 _FEWEST_CELLS = 40_000
 _MOST_CELLS = 1_500_000
@@ -24,7 +25,7 @@ class MapCoordinates:
 
     geographic: bool
     from_degrees: Transformer | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @classmethod
     def of(cls, path: Path, crs: str | None, extent: Bounds, geographic: bool) -> "MapCoordinates":
@@ -48,11 +49,7 @@ class MapCoordinates:
             )
         if system and system.is_geographic:
             return cls(True)
-        assumed = (
-            f"the map {path} names no coordinate reference system (a shapefile keeps it in a .prj "
-            "file), so its coordinates were taken for longitude and latitude"
-        )
-        return cls(True, warnings=(assumed,))
+        return cls(True, warnings=(Notice("map-without-crs", path=path),))
 
     def to_map(self, xy: Floats) -> Floats:
         return self._converted(xy, "FORWARD")

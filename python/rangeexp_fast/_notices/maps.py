@@ -2,4 +2,31 @@
 
 from rangeexp_fast._notices.wording import Wording
 
-WORDING: dict[str, Wording] = {}
+WORDING = {
+    "map-without-crs": Wording(
+        "moderate",
+        "the map {path} names no coordinate reference system (a shapefile keeps it in a .prj "
+        "file), so its coordinates were taken for longitude and latitude",
+    ),
+    "map-of-several-bands": Wording(
+        "moderate", "the map {path} has {bands} bands; the first was used"
+    ),
+    "map-read-in-part": Wording(
+        "moderate",
+        "the map {path} is large, so only its part around the samples was read; --bounds takes in "
+        "more",
+    ),
+    "map-shapes-without-area": Wording(
+        "moderate", "left out of the map {path}: {shapes} without an area"
+    ),
+    "map-of-several-species": Wording(
+        "moderate",
+        "the map {path} joins the polygons of {species} (column {column}); export those of your "
+        "species alone",
+    ),
+    "map-grades-ignored": Wording(
+        "moderate",
+        "the {name} has graded values, but every cell above 0 counts alike as habitat; set "
+        "unsuitable cells to 0",
+    ),
+}

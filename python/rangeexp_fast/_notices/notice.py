@@ -4,10 +4,19 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Self, get_args
 
-from rangeexp_fast._notices import inference, inputs, maps, outputs, quality, simulation, tables
+from rangeexp_fast._notices import (
+    inference,
+    inputs,
+    maps,
+    outputs,
+    quality,
+    simulation,
+    spectra,
+    tables,
+)
 from rangeexp_fast._notices.wording import Severity, Wording
 
-PARTS = (tables, inputs, quality, maps, inference, simulation, outputs)
+PARTS = (tables, inputs, quality, maps, inference, simulation, spectra, outputs)
 WORDING: dict[str, Wording] = {code: row for part in PARTS for code, row in part.WORDING.items()}
 
 

@@ -1,4 +1,4 @@
-"""Which samples and populations are flagged as unsound, and the warnings that name them."""
+"""Which samples and populations are flagged for poor data, and the warnings that name them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 from rangeexp_fast._base.errors import counted, name_some
 from rangeexp_fast._base.result_table import CodedColumn
 from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._quality.population_checks import PopulationChecks
 from rangeexp_fast._quality.sample_checks import SampleChecks
 from rangeexp_fast._stats.diversity import inbreeding_coefficient, mean_heterozygosity
@@ -24,7 +25,7 @@ FLAGS = {
     "one-sample": "it is one sample, and two copies must come from two individuals",
     "few-calls": "it has few calls",
 }
-#: Unsound samples flag their population once they could move its heterozygosity by this share.
+#: Flagged samples flag their population once they could move its heterozygosity by this share.
 #: That moves ψ by half as much, which is about its standard error in a typical study.
 _MATERIAL_BIAS = 0.03
 #: Above this F_IS, the two copies of one individual are far from a random pair.
@@ -92,7 +93,7 @@ class Quality:
         return np.asarray((self.samples.sizes == 1) & np.isnan(self._heterozygosity))
 
     def _biases(self, samples: SampleChecks) -> dict[str, Floats]:
-        """Roughly the share by which each kind of unsound sample moves a population's diversity."""
+        """Roughly the share by which each kind of flagged sample moves a population's diversity."""
         unsupported, inspected = np.zeros((2, len(samples.sizes)))
         if samples.sums.reads is not None:
             inspected, unsupported = map(samples.total, samples.sums.reads[:2].astype(float))
@@ -130,94 +131,49 @@ class Quality:
             if cell
         }
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         """What is wrong with whom, and the remedy."""
         if self.samples:
             yield from self._on_reads(self.samples)
             yield from self._on_heterozygotes(self.samples)
         if (inflated := self._populations.inflated).any():
-            remedy = "Call its genotypes again" + (" or with --min-gq" if self.samples else "")
+            code = "inflated-diversity" if self.samples else "inflated-diversity-in-counts"
             if self._settings.use_reads:
-                remedy = "Check how its reads were mapped, and the size of any pool"
-            yield (
-                f"Inflated diversity in {self._named(inflated, self._populations.inflation)}: two"
-                " copies from the population differ more often than one from it and one from"
-                " another, by the factor in brackets. Poor genotype calls, contamination or hybrids"
-                f" cause that, and such a population passes for the source. {remedy}, or leave it"
-                " out with `select --drop`."
-            )
-        pool = (
-            "Pool such populations with their neighbours, in the sample table or by a wider"
-            " --group-within, or leave them out with `select --drop`."
-        )
+                code = "inflated-diversity-in-reads"
+            yield self._of_populations(code, inflated, self._populations.inflation)
         if self._one_sample.any():
-            yield (
-                f"Only one sample in {self._named(self._one_sample)}. This scan draws a"
-                f" population's two copies from two individuals, so ψ is undefined there. {pool}"
-            )
+            yield self._of_populations("one-sample", self._one_sample)
         if (few := self.population_flags["few-calls"]).any():
-            yield (
-                f"Few calls in {self._named(few)}: under half as many sites as in the median"
-                f" population. {pool}"
-            )
+            yield self._of_populations("few-calls", few)
 
-    def _on_reads(self, samples: SampleChecks) -> Iterator[str]:
+    def _on_reads(self, samples: SampleChecks) -> Iterator[Notice]:
         reads = samples.sums.reads
         if reads is not None and 1000 * reads[1].sum() > reads[0].sum():
             share = reads[1].sum() / reads[0].sum()
             calls = float(f"{share * samples.sums.calls[0].sum():.2g}")
-            yield (
-                f"About {calls:,.0f} calls ({share:.1%}) are 0/0 with no reads (DP = 0), as some"
-                " versions of GATK write missing calls. They make poorly covered populations look"
-                " like the source. Scan again with --min-dp 1."
-            )
+            yield Notice("calls-without-reads", calls=calls, share=share)
         if samples.uneven_reads.any():
-            yield (
-                f"Uneven reads in {self._named_samples(samples.uneven_reads)}: the depths of the"
-                " two alleles (AD) differ too much for one diploid, as in a pool, a polyploid or a"
-                " contaminated sample, so the genotypes misstate the allele frequencies. For pools,"
-                " scan with --use-reads and a pool_size column in the sample table; otherwise use"
-                " --exclude-samples."
-            )
+            yield self._of_samples("uneven-reads", samples.uneven_reads)
 
-    def _on_heterozygotes(self, samples: SampleChecks) -> Iterator[str]:
+    def _on_heterozygotes(self, samples: SampleChecks) -> Iterator[Notice]:
         if (mixed := samples.excess > 0).any():
-            yield (
-                f"Excess heterozygosity in {self._named_samples(mixed, samples.excess)}: it exceeds"
-                " that of the population by the factor in brackets, as in a contaminated or hybrid"
-                " sample. That makes a population look like the source. Scan again with"
-                " --exclude-samples."
-            )
+            yield self._of_samples("mixed-sample", mixed, samples.excess)
         if self._settings.between_individuals:
             return
         if (lacking := samples.without_heterozygotes).any():
-            yield (
-                f"Almost no heterozygous calls in {self._named_samples(lacking)}, as in inbred"
-                " lines or pseudo-haploid calls. Counted as diploids, they make small populations"
-                " look drifted. Scan again with --between-individuals, which never pairs an"
-                " individual's copies."
-            )
+            yield self._of_samples("no-heterozygotes", lacking)
             if (alone := (samples.members == 1) & (samples.total(lacking) == 1)).any():
-                yield (
-                    f"{self._named(alone)}: the population is one sample without heterozygotes, so"
-                    " its diversity cannot be measured. Pool such populations with their"
-                    " neighbours (--group-within), or leave them out."
-                )
+                yield self._of_populations("one-homozygous-sample", alone)
         if (inbred := (self.fis > _HIGH_FIS) & (samples.total(lacking) == 0)).any():
-            yield (
-                f"F_IS is high in {self._named(inbred, self.fis)}. If selfing or allele dropout is"
-                " the cause, diversity is measured too low: scan again with --between-individuals."
-                " If a population pools separate demes or lineages, its diversity is too high and"
-                " it can pass for the source: split it."
-            )
+            yield self._of_populations("high-fis", inbred, self.fis)
 
-    def _named(self, which: Flags, values: Floats | None = None) -> str:
-        return _listed(self._names, which, values)
+    def _of_populations(self, code: str, which: Flags, values: Floats | None = None) -> Notice:
+        return Notice(code, names=_listed(self._names, which, values))
 
-    def _named_samples(self, which: Flags, values: Floats | None = None) -> str:
+    def _of_samples(self, code: str, which: Flags, values: Floats | None = None) -> Notice:
         assert self.samples
         names = _listed(self.samples.sums.name_column(), which, values)
-        return f"{counted(int(which.sum()), 'sample')}, {names}"
+        return Notice(code, samples=counted(int(which.sum()), "sample"), names=names)
 
 
 def flag_cells(flags: Mapping[str, Flags], rows: int) -> CodedColumn:

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rangeexp_fast._base.errors import Grave, Minor, counted
+from rangeexp_fast._base.errors import counted
 from rangeexp_fast._base.result_table import Table
+from rangeexp_fast._notices.notice import Notice
+from rangeexp_fast._notices.quality import SOURCES_DISAGREE
 from rangeexp_fast._stats.psi import psi_sums, two_copy_psi
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
 from rangeexp_fast._sums.contents import ScanContents
@@ -17,10 +19,7 @@ ENOUGH_SITES = 200
 _STANDARD_ERRORS = 3
 #: Two candidates for the source may swap places; this share of the whole range of ψ is more.
 _MATERIAL_SHARE = 0.25
-_REMEDY = (
-    "Scan with --ancestral none, or give ancestral alleles with --outgroup, --ancestral-fasta or"
-    " INFO/AA."
-)
+_MOSTLY_MISSING = {"outgroup": "outgroup-mostly-missing", "fasta": "fasta-mostly-missing"}
 
 
 class SourceDisagreement(NamedTuple):
@@ -31,11 +30,7 @@ class SourceDisagreement(NamedTuple):
 
     @property
     def words(self) -> str:
-        return (
-            f"With the ancestral alleles, ψ points to {self.polarised} as the source; without them,"
-            f" it points to {self.unpolarised}. Wrong ancestral alleles cause such a difference,"
-            " and so can poor genotype calls or an old expansion."
-        )
+        return SOURCES_DISAGREE.format(**self._asdict())
 
 
 def source_disagreement(contents: ScanContents, pairs: Table) -> SourceDisagreement | None:
@@ -64,49 +59,32 @@ def source_disagreement(contents: ScanContents, pairs: Table) -> SourceDisagreem
     return None
 
 
-def polarisation_warnings(contents: ScanContents, pairs: Table) -> Iterator[str]:
+def polarisation_warnings(contents: ScanContents, pairs: Table) -> Iterator[Notice]:
     """What the ancestral alleles, or the lack of them, mean for the result."""
     provenance = contents.provenance
     mode = provenance.settings.ancestral
     if mode == "none":
-        yield Minor(
-            "No ancestral alleles were used, so ψ is unpolarised: it compares heterozygosities, and"
-            " fades sooner after an old or slow expansion. If you have ancestral alleles, give them"
-            " with --outgroup, --ancestral-fasta or INFO/AA."
-        )
+        yield Notice("unpolarised")
         return
     if mode == "ref":
-        yield Grave(
-            "REF was taken as the ancestral allele. Where it is not, ψ is biased towards the place"
-            f" that the reference genome came from, and can change sign. {_REMEDY}"
-        )
+        yield Notice("ref-as-ancestral")
     elif symptom := _symptom_of_wrong_alleles(contents.sums.frequencies):
-        yield Grave(f"The data look unpolarised: {symptom}. This biases ψ. {_REMEDY}")
+        yield symptom
     elif disagreement := source_disagreement(contents, pairs):
-        yield Grave(f"{disagreement.words} Check them, or scan with --ancestral none.")
+        yield Notice("sources-disagree", **disagreement._asdict())
     unknown = provenance.skipped.get("ancestral_unknown", 0)
     if unknown > provenance.sites_used:
-        source, cure = {
-            "outgroup": ("The outgroup has no call", "Add outgroup samples or pick a closer one."),
-            "fasta": ("The ancestral FASTA has no base", "Check that it is of the same assembly."),
-        }.get(mode, ("INFO/AA is missing", "Annotate more sites, or use --outgroup."))
-        yield f"{source} at {counted(unknown, 'SNP')}, more than were used. {cure}"
+        yield Notice(_MOSTLY_MISSING.get(mode, "aa-mostly-missing"), snps=counted(unknown, "SNP"))
 
 
-def _symptom_of_wrong_alleles(bins: np.ndarray) -> str | None:
+def _symptom_of_wrong_alleles(bins: np.ndarray) -> Notice | None:
     """From the polymorphic sites by pooled derived frequency."""
     sites, fifth = bins.sum(), len(bins) // 5
     rare, common = bins[:fifth].sum(), bins[-fifth:].sum()
     if sites < ENOUGH_SITES or not rare:
         return None
     if bins[3 * fifth :].sum() < 0.002 * sites and bins[2 * fifth :].sum() > 0.02 * sites:
-        return (
-            "the derived allele is almost never the commoner one, as when the major allele is"
-            " called ancestral"
-        )
+        return Notice("ancestral-looks-major")
     if common > 0.8 * rare:
-        return (
-            "derived alleles are about as often common as rare, as when the ancestral allele is"
-            " arbitrary or reversed"
-        )
+        return Notice("ancestral-looks-arbitrary")
     return None

@@ -2,21 +2,17 @@
 
 from collections.abc import Iterator
 
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._quality.polarisation import ENOUGH_SITES
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.sums import Sums
 
 
-def rare_allele_warnings(contents: ScanContents) -> Iterator[str]:
+def rare_allele_warnings(contents: ScanContents) -> Iterator[Notice]:
     sums = contents.sums
     singletons, expected = _singletons(sums)
     if _can_tell(contents) and singletons < expected:
-        yield (
-            f"The data look filtered by minor allele frequency: {singletons:,} of"
-            f" {sums.frequencies.sum():,} polymorphic sites are singletons. Filtering and SNP"
-            " ascertainment distort ψ; scan the calls from before the MAF or MAC filter if you"
-            " have them."
-        )
+        yield Notice("maf-filtered", singletons=singletons, sites=sums.frequencies.sum())
 
 
 def has_its_rare_alleles(contents: ScanContents) -> bool:

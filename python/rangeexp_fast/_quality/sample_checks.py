@@ -1,4 +1,4 @@
-"""Each sample's call rate and heterozygosity, and the samples that these show to be unsound."""
+"""Each sample's call rate and heterozygosity, and the samples that are flagged for them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -79,7 +79,7 @@ class SampleChecks:
 
     @cached_property
     def without_heterozygotes(self) -> Flags:
-        """Inbred or pseudo-haploid. True haploids have no call of two copies, and are sound."""
+        """Inbred or pseudo-haploid. True haploids have no call of two copies, and pass QC."""
         populations = self._populations
         least = np.fmax(_OF_POPULATION * self.expected, _OF_DIVERGENCE * self.divergence)
         due = np.fmax(self.expected, self.divergence)[populations] * self.sums.calls[1]

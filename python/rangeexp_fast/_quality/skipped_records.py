@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from rangeexp_fast._notices.notice import Notice
+from rangeexp_fast._notices.quality import ANCESTRAL_CHECKS, SKIP_REMEDIES, SKIP_REMEDIES_FOR_READS
 from rangeexp_fast._sums.provenance import Provenance
 
 #: Of the records with an ALT. Indels and multiallelic sites of whole genomes usually stay below it.
@@ -9,40 +11,8 @@ _LARGE_SHARE = 0.2
 #: Of the skipped records. The remedies of rarer reasons would distract.
 _WORTH_A_REMEDY = 0.2
 
-_REMEDIES = {
-    "no_alt": (
-        "Records without an ALT are usual in a file of all sites, and do no harm there; gVCFs must"
-        " first be genotyped jointly."
-    ),
-    "multiallelic": (
-        "Where the further alleles have no carriers among these samples,"
-        " `bcftools view --trim-alt-alleles` removes them."
-    ),
-    "not_snp": (
-        "Indels cannot be used, but `bcftools norm --atomize` splits SNPs out of longer alleles."
-        " If the alleles are SLiM's mutation numbers, make them bases with"
-        " pyslim.generate_nucleotides and pyslim.convert_alleles."
-    ),
-    "filtered": "If FILTER does not mark bad sites in this file, use --keep-filtered.",
-    "no_genotypes": "Call genotypes, or use --use-reads if the records have FORMAT/AD.",
-    "ancestral_mismatch": (
-        "Check that the ancestral alleles are of the same assembly and strand as the genotypes,"
-        " or use --ancestral none."
-    ),
-    "outgroup_polymorphic": (
-        "The outgroup may be too closely related: choose another, or use --ancestral none."
-    ),
-    "unreadable": "Scan without --skip-unreadable to see the first such call, and mend the file.",
-}
-_ANCESTRAL_SOURCES = {
-    "aa": "INFO/AA",
-    "fasta": "the FASTA's contig names and assembly",
-    "outgroup": "the outgroup's missing calls",
-    "ref": "for gaps in REF",
-}
 
-
-def skipped_record_warnings(provenance: Provenance) -> Iterator[str]:
+def skipped_record_warnings(provenance: Provenance) -> Iterator[Notice]:
     """Records without an ALT hold no SNP to lose, so they only count if they are most of all."""
     invariant = provenance.skipped.get("no_alt", 0)
     lost = {reason: count for reason, count in provenance.skipped.items() if reason != "no_alt"}
@@ -54,17 +24,17 @@ def skipped_record_warnings(provenance: Provenance) -> Iterator[str]:
         reasons = "; ".join(
             f"{lost[r]:,} {provenance.reason_in_words(r)}" for r in _main_reasons(lost)
         )
-        yield (
-            f"{skipped:,} of the {variable:,} records with an ALT ({skipped / variable:.0%}) were"
-            f" skipped, above all: {reasons}. That biases ψ if SNPs are lost from some populations"
-            f" more than from others. {_remedies(lost, provenance)}"
+        yield Notice(
+            "many-records-skipped",
+            skipped=skipped,
+            records=variable,
+            share=skipped / variable,
+            reasons=reasons,
+            remedies=_remedies(lost, provenance),
         )
     # Files of reads often list every position.
     if invariant > variable and not provenance.settings.use_reads:
-        yield (
-            f"{invariant:,} of the {provenance.records:,} records were skipped for having no"
-            f" alternative allele. {_REMEDIES['no_alt']}"
-        )
+        yield Notice("mostly-invariant-records", skipped=invariant, records=provenance.records)
 
 
 def remedies(provenance: Provenance) -> str:
@@ -74,13 +44,9 @@ def remedies(provenance: Provenance) -> str:
 
 
 def _remedies(skipped: dict[str, int], provenance: Provenance) -> str:
-    source = _ANCESTRAL_SOURCES.get(provenance.settings.ancestral, "the ancestral alleles")
-    unknown = f"Check {source}, or choose another source of ancestral alleles with --ancestral."
-    known = _REMEDIES | {"ancestral_unknown": unknown}
-    if provenance.settings.use_reads:
-        known["no_genotypes"] = "--use-reads needs what `bcftools mpileup -a FORMAT/AD` writes."
-        known["multiallelic"] = "Where errors are taken for further alleles, call the SNPs first."
-    return " ".join(known[reason] for reason in _main_reasons(skipped))
+    source = ANCESTRAL_CHECKS.get(provenance.settings.ancestral, "the ancestral alleles")
+    known = SKIP_REMEDIES | (SKIP_REMEDIES_FOR_READS if provenance.settings.use_reads else {})
+    return " ".join(known[reason].format(source=source) for reason in _main_reasons(skipped))
 
 
 def _main_reasons(skipped: dict[str, int]) -> list[str]:

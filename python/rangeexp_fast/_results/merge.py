@@ -8,8 +8,9 @@ import numpy as np
 
 from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.budget import Budget
-from rangeexp_fast._base.errors import DataError, UsageError, name_some, warn
+from rangeexp_fast._base.errors import DataError, UsageError, name_some
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._notices.notice import warn
 from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.saved_form import read_scan
 from rangeexp_fast._results.scan import Scan, contents_of

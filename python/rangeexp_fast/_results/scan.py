@@ -9,11 +9,12 @@ import numpy as np
 from rangeexp_fast import __version__
 from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.budget import Budget
-from rangeexp_fast._base.errors import Grave, UsageError, gravest_first, name_some, warn
+from rangeexp_fast._base.errors import UsageError, name_some
 from rangeexp_fast._base.output import publish, write_json, write_together
 from rangeexp_fast._base.result_table import Table, read_only, titled_html, write_tsv
 from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice, by_severity, json_keys, warn
 from rangeexp_fast._quality.flags import Quality, flag_cells
 from rangeexp_fast._quality.scan_warnings import scan_warnings
 from rangeexp_fast._results.population_choice import Names, chosen_populations
@@ -96,15 +97,11 @@ class Scan:
         return read_only(self.matrix("psi"))
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """The caveats on this scan, the gravest first."""
+    def warnings(self) -> tuple[Notice, ...]:
+        """The caveats on this scan, the most severe first."""
+        of_input = self._contents.provenance.warnings
         derived = scan_warnings(self._contents, self.pairs)
-        # What was misread can spoil everything after it, but leaving samples out is usually meant.
-        of_input = [
-            text if text.startswith("Left out ") else Grave(text)
-            for text in self._contents.provenance.warnings
-        ]
-        return gravest_first([*map(Grave, self._quality.warnings()), *of_input, *derived])
+        return by_severity([*self._quality.warnings(), *of_input, *derived])
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -124,7 +121,7 @@ class Scan:
             "blocks": {"count": len(layout.keys), "size": layout.size, "folded": layout.folded},
             "flagged": self._quality.reasons(),
             "table_notes": list(source.table_notes),
-            "warnings": list(self.warnings),
+            **json_keys(self.warnings),
         }
 
     def matrix(self, column: str) -> Floats:

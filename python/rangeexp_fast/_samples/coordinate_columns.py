@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rangeexp_fast._notices.notice import Notice
+
 DEGREES, PLANE = ("longitude", "latitude"), ("x", "y")
 HEMISPHERE = r"(?i)[nsew]{1,2}\.?|((north|south|east|west)(ern)?[ /-]?){1,2}"
 
@@ -50,7 +52,7 @@ class CoordinateColumns:
     longitude_first: bool = False
     system: tuple[int, ...] = ()
     crs: str | None = None
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Notice] = field(default_factory=list)
 
     @property
     def in_degrees(self) -> bool:

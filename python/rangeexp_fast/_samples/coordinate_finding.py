@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.column_choice import only_column
 from rangeexp_fast._samples.column_titles import columns_titled, words_of
 from rangeexp_fast._samples.coordinate_columns import (
@@ -110,8 +111,7 @@ def _pair_in(table: UserTable, column: int, usual: bool) -> CoordinateColumns:
         order = [not side for p in pairs if p for side in (0, 1) if re.match(beyond_90, p[side])]
         if pairs and not order:
             doubts.append(
-                f"{table.title(column)} was read as latitude and then longitude. If it is the "
-                "other way round, call the column lon_lat."
+                Notice("latitude-taken-first", source=table.source, column=table.title(column))
             )
     axes = (Axis("longitude", column), Axis("latitude", column))
     return CoordinateColumns(axes, usual, longitude_first=any(order[:1]), doubts=doubts)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.column_titles import says_south_or_west, words_of
 from rangeexp_fast._samples.coordinate_columns import (
     DEGREES,
@@ -100,28 +101,35 @@ def system_columns(table: UserTable, found: CoordinateColumns) -> tuple[int, ...
     return found.system or tuple(codes)[:1]
 
 
-def unread_qualifiers(table: UserTable, found: CoordinateColumns) -> Iterator[str]:
+def unread_qualifiers(table: UserTable, found: CoordinateColumns) -> Iterator[Notice]:
     """Warnings of other columns that could change what the coordinates mean."""
     for column, words in table.unused_columns(found.columns).items():
+        doubt = None
         if words & {"datum", "crs"}:
             usual = found.in_degrees and all(
                 re.search(_LIKE_WGS84, value) for value in table.first_values(column)
             )
-            remedy = "" if usual or found.crs else "Name the reference system with --crs"
+            if not (usual or found.crs):
+                doubt = _unused("unused-datum-column", table, column)
         elif found.in_degrees:
-            remedy = _doubt_of_degrees(table, column, words, found)
+            doubt = _doubt_of_degrees(table, column, words, found)
         elif words & {"zone", "utm", "unit", "units", "hemisphere"}:
-            remedy = "All x and y must be in one zone and one unit, or be latitude and longitude"
-        else:
-            continue
-        if remedy and (values := table.first_values(column)):
-            yield f"{table.title(column)} ({', '.join(values[:3])}) was not used. {remedy}."
+            doubt = _unused("unused-zone-column", table, column)
+        if doubt:
+            yield doubt
+
+
+def _unused(code: str, table: UserTable, column: int, **fields: str) -> Notice | None:
+    """The notice about a column that was not used, unless the column is empty."""
+    if not (values := ", ".join(table.first_values(column)[:3])):
+        return None
+    return Notice(code, source=table.source, column=table.title(column), values=values, **fields)
 
 
 def _doubt_of_degrees(
     table: UserTable, column: int, words: set[str], found: CoordinateColumns
-) -> str:
-    """What to do if an unused column qualifies a latitude or longitude; empty if it cannot."""
+) -> Notice | None:
+    """The notice about an unused column, if that could qualify a latitude or longitude."""
     for axis, side, title in zip(found.axes, "WS", ("E/W", "N/S"), strict=True):
         values = table.first_values(axis.column)
         if (
@@ -136,19 +144,19 @@ def _doubt_of_degrees(
             sides & {side, "O" if side == "W" else side}
             and table.mostly_matches(column, HEMISPHERE + "|o|oeste|ouest|sur|sud|sul")
         ):
-            return f"If it gives the hemisphere, call it {title} and write those letters in it"
+            return _unused("unused-hemisphere-column", table, column, title=title)
     is_fraction = words & {"min", "sec"} and words <= {"min", "sec", "decimal", "dec", *DEGREES}
     if is_fraction and any(
         not axis.fractions and table.mostly_matches(axis.column, _WHOLE_DEGREES)
         for axis in found.axes
     ):
-        return "If it is part of a coordinate, call it lat_min, lat_sec, lon_min or lon_sec"
+        return _unused("unused-minutes-column", table, column)
     if not found.usual and words & set(DEGREES) and table.has_numbers(column):
-        return "To use it instead, name it with --latitude-column or --longitude-column"
-    return ""
+        return _unused("unused-coordinate-column", table, column)
+    return None
 
 
-def unread_coordinates(table: UserTable) -> list[str]:
+def unread_coordinates(table: UserTable) -> list[Notice]:
     """For a table in which no coordinates were found, a warning of columns that may hold them."""
     hints = {*DEGREES, "utm", "mgrs", "easting", "northing", "westing", "southing"}
     titles = [
@@ -159,10 +167,7 @@ def unread_coordinates(table: UserTable) -> list[str]:
     ]
     if not titles:
         return []
-    return [
-        f"{table.source}: no place could be read from {' or '.join(titles[:4])}. If the table has "
-        "coordinates, name their columns with --latitude-column and --longitude-column."
-    ]
+    return [Notice("coordinates-not-found", source=table.source, columns=" or ".join(titles[:4]))]
 
 
 def _require_degrees(table: UserTable, column: int) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._base.types import Floats
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples import projections
 from rangeexp_fast._samples.batch_columns import BatchColumn, Labels, SelectedRows
 from rangeexp_fast._samples.column_titles import words_of
@@ -29,7 +30,7 @@ class PlaceReader:
 
     def __init__(self, table: UserTable, columns: CoordinateColumns) -> None:
         self.notes: list[str] = []
-        self.warnings = [f"{table.source}: {doubt}" for doubt in columns.doubts]
+        self.warnings = list(columns.doubts)
         self._table, self._columns = table, columns
         self._places = [np.empty((0, 2))]
         self._systems: list[str] = []
@@ -64,17 +65,16 @@ class PlaceReader:
             self.warnings += converted.warnings
         if geographic:
             self.warnings += [
-                f"{source}: the place {mark}, {mark} in {counted(count, 'row')} is in the open "
-                "Atlantic, and was taken as unknown."
+                Notice(
+                    "place-taken-as-unknown", source=source, mark=mark, rows=counted(count, "row")
+                )
                 for mark, count in blank_placeholders(xy).items()
             ]
         elif _look_like_degrees(xy):
             x, y = (self._table.flag_value(axis.column) for axis in found.axes)
             x, y = (y, x) if np.nanmax(np.abs(xy[:, 1])) > 90 else (x, y)
             self.warnings.append(
-                f"{source}: x and y look like degrees, but were taken as a flat plane, where "
-                "distances are not km and there is no map. If they are degrees, add "
-                f"--longitude-column {x} --latitude-column {y}."
+                Notice("plane-looks-like-degrees", source=source, longitude=x, latitude=y)
             )
         return xy, geographic
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from rangeexp_fast._base.errors import DataError, name_some
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.column_choice import ColumnRequest
 from rangeexp_fast._samples.delimited_text import SPACES
 from rangeexp_fast._samples.unknown_values import is_unknown
@@ -93,11 +94,8 @@ def _stacks_or_eigenstrat(table: UserTable, second: list[str], third: list[str])
     if split > 0.5 and not (aside and (by_sample or _share_split(third, second))):
         raise _which_is_population(table, [1, 2])
     if table.delimiter == SPACES:
-        table.warnings.append(
-            f"{table.source}: the third word of each line ({name_some(table.first_values(2), 3)}) "
-            "was read as a region. If it is part of the population's name, separate the columns "
-            "with tabs."
-        )
+        words = name_some(table.first_values(2), 3)
+        table.warnings.append(Notice("third-word-as-region", source=table.source, words=words))
     table.format = "a Stacks population map"
     return {"population": 1, "region": 2}
 

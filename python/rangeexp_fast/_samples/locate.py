@@ -8,6 +8,7 @@ import numpy as np
 from rangeexp_fast._base.errors import DataError, counted, name_some
 from rangeexp_fast._base.types import Codes, Floats, TableLike
 from rangeexp_fast._geography.places import Places, to_degrees, to_unit_vectors
+from rangeexp_fast._notices.notice import Notice, about
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.column_choice import ColumnRequest
 from rangeexp_fast._samples.mistyped_coordinates import mistyped_coordinates
@@ -27,9 +28,9 @@ class Located(NamedTuple):
 
     places: Places | None
     regions: tuple[str | None, ...] | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     notes: tuple[str, ...] = ()
-    reading_warnings: tuple[str, ...] = ()
+    reading_warnings: tuple[Notice, ...] = ()
 
 
 def read_places(
@@ -139,9 +140,9 @@ def locate(rows: Rows, owners: Codes, populations: Sequence[str]) -> Located:
     if "region" in rows.labels:
         regions, mixed = _regions(rows.labels["region"], owners, len(populations))
         if mixed:
+            names = name_some([populations[i] for i in mixed])
             warnings.append(
-                f"{rows.source}: no region is set for {name_some([populations[i] for i in mixed])}"
-                ", whose samples are in several. Give each population one region."
+                Notice("population-in-several-regions", source=rows.source, names=names)
             )
     if rows.xy is not None:
         placed = (owners >= 0) & ~np.isnan(rows.xy).any(axis=1)
@@ -150,13 +151,16 @@ def locate(rows: Rows, owners: Codes, populations: Sequence[str]) -> Located:
         places = Places(means, rows.geographic) if len(xy) else None
         if lost := [populations[i] for i in np.flatnonzero(np.isnan(means[:, 0])).tolist()]:
             warnings.append(
-                f"{rows.source}: no coordinates for {counted(len(lost), 'population')}: "
-                f"{with_suggestions(lost, rows.absent)}. Add them, or the origin fit "
-                "and maps will leave these out."
+                Notice(
+                    "populations-without-coordinates",
+                    source=rows.source,
+                    populations=counted(len(lost), "population"),
+                    names=with_suggestions(lost, rows.absent),
+                )
             )
         if rows.geographic and len(xy):
             warnings += [
-                f"{rows.source}: {mistake}"
+                about(rows.source, mistake)
                 for mistake in mistyped_coordinates(xy, owners, means, populations)
             ]
     return Located(places, regions, tuple(warnings), tuple(rows.notes), tuple(rows.warnings))

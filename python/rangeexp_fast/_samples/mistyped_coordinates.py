@@ -7,6 +7,7 @@ import numpy as np
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import Codes, Flags, Floats
 from rangeexp_fast._geography.places import EARTH_RADIUS_KM, to_unit_vectors
+from rangeexp_fast._notices.notice import Notice
 
 _SCATTERED_KM = 1000
 _FEWEST_FOR_AN_OUTLIER = 6
@@ -15,7 +16,7 @@ _ROWS_AT_ONCE = 1 << 16
 
 def mistyped_coordinates(
     xy: Floats, owners: Codes, means: Floats, populations: Sequence[str]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Each population is named for the first mistake that fits it.
 
     Args:
@@ -25,19 +26,18 @@ def mistyped_coordinates(
         populations: The names.
     """
     found = {
-        "latitude and longitude may be swapped for {}. Check them on a map.": _look_swapped(xy),
-        "{}: 0, 0 is in the Atlantic. Write NA for an unknown place.": ~xy.any(axis=1),
-        f"{{}}: samples lie over {_SCATTERED_KM:,} km from their mean, which is taken as the "
-        "population's place. Check their signs, or split the population.": _far(xy, owners, means),
-        "{} is far from all other places, and weighs heavily on the verdict and the origin. "
-        "Check its signs.": _outlier(means)[owners],
+        "coordinates-look-swapped": _look_swapped(xy),
+        "place-at-zero": ~xy.any(axis=1),
+        "samples-far-apart": _far(xy, owners, means),
+        "outlying-place": _outlier(means)[owners],
     }
     named = np.zeros(len(populations), np.bool_)
-    for message, rows in found.items():
+    for code, rows in found.items():
         new = (np.bincount(owners[rows], minlength=len(populations)) > 0) & ~named
         named |= new
         if new.any():
-            yield message.format(name_some([populations[i] for i in np.flatnonzero(new).tolist()]))
+            names = name_some([populations[i] for i in np.flatnonzero(new).tolist()])
+            yield Notice(code, names=names, km=_SCATTERED_KM)
 
 
 def _far(xy: Floats, owners: Codes, means: Floats) -> Flags:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._base.types import Flags
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
 from rangeexp_fast._samples.table_rows import Rows
@@ -17,7 +18,7 @@ def set_outgroup_aside(
     outgroup: Sequence[str],
     index: NameIndex,
     excluded: Flags,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> tuple[Flags, str | None, Flags]:
     """The input's samples in the outgroup, its label, and the rows left to form populations."""
     marked = rows.marked_as_outgroup()
@@ -31,8 +32,11 @@ def set_outgroup_aside(
         chosen[rows.keys[marked]] = True
     elif passed_over := int((marked & ~chosen[rows.keys]).sum()):
         warnings.append(
-            f"{rows.source}: left out {counted(passed_over, 'sample')} of the table's outgroup, "
-            "because --outgroup names another."
+            Notice(
+                "table-outgroup-left-out",
+                source=rows.source,
+                samples=counted(passed_over, "sample"),
+            )
         )
     if chosen.any() and not (chosen := chosen & ~excluded).any():
         raise DataError("--exclude-samples leaves none of the samples that --outgroup names")
@@ -42,7 +46,7 @@ def set_outgroup_aside(
 
 def _named_outgroup(
     names: Sequence[str], rows: Rows, populations: Labels | None, index: NameIndex
-) -> tuple[Flags, list[str]]:
+) -> tuple[Flags, list[Notice]]:
     """Which of the input's samples ``--outgroup`` names, and any warnings."""
     chosen = np.zeros(len(index), dtype=np.bool_)
     known = populations.names if populations else []
@@ -52,10 +56,7 @@ def _named_outgroup(
             members = rows.keys[populations.among([name])]
             chosen[members] = True
             if name in index and index[name] not in members:
-                warnings.append(
-                    f"--outgroup {name} is both a sample and a population; the population was "
-                    "used. Rename it in the table to use the sample."
-                )
+                warnings.append(Notice("outgroup-name-ambiguous", name=name))
         elif name in index:
             chosen[index[name]] = True
         else:

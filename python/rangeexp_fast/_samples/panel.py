@@ -9,6 +9,7 @@ from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
 from rangeexp_fast._base.types import Codes, Flags, Integers, TableLike
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples import grouping, population_labels
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.exclusion import exclusion_in_words
@@ -45,7 +46,7 @@ class Panel(NamedTuple):
     outgroup: str | None
     places: Places | None
     regions: tuple[str | None, ...] | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     notes: tuple[str, ...]
     pool_copies: Integers | None
 
@@ -110,14 +111,16 @@ def read_panel(
         places = Places(np.where(kept[:, None], rows.xy, np.nan), rows.geographic)
         labels, words = grouping.within_distance(places, labels, options.group_within)
         notes.append(words)
-        kept &= _with_label(rows, kept, labels, [""], "coordinates", index, warnings)
+        kept &= _with_label(
+            rows, kept, labels, [""], "samples-without-coordinates", index, warnings
+        )
     elif labels and not options.individuals:
         unknown, doubts = population_labels.unknown_labels(
             labels, kept, lambda: _with_own_places(rows, kept, coords, index).places, rows.source
         )
         warnings += doubts
-        lacked = "coordinates" if by_place else "population"
-        kept &= _with_label(rows, kept, labels, unknown, lacked, index, warnings)
+        code = "samples-without-coordinates" if by_place else "samples-without-population"
+        kept &= _with_label(rows, kept, labels, unknown, code, index, warnings)
 
     populations, owners = _populations(
         rows, kept, None if options.individuals else labels, input_samples
@@ -147,19 +150,23 @@ def _with_label(
     kept: Flags,
     labels: Labels,
     unknown: Sequence[str],
-    lacked: str,
+    code: str,
     index: NameIndex,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> Flags:
-    """The rows whose label is not ``unknown``. The others are warned of."""
+    """The rows whose label is not ``unknown``. The others are warned of, under ``code``."""
     lacking = labels.among(unknown)
     if keys := rows.keys[kept & lacking].tolist():
         names = list(index)
         marks = name_some([repr(mark) for mark in unknown if mark])
         warnings.append(
-            f"{rows.source}: left out {counted(len(keys), 'sample')} with no {lacked}: "
-            f"{name_some([names[key] for key in keys])}."
-            + (marks and f" {marks} was taken to mean unknown; if it is a name, spell it out.")
+            Notice(
+                "population-marked-unknown" if marks else code,
+                source=rows.source,
+                samples=counted(len(keys), "sample"),
+                names=name_some([names[key] for key in keys]),
+                marks=marks,
+            )
         )
     return ~lacking
 
@@ -198,7 +205,7 @@ def _require_two(
 
 def _doubts(
     populations: Sequence[str], owners: Codes, rows: Rows, table: SampleTable, by_place: bool
-) -> list[str]:
+) -> list[Notice]:
     """Warnings that the table's populations are not those that the user means."""
     doubts = population_labels.similar_spellings(populations, rows.source)
     if table.guessed_column:
@@ -206,10 +213,7 @@ def _doubts(
             populations, owners, rows.places, table.guessed_column, rows.source
         )
     if by_place and 2 * len(populations) > np.count_nonzero(owners >= 0):
-        doubts.append(
-            f"{rows.source}: with no population column, each place is a population, and many have "
-            "one sample. Name the column with --population-column, or use --group-within."
-        )
+        doubts.append(Notice("population-for-each-place", source=rows.source))
     return doubts
 
 
@@ -254,19 +258,27 @@ def _with_own_places(rows: Rows, kept: Flags, coords: OpenTable | None, index: N
     )
 
 
-def _unmatched(rows: Rows, accounted_for: Flags, input_samples: Sequence[str]) -> list[str]:
+def _unmatched(rows: Rows, accounted_for: Flags, input_samples: Sequence[str]) -> list[Notice]:
     unlisted = ~accounted_for
     unlisted[rows.keys] = False
     left_out = [input_samples[key] for key in np.flatnonzero(unlisted).tolist()]
     warnings = []
     if rows.absent:
         warnings.append(
-            f"{rows.source}: the genotypes lack {counted(len(rows.absent), 'sample')} of the "
-            f"table: {with_suggestions(rows.absent, left_out)}. Check the spelling."
+            Notice(
+                "samples-not-in-genotypes",
+                source=rows.source,
+                samples=counted(len(rows.absent), "sample"),
+                names=with_suggestions(rows.absent, left_out),
+            )
         )
     if left_out:
         warnings.append(
-            f"Left out {counted(len(left_out), 'sample')} that {rows.source} does not list: "
-            f"{name_some(left_out)}."
+            Notice(
+                "samples-not-in-table",
+                source=rows.source,
+                samples=counted(len(left_out), "sample"),
+                names=name_some(left_out),
+            )
         )
     return warnings

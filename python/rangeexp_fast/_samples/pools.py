@@ -7,6 +7,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, name_some
 from rangeexp_fast._base.types import Integers, TableLike
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.column_choice import ColumnRequest, only_column
 from rangeexp_fast._samples.column_titles import letters_of
 from rangeexp_fast._samples.names import NameIndex, tidy
@@ -66,7 +67,7 @@ def names_of_numbered_pools(
     pops: "TableLike | Mapping[str, str] | None",
     numbers: Sequence[str],
     options: TableOptions,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> list[str]:
     """The ``numbers``, if the sample table goes by them; and else its names, row by row."""
     if pops is None or (hasattr(pops, "items") and not hasattr(pops, "columns")):
@@ -83,8 +84,5 @@ def names_of_numbered_pools(
             f" table has {len(set(names)):,} names in {len(names):,} rows. Give it a row for each"
             " pool, in the order of the file's columns, or call the pools 1, 2, 3 and so on"
         )
-    warnings.append(
-        "The sync file does not name its pools, so they were taken to be the rows of"
-        f" {table.source} in order: {name_some(names)}. Check that its columns are in that order."
-    )
+    warnings.append(Notice("pools-in-table-order", source=table.source, names=name_some(names)))
     return names

@@ -9,6 +9,7 @@ from rangeexp_fast._base.errors import DataError, name_some
 from rangeexp_fast._base.types import Codes, Flags, Floats
 from rangeexp_fast._geography.geometry import embed
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.headerless_tables import are_sexes
 from rangeexp_fast._samples.unknown_values import is_no_population, may_be_a_name
@@ -32,7 +33,7 @@ def refuse_unfilled_labels(labels: Labels, source: str) -> None:
 
 def unknown_labels(
     labels: Labels, kept: Flags, places_of_samples: Callable[[], Places | None], source: str
-) -> tuple[list[str], list[str]]:
+) -> tuple[list[str], list[Notice]]:
     """The labels that stand for no population, and warnings of those that might."""
     present = [labels.names[code] for code in np.flatnonzero(np.bincount(labels.codes[kept]))]
     unknown = [name for name in present if is_no_population(name)]
@@ -51,10 +52,7 @@ def unknown_labels(
         if together is False and len(present) - len(unknown) > 2:
             unknown.append(name)
         elif not together:
-            warnings.append(
-                f"{source}: {name} was taken as the name of a population. If it means unknown, "
-                "the results are wrong: leave those cells empty, and scan again."
-            )
+            warnings.append(Notice("population-may-mean-unknown", source=source, name=name))
     return unknown, warnings
 
 
@@ -93,7 +91,7 @@ def _strewn_in_sorted_table(members: Flags, others: Flags, codes: Codes) -> bool
     )
 
 
-def similar_spellings(populations: Sequence[str], source: str) -> list[str]:
+def similar_spellings(populations: Sequence[str], source: str) -> list[Notice]:
     """A warning of populations whose names differ only in case, spaces or a final stop."""
     spellings: dict[str, list[str]] = {}
     for name in populations:
@@ -102,34 +100,26 @@ def similar_spellings(populations: Sequence[str], source: str) -> list[str]:
     alike = [" and ".join(map(repr, names)) for names in spellings.values() if len(names) > 1]
     if not alike:
         return []
-    return [
-        f"{source}: {name_some(alike)} were kept as separate populations. "
-        "If they are the same, spell them alike."
-    ]
+    return [Notice("similar-population-names", source=source, names=name_some(alike))]
 
 
 def doubts_of_column(
     populations: Sequence[str], owners: Codes, places: Places | None, title: str, source: str
-) -> list[str]:
+) -> list[Notice]:
     """Warnings that a column which the user did not choose is not the population.
 
     ``owners`` and ``places`` are each row's population, or -1, and place.
     """
     kept = owners >= 0
-    doubt = None
+    code = None
     if are_sexes(populations):
-        doubt = "it looks like the samples' sex"
+        code = "populations-look-like-sexes"
     elif len(populations) == kept.sum() > 5:
-        doubt = "it gives each sample a population of its own"
+        code = "population-for-each-sample"
     elif places is not None and (kept := kept & ~np.isnan(places.xy).any(axis=1)).any():
         some = np.flatnonzero(kept)[:: len(kept) // 5000 + 1]
         points = embed(places.xy[some], places.geographic)
         within = np.square(points - _centres(points, owners[some])[owners[some]]).sum()
         if within > 0.5 * np.square(points - points.mean(axis=0)).sum() > 1e-18:
-            doubt = "its groups are mingled on the map"
-    if doubt is None:
-        return []
-    return [
-        f"{source}: {title} was taken as the population, but {doubt}. If it is not, choose "
-        "another with --population-column, or form populations with --group-within."
-    ]
+            code = "populations-mingled"
+    return [Notice(code, source=source, column=title)] if code else []

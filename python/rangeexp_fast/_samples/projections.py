@@ -8,6 +8,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
 from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.batch_columns import Labels
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Conversion(NamedTuple):
 
     geographic: bool
     notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
 
 
 def is_projected(crs: str | None) -> bool:
@@ -164,8 +165,12 @@ def _convert(xy: Floats, parts: "list[tuple[CRS, Flags]]", source: str) -> Conve
         degrees[:, 0] -= 360 * (degrees[:, 0] > 180)
         if outside := _count_outside_area(degrees, system):
             warnings.append(
-                f"{source}: {counted(outside, 'row')} fell far outside the area that "
-                f"{system.name} is for. Check the system, and that x is the easting."
+                Notice(
+                    "places-outside-crs",
+                    source=source,
+                    rows=counted(outside, "row"),
+                    system=system.name,
+                )
             )
         xy[rows] = degrees
     names = name_some(list(dict.fromkeys(system.name for system, _ in parts)))

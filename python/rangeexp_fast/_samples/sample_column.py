@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rangeexp_fast._base.errors import counted
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.column_choice import only_column
 from rangeexp_fast._samples.column_titles import columns_titled
 from rangeexp_fast._samples.names import NameIndex
@@ -95,7 +96,13 @@ def _match_by_rule(table: UserTable, columns: list[int], samples: NameIndex, ali
         if (count := _matches(names, samples)[0]) > 3 * alike and count > 1:
             table.columns["sample"] = column
             example = next(name for batch in names for name in batch if name in samples)
-            _say_matched(table, count, f"putting {table.title(family)} first, as in {example}")
+            _say_matched(
+                table,
+                "names-matched-with-family",
+                count,
+                column=table.title(family),
+                sample=example,
+            )
             return True
     table.family_column = None
 
@@ -109,13 +116,19 @@ def _match_by_rule(table: UserTable, columns: list[int], samples: NameIndex, ali
         if renaming and len(renaming.samples) > 3 * alike:
             table.columns["sample"], table.renamed = column, renaming.samples
             name, sample = next(pair for pair in renaming.samples.items() if pair[0] != pair[1])
-            _say_matched(table, len(renaming.samples), f"{renaming.rule}: {name} is {sample}")
+            _say_matched(
+                table,
+                "names-matched-by-rule",
+                len(renaming.samples),
+                rule=renaming.rule,
+                name=name,
+                sample=sample,
+            )
             return True
     return False
 
 
-def _say_matched(table: UserTable, count: int, rule: str) -> None:
+def _say_matched(table: UserTable, code: str, count: int, **fields: str) -> None:
     table.warnings.append(
-        f"{table.source}: the names differ from those in the genotypes. Matched "
-        f"{counted(count, 'sample')} one to one by {rule}. Check that this is right."
+        Notice(code, source=table.source, samples=counted(count, "sample"), **fields)
     )

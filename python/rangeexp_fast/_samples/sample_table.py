@@ -8,6 +8,7 @@ import numpy as np
 from rangeexp_fast._base.arguments import listed
 from rangeexp_fast._base.errors import DataError, name_some
 from rangeexp_fast._base.types import Flags, TableLike
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.column_choice import ColumnRequest
 from rangeexp_fast._samples.column_titles import letters_of, recognise
@@ -41,7 +42,7 @@ class SampleTable(NamedTuple):
     renamed: Mapping[str, str]
     guessed_column: str | None
     notes: list[str]
-    warnings: list[str]
+    warnings: list[Notice]
     cells: UserTable | None = None
 
 
@@ -83,7 +84,7 @@ def read_sample_table(
         ):
             raise
         rows = read_rows(opened := OpenTable(table), "sample", samples, excluded=excluded)
-        table.warnings.append(f"No coordinates were read. {error}.")
+        table.warnings.append(Notice("coordinates-unreadable", error=str(error)))
     labels = rows.labels.get("population")
     # A list of bad samples may name some that are in the table but were never genotyped.
     require_known(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.text_files import decode, read_bytes
 from rangeexp_fast._base.types import TableLike
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples import delimited_text
 from rangeexp_fast._samples.column_choice import ColumnRequest
 from rangeexp_fast._samples.column_titles import columns_titled, count_known_titles, recognise
@@ -24,7 +25,7 @@ class LoadedTable(NamedTuple):
 
     source: str
     content: str | dict[str, list[Row]]
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
 
 
 def load_table(given: TableLike, encoding: str | None, known: Collection[str]) -> LoadedTable:
@@ -71,8 +72,7 @@ def _from_workbook(
     ]
     if len(fitting) > 1:
         fitting[0].warnings.append(
-            f"{len(fitting)} sheets could be the table, and {fitting[0].source} was read. "
-            "To use another, make it the first."
+            Notice("several-sheets", count=len(fitting), source=fitting[0].source)
         )
     return fitting[0] if fitting else max(sheets, key=lambda sheet: bool(sheet.header))
 

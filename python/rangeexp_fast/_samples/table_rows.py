@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Codes, Flags, Floats
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.batch_columns import BatchColumn, Labels, SelectedRows
 from rangeexp_fast._samples.coordinate_reading import PlaceReader
 from rangeexp_fast._samples.names import NameIndex, tidy
@@ -40,7 +41,7 @@ class Rows(NamedTuple):
     xy: Floats | None
     geographic: bool
     notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
 
     @property
     def places(self) -> Places | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._base.text_files import read_text
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.column_choice import ColumnRequest
 from rangeexp_fast._samples.column_titles import recognise
 from rangeexp_fast._samples.names import NameIndex
@@ -54,8 +55,13 @@ def with_sample_names(
             "names, and a header such as 'sample longitude latitude'"
         )
     table.warnings.append(
-        f"{table.source}: it has no names, so its rows were taken as the samples of {origin} in "
-        f"order, from {names[0]} to {names[-1]}. If that is not their order, add a column of names."
+        Notice(
+            "coordinates-in-sample-order",
+            source=table.source,
+            samples_from=origin,
+            first=names[0],
+            last=names[-1],
+        )
     )
     header = table.header or _titles(table, wanted, projected)
     cells = zip(table.whole_column(0), table.whole_column(1), names, strict=True)
@@ -81,15 +87,11 @@ def _titles(table: UserTable, wanted: ColumnRequest, projected: bool) -> list[st
     if second > 90:
         return ["latitude", "longitude"]
     if first <= 90:
-        flags = "--latitude-column 1 --longitude-column 2"
         if not _is_eems(table):
             raise DataError(
-                f"{table.source}: nothing says which column is the latitude. Give {flags}, or "
-                "the other way round; or add the header 'x y' for a plane"
+                f"{table.source}: nothing says which column is the latitude. Give "
+                "--latitude-column 1 --longitude-column 2, or the other way round; or add the "
+                "header 'x y' for a plane"
             )
-        table.warnings.append(
-            f"{table.source}: its columns were read as longitude and then latitude, as is usual "
-            f"for EEMS. If they are the other way round, give {flags}; for a plane, add the "
-            "header 'x y'."
-        )
+        table.warnings.append(Notice("longitude-taken-first", source=table.source))
     return ["longitude", "latitude"]

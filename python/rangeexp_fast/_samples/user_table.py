@@ -11,6 +11,7 @@ import numpy as np
 
 from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._base.types import Codes
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples import delimited_text
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.column_titles import words_of
@@ -55,7 +56,7 @@ class UserTable:
     skip: int
     width: int
     columns: dict[str, int]
-    warnings: list[str]
+    warnings: list[Notice]
     padded: int = 0
     format: str = ""
     untitled: Collection[int] = ()

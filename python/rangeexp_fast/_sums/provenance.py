@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.spans import Spans
 
@@ -36,7 +37,7 @@ class Provenance:
     first_skipped: dict[str, str] = field(default_factory=dict)
     regions: list[str] = field(default_factory=list)
     samples_digest: str = ""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     spans: Spans = field(default_factory=Spans)
     table_notes: list[str] = field(default_factory=list)
 
