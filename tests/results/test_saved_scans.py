@@ -9,8 +9,10 @@ from project_paths import SAVED_SCANS
 
 import rangeexp_fast as rx
 from rangeexp_fast._results.saved_form import FORMAT_VERSION
+from rangeexp_fast._results.scan import contents_of
 
-#: Each folder's scan.npz is the scan of contig 1 with these options.
+#: Each folder's scan.npz is the scan of contig 1 with these options. From format 3, its sample
+#: table is the pops.tsv beside the folder, which lists a sample that the genotypes lack.
 KINDS = {
     "populations": {"project": 3, "full_sfs": True, "outgroup": "s11"},
     "individuals": {"individuals": True, "max_blocks": 3, "unlinked": True},
@@ -34,7 +36,7 @@ def test_it_still_gives_the_tables_that_it_gave(folder, options, tmp_path):
             for column, cell in then.items():
                 assert now[column] == cell or float(now[column]) == pytest.approx(float(cell))
     then, now = (json.loads((path / "summary.json").read_text()) for path in (folder, tmp_path))
-    for key in then.keys() - {"version", "warnings"}:
+    for key in then.keys() - {"version", "warnings", "notices"}:
         assert now[key] == then[key]
 
 
@@ -66,3 +68,25 @@ def test_every_step_runs_on_format_1(tmp_path):
     rx.report(saved.select(drop=saved.populations[0]), tmp_path)
     assert (tmp_path / "detect.json").exists()
     assert (tmp_path / "graph.json").exists()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_format_3_keeps_the_codes_of_its_warnings(kind):
+    folder = SAVED_SCANS / "format-3" / kind
+    then = json.loads((folder / "summary.json").read_text())["notices"][0]
+    assert (then["code"], then["severity"]) == ("samples-not-in-genotypes", "serious")
+    assert rx.load(folder).summary["notices"][0] == then
+
+
+def test_warnings_that_were_saved_as_text_keep_their_severity(tmp_path):
+    texts = ["Left out 1 sample that pops.tsv does not list: {s12}.", "pops.tsv: left out 1 sample"]
+    old = SAVED_SCANS / "format-2" / "populations"
+    with np.load(old / "scan.npz") as saved:
+        metadata = json.loads(saved["metadata"].item()) | {"warnings": texts}
+        np.savez(tmp_path / "old.npz", **{**saved, "metadata": np.array(json.dumps(metadata))})
+    opened = rx.load(tmp_path / "old.npz")
+    opened.save(tmp_path / "again")
+    for each in (opened, rx.load(tmp_path / "again")):
+        found = [(text, text.severity) for text in each.warnings if text.code == "saved-warning"]
+        assert found == [(texts[1], "serious"), (texts[0], "moderate")]
+        assert contents_of(each).checksum == contents_of(rx.load(old)).checksum

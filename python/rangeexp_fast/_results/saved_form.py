@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice, from_records, json_keys
 from rangeexp_fast._results.npz import Arrays, write_arrays
 from rangeexp_fast._stats.pair_table import statistics_bytes
 from rangeexp_fast._sums.blocks import BlockSums
@@ -30,9 +32,11 @@ from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
 
 FILE_NAME = "scan.npz"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
-_PLAIN_FIELDS = [f.name for f in fields(Provenance) if f.name not in ("settings", "spans")]
+_PLAIN_FIELDS = [
+    f.name for f in fields(Provenance) if f.name not in ("settings", "spans", "warnings")
+]
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, RuntimeError),
     *(ValueError, TypeError, LookupError, SyntaxError, OverflowError),
@@ -43,6 +47,7 @@ def write_scan(scan: ScanContents, path: Path) -> None:
     """Write the file itself; ``Scan.save`` makes that atomic."""
     sums, source = scan.sums, scan.provenance
     metadata = {name: getattr(source, name) for name in _PLAIN_FIELDS} | {
+        **json_keys(source.warnings),
         "version": __version__,
         "samples": scan.samples,
         "population_regions": scan.regions,
@@ -106,7 +111,7 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
             working = statistics_bytes(arrays.size("squares") // 8)
             held += arrays.size("spans") + arrays.size("span_contigs")
             budget.require(f"{path}: working with this scan", copies * held + working)
-            return _read(arrays)
+            return _read(arrays, version)
         except DataError:
             raise
         except _DAMAGE as error:
@@ -115,7 +120,7 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
             ) from error
 
 
-def _read(arrays: Arrays) -> ScanContents:
+def _read(arrays: Arrays, version: int) -> ScanContents:
     metadata = json.loads(arrays["metadata"].item())
     if lost := [name for name in metadata.get("arrays", ()) if name not in arrays]:
         raise ValueError(f"it has lost {', '.join(lost)}")
@@ -138,6 +143,7 @@ def _read(arrays: Arrays) -> ScanContents:
     provenance = Provenance(
         settings=settings,
         spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),
+        warnings=_read_warnings(metadata, version),
         **{name: ({"table_notes": []} | metadata)[name] for name in _PLAIN_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]
@@ -151,6 +157,20 @@ def _read(arrays: Arrays) -> ScanContents:
     )
     _check_shapes(scan)
     return scan
+
+
+def _read_warnings(metadata: dict[str, Any], version: int) -> list[Notice]:
+    if version >= 3:
+        return from_records(metadata["notices"])
+    # Formats 1 and 2 have only the text, whose first words gave its severity.
+    return from_records(
+        {
+            "code": "saved-warning",
+            "severity": "moderate" if text.startswith("Left out ") else "serious",
+            "text": text,
+        }
+        for text in metadata["warnings"]
+    )
 
 
 def _read_samples(arrays: Arrays) -> SampleSums:
