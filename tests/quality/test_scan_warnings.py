@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from genotype_files import vcf, write
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 
@@ -15,23 +16,23 @@ def neutral():
     return copies.reshape(-1, 3, 20).sum(axis=2)
 
 
-def warnings_of(derived, called=20, **options):
-    return rx.scan_counts(derived, called, ["a", "b", "c"], **options).warnings
+def scan_of(derived, called=20, **options):
+    return rx.scan_counts(derived, called, ["a", "b", "c"], **options)
 
 
-def only(warnings, *phrases):
-    assert len(warnings) == 1, warnings
-    assert all(phrase in warnings[0] for phrase in phrases)
+def only(scan, code, **named):
+    assert codes(scan) == [code]
+    assert named.items() <= fields(scan, code).items()
 
 
 def test_good_data_get_no_warning(neutral):
-    assert warnings_of(neutral) == ()
+    assert codes(scan_of(neutral)) == []
 
 
 @pytest.mark.parametrize("least", [2, 3, 6])
 def test_a_minor_allele_filter(neutral, least):
     minor = np.minimum(neutral.sum(1), 60 - neutral.sum(1))
-    only(warnings_of(neutral[minor >= least]), "minor allele frequency", "before the MAF")
+    only(scan_of(neutral[minor >= least]), "maf-filtered", singletons=0)
 
 
 @pytest.mark.parametrize("ancestral", ["major", "arbitrary", "reversed"])
@@ -41,37 +42,35 @@ def test_unpolarised_data(neutral, ancestral):
         "arbitrary": np.arange(len(neutral)) % 2 == 0,
         "reversed": np.ones(len(neutral), bool),
     }[ancestral]
-    only(warnings_of(np.where(flip[:, None], 20 - neutral, neutral)), "unpolarised", "--outgroup")
+    code = "ancestral-looks-major" if ancestral == "major" else "ancestral-looks-arbitrary"
+    only(scan_of(np.where(flip[:, None], 20 - neutral, neutral)), code)
 
 
 def test_linkage_beyond_the_blocks(neutral):
     # Each run of four 100 kb windows holds the same 500 sites four times.
     linked = np.repeat(neutral.reshape(-1, 500, 3), 4, axis=0).reshape(-1, 3)
     positions = 1 + 200 * np.arange(len(linked))
-    only(warnings_of(linked, positions=positions), "blocks of 100,000 bases", "--block-size")
-    assert warnings_of(linked, positions=positions, block_size=400_000) == ()
-    assert warnings_of(neutral, positions=4 * positions[: len(neutral)]) == ()
+    only(scan_of(linked, positions=positions), "linkage-beyond-blocks", size=100_000, unit="bases")
+    assert codes(scan_of(linked, positions=positions, block_size=400_000)) == []
+    assert codes(scan_of(neutral, positions=4 * positions[: len(neutral)])) == []
 
 
 def test_few_shared_snps(neutral):
-    only(warnings_of(neutral[:2000]), "under 1,000 shared SNPs in 3 of 3 pairs")
+    only(scan_of(neutral[:2000]), "few-shared-snps", enough=1000, few=3, pairs="3 pairs")
 
 
 def test_a_population_lost_to_the_projection(neutral):
     scan = rx.scan_counts(np.minimum(neutral, [20, 20, 3]), [20, 20, 3], "abc", project=4)
-    assert (
-        sum("c: too few called copies for --project 4 at every" in text for text in scan.warnings)
-        == 1
-    )
+    assert fields(scan, "no-sites-at-projection") == {"names": "c", "project": 4}
     assert np.isnan(scan.psi[2, :2]).all()
     assert np.isnan(scan.population_table["rank"]).tolist() == [False, False, True]
 
 
 def test_few_blocks(neutral):
     positions = np.arange(1, len(neutral) + 1)
-    only(warnings_of(neutral, positions=20 * positions), "only 4 blocks")
+    only(scan_of(neutral, positions=20 * positions), "few-blocks", blocks=4)
     scan = rx.scan_counts(neutral, 20, "abc", positions=positions)
-    only(scan.warnings, "no jackknife")
+    only(scan, "one-block")
     assert np.isnan(scan.pairs["se"]).all()
 
 
@@ -81,8 +80,11 @@ def test_a_mostly_missing_outgroup_reaches_the_report_once(cli_process, tmp_path
     done = cli_process(
         "scan", genotypes, "--individuals", "--outgroup", "o", "-o", tmp_path, "--report"
     )
+    saved = rx.load(tmp_path)
+    assert fields(saved, "outgroup-mostly-missing")["snps"] == "20 SNPs"
+    warning = saved.warnings[codes(saved).index("outgroup-mostly-missing")]
     for text in (done.stderr, (tmp_path / "report.html").read_text()):
-        assert text.count("The outgroup has no call at 20 SNPs") == 1
+        assert text.count(warning) == 1
 
 
 @pytest.mark.parametrize("blocks", [2, 3, 5])

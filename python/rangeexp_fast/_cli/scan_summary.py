@@ -48,23 +48,24 @@ def print_summary(scan: Scan, out: str) -> None:
 
 
 def _direction(scan: Scan) -> str:
-    sound, left_out = without_flagged(scan)
-    if sound is None:
+    passed, left_out = without_flagged(scan)
+    if passed is None:
         return (
-            f"{len(left_out):,} of the {len(scan.populations):,} populations are flagged as"
-            " unsound, so no order is given. The warnings name the cause and the remedy."
+            f"{len(left_out):,} of the {len(scan.populations):,} populations are flagged for"
+            " poor data, so no order is given. The warnings name the cause and the remedy."
         )
-    lines = [_order(sound)]
+    ranks = scan.population_table["rank"]
+    ranked = [scan.populations[i] for i in np.argsort(ranks) if not np.isnan(ranks[i])]
+    lines = [_order(passed, [name for name in ranked if name not in left_out])]
     if left_out:
-        lines.insert(0, f"Flagged as unsound, and left out below: {name_some(list(left_out), 12)}.")
+        names = name_some(list(left_out), 12)
+        lines.insert(0, f"Flagged for poor data, and left out below: {names}.")
     return "\n".join(lines)
 
 
-def _order(scan: Scan) -> str:
-    psi_sum, q = scan.population_table["psi_sum"], scan.pairs["q_value"]
-    order = [
-        scan.populations[i] for i in np.argsort(psi_sum, kind="stable") if not np.isnan(psi_sum[i])
-    ]
+def _order(scan: Scan, order: list[str]) -> str:
+    """The ``order`` in words, as far as the scan of the populations that passed QC bears it out."""
+    q = scan.pairs["q_value"]
     if not order:
         return "No pair shares a derived allele, so ψ is undefined."
     if disagreement := source_disagreement(contents_of(scan), scan.pairs):

@@ -86,6 +86,11 @@ class Quality:
         }
 
     @cached_property
+    def flagged(self) -> Flags:
+        """By population: whether it has any flag. The others passed QC."""
+        return np.asarray(np.any(list(self.population_flags.values()), axis=0))
+
+    @cached_property
     def _one_sample(self) -> Flags:
         """By population: whether it lacks the second individual that the scan's mode needs."""
         if not (self.samples and self._settings.between_individuals):

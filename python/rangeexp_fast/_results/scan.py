@@ -12,7 +12,7 @@ from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import UsageError, name_some
 from rangeexp_fast._base.output import publish, write_json, write_together
 from rangeexp_fast._base.result_table import Table, read_only, titled_html, write_tsv
-from rangeexp_fast._base.types import Floats, PathLike, TableLike
+from rangeexp_fast._base.types import Flags, Floats, PathLike, TableLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._notices.notice import Notice, by_severity, json_keys, warn
 from rangeexp_fast._quality.flags import Quality, flag_cells
@@ -62,20 +62,19 @@ class Scan:
     @cached_property
     def population_table(self) -> Table:
         """The columns of ``populations.tsv``: a row for each population."""
-        count = len(self.populations)
+        count, quality = len(self.populations), self._quality
         psi_sum = psi_sums(self.pairs["psi"], count)
         columns = {
             "population": np.array(self.populations, object),
             "samples": np.array(self._contents.samples or [np.nan] * count),
             "heterozygosity": self._heterozygosity,
             "psi_sum": psi_sum,
-            "rank": _ranks(psi_sum),
+            "rank": _ranks(self.pairs["psi"], psi_sum, quality.flagged),
         }
         if self.places is not None:
             columns.update(zip(self.places.axes, self.places.xy.T, strict=True))
         if self._contents.regions is not None:
             columns["region"] = np.array(self._contents.regions, object)
-        quality = self._quality
         flags = np.asarray(flag_cells(quality.population_flags, count))
         return Table(columns | {"call_rate": quality.call_rate, "fis": quality.fis, "flags": flags})
 
@@ -298,7 +297,21 @@ def require_scan(scan: object, *results: Any) -> None:
         raise UsageError("these results were made from a different scan")
 
 
-def _ranks(values: Floats) -> np.ndarray:
-    """1 for the lowest, with ties in table order. Floats, with NaN, if any value is undefined."""
-    order = np.argsort(np.argsort(values, kind="stable")) + 1
-    return np.where(np.isnan(values), np.nan, order) if np.isnan(values).any() else order
+def _ranks(psi: Floats, psi_sum: Floats, flagged: Flags) -> np.ndarray:
+    """First the populations that passed QC, by their ψ sums among themselves; then the flagged.
+
+    Ties are in table order. A population whose sum is undefined has no rank, and none has one
+    unless two that passed can be compared. The ranks are floats, with NaN, if any is undefined.
+    """
+    sums, passed = psi_sum.copy(), ~flagged
+    ranks = np.full(len(sums), np.nan)
+    if np.count_nonzero(passed) < 2:
+        return ranks
+    if flagged.any():
+        first, second = np.triu_indices(len(sums), 1)
+        sums[passed] = psi_sums(psi[passed[first] & passed[second]], int(passed.sum()))
+    order = np.lexsort((sums, flagged))
+    order = order[~np.isnan(sums[order])]
+    if passed[order].any():
+        ranks[order] = np.arange(1, len(order) + 1)
+    return ranks if np.isnan(ranks).any() else ranks.astype(np.int64)

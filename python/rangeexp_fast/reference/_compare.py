@@ -1,15 +1,16 @@
 """Where a scan and the reference disagree."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast._base.result_table import Table
-from rangeexp_fast._base.types import Flags
+from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast.reference._scan import ReferenceScan
+from rangeexp_fast.reference._tables import ranks, standings
 
 TOLERANCE = 1e-9
 
@@ -17,7 +18,8 @@ TOLERANCE = 1e-9
 def differences(fast: Scan, slow: ReferenceScan) -> list[str]:
     """Compare counts of sites, every spectrum, and every column of the tables.
 
-    Numbers agree if they are within 1e-9, absolutely or relatively, or are both undefined.
+    Numbers agree if they are within 1e-9, absolutely or relatively, or are both undefined. The
+    reference makes no checks of quality, so it is ranked here with the flags of ``fast``.
 
     Args:
         fast: The result of ``rangeexp_fast.scan``.
@@ -51,7 +53,9 @@ def differences(fast: Scan, slow: ReferenceScan) -> list[str]:
             found.append(f"{kind}: {len(unlike):,} differ, first for {' and '.join(unlike[0])}")
     couples = [" and ".join(names) for names in slow.spectra]
     found += _columns(fast.pairs, slow.pairs, couples)
-    found += _columns(fast.population_table, slow.population_table, slow.populations)
+    rank = _expected_ranks(fast.population_table["rank"], slow, summary["flagged"])
+    by_population = Table({**slow.population_table, "rank": rank})
+    found += _columns(fast.population_table, by_population, slow.populations)
     if fast.sample_table is not None:
         found += _columns(
             fast.sample_table, slow.sample_table, slow.sample_table["sample"].tolist()
@@ -59,14 +63,20 @@ def differences(fast: Scan, slow: ReferenceScan) -> list[str]:
     return found
 
 
+def _expected_ranks(given: NDArray[Any], slow: ReferenceScan, flagged: Collection[str]) -> Floats:
+    """The reference's ranks. Rounding may order tied populations either way, so ``given`` may."""
+    standing = standings(slow.populations, slow.pairs, flagged)
+    expected, keys = np.array(ranks(standing), float), np.array(standing, float)
+    tied = [
+        _agree(keys[expected == rank], key).all(axis=1).any()
+        for rank, key in zip(given, keys, strict=True)
+    ]
+    return np.where(tied, given, expected)
+
+
 def _columns(fast: Table, slow: Table, rows: Sequence[str]) -> Iterator[str]:
     for column, expected in slow.items():
         wrong = ~_agree(fast[column], expected)
-        if column == "rank":
-            # Rounding may order tied populations either way.
-            for row in np.flatnonzero(wrong).tolist():
-                holder = slow["psi_sum"][expected == fast["rank"][row]]
-                wrong[row] = not _agree(holder, slow["psi_sum"][row]).any()
         if wrong.any():
             row = int(wrong.argmax())
             yield (

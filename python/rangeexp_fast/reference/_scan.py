@@ -34,7 +34,7 @@ class ReferenceScan:
     Attributes:
         populations: The names, in the order of the tables.
         pairs: The columns of ``pairs.tsv``.
-        population_table: The columns of ``populations.tsv``.
+        population_table: The columns of ``populations.tsv``, as if no population were flagged.
         spectra: The projected spectrum of each pair ``(pop1, pop2)`` of ``pairs``.
         full_spectra: The unprojected ones; empty without ``full_sfs``.
         ancestral: Where ancestral alleles came from: ``aa``, ``ref``, ``outgroup``, ``fasta`` or

@@ -1,7 +1,7 @@
 """The tables of pairs, populations and samples."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -36,18 +36,13 @@ def population_table(
     pairs: Table,
     by_sample: Sequence[Sequence[Sample]] | None,
 ) -> Table:
-    psi: dict[str, list[float]] = {name: [] for name in named}
-    for pop1, pop2, value in zip(pairs["pop1"], pairs["pop2"], pairs["psi"], strict=True):
-        psi[pop1].append(value)
-        psi[pop2].append(-value)
-    sums = {name: _statistics.psi_sum(values) for name, values in psi.items()}
-    ranked = sorted((name for name in named if not math.isnan(sums[name])), key=sums.__getitem__)
+    sums = _psi_sums(list(named), pairs)
     columns: dict[str, Any] = {
         "population": list(named),
         "samples": panel.samples if by_sample else [math.nan] * len(named),
         "heterozygosity": [population.heterozygosity for population in named.values()],
         "psi_sum": list(sums.values()),
-        "rank": [ranked.index(name) + 1 if name in ranked else math.nan for name in named],
+        "rank": ranks(standings(list(named), pairs, flagged=())),
     }
     if by_sample:
         columns["call_rate"] = [call_rate(members) for members in by_sample]
@@ -57,6 +52,37 @@ def population_table(
     if panel.regions is not None:
         columns["region"] = panel.regions
     return Table(columns)
+
+
+def _psi_sums(names: Sequence[str], pairs: Table) -> dict[str, float]:
+    """Each of these populations' ψ sum among them."""
+    psi: dict[str, list[float]] = {name: [] for name in names}
+    for pop1, pop2, value in zip(pairs["pop1"], pairs["pop2"], pairs["psi"], strict=True):
+        if pop1 in psi and pop2 in psi:
+            psi[pop1].append(value)
+            psi[pop2].append(-value)
+    return {name: _statistics.psi_sum(values) for name, values in psi.items()}
+
+
+def standings(
+    names: Sequence[str], pairs: Table, flagged: Collection[str]
+) -> list[tuple[bool, float]]:
+    """What each population is ranked by: whether it is flagged, and then a ψ sum.
+
+    That sum is among those that passed QC for one of them, and among all for a flagged one.
+    """
+    passed = [name for name in names if name not in flagged]
+    sums = _psi_sums(names, pairs) | _psi_sums(passed, pairs)
+    return [(name in flagged, sums[name]) for name in names]
+
+
+def ranks(standing: Sequence[tuple[bool, float]]) -> list[float]:
+    """From 1 for the lowest. NaN without a sum, and for all if none that passed QC has one."""
+    rows = [row for row, (_, total) in enumerate(standing) if not math.isnan(total)]
+    if all(standing[row][0] for row in rows):
+        return [math.nan] * len(standing)
+    rows.sort(key=standing.__getitem__)
+    return [rows.index(row) + 1 if row in rows else math.nan for row in range(len(standing))]
 
 
 def sample_table(
