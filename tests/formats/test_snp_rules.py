@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from cohorts import assert_same
 from genotype_files import META, vcf, write
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 from rangeexp_fast import reference
+from rangeexp_fast._notices.quality import SKIP_REMEDIES
 
 pytest.importorskip("cyvcf2")
 
@@ -110,24 +112,23 @@ def test_a_damaged_line_is_never_skipped(scan):
 
 
 @pytest.mark.parametrize(
-    ("odd", "remedy"),
+    ("odd", "reason"),
     [
-        ({"status": "q10"}, "--keep-filtered"),
-        ({"alleles": "AT CG"}, "bcftools norm"),
-        ({"alleles": "A C,G"}, "--trim-alt-alleles"),
-        ({"info": "AA=G"}, "same assembly"),
-        ({"info": "."}, "Check INFO/AA"),
+        ({"status": "q10"}, "filtered"),
+        ({"alleles": "AT CG"}, "not_snp"),
+        ({"alleles": "A C,G"}, "multiallelic"),
+        ({"info": "AA=G"}, "ancestral_mismatch"),
+        ({"info": "."}, "ancestral_unknown"),
     ],
 )
-def test_a_large_share_of_skipped_records_gets_a_remedy(scan, odd, remedy):
-    def warnings(skipped):
-        found = scan(records(shift=5, sites=skipped, **odd) + records()).warnings
-        return [warning for warning in found if "skipped" in warning]
+def test_a_large_share_of_skipped_records_gets_a_remedy(scan, odd, reason):
+    def with_odd(sites):
+        return scan(records(shift=5, sites=sites, **odd) + records())
 
-    (warning,) = warnings(3)
-    assert "3 of the 12 records with an ALT (25%)" in warning
-    assert remedy in warning
-    assert not warnings(2)
+    found = fields(with_odd(3), "many-records-skipped")
+    assert (found["skipped"], found["records"], found["share"]) == (3, 12, 0.25)
+    assert found["remedies"] == SKIP_REMEDIES[reason].format(source="INFO/AA")
+    assert not {"many-records-skipped", "mostly-invariant-records"} & set(codes(with_odd(2)))
 
 
 def test_slim_mutation_numbers_get_their_remedy(tmp_path):

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 from rangeexp_fast._geography.ascii_grid import read_ascii_grid
@@ -103,7 +104,7 @@ def test_a_range_around_the_pole(tmp_path):
 def test_a_missing_sidecar_is_named(tmp_path):
     path = write_shapes(tmp_path / "r.shp", [WITH_A_HOLE])
     (tmp_path / "r.prj").unlink()
-    assert "taken for longitude and latitude" in load_range(path, EUROPE).warnings[0]
+    assert codes(load_range(path, EUROPE)) == ["map-without-crs"]
     write_shapes(path, [projected(WITH_A_HOLE, 3035)], "EPSG:3035")
     (tmp_path / "r.prj").unlink()
     with pytest.raises(rx.DataError, match=r"not degrees.*\.prj"):
@@ -138,7 +139,7 @@ def test_maps_that_cannot_be_the_range_are_refused(tmp_path):
 
 def test_several_species_in_one_file_are_named(tmp_path):
     path = write_shapes(tmp_path / "r.shp", [WITH_A_HOLE] * 2, species=["Bufo a", "Bufo b"])
-    assert "Bufo a, Bufo b" in load_range(path, EUROPE).warnings[0]
+    assert fields(load_range(path, EUROPE), "map-of-several-species")["species"] == "Bufo a, Bufo b"
 
 
 def test_on_a_plane_the_coordinates_are_taken_as_they_are(tmp_path):
@@ -194,7 +195,7 @@ def test_suitability_is_a_cost_only_when_asked_for(tmp_path):
     path = write_raster(tmp_path / "h.tif", values, (0, 0, 40, 10), None)
     plain, warnings = habitat_area(path, PLANE, "ab", None)
     assert plain.path_lengths[plain.nodes[0], 1] == pytest.approx(30, rel=0.01)
-    assert "graded" in warnings[0]
+    assert warnings[0].code == "map-grades-ignored"
     costly, warnings = habitat_area(path, PLANE, "ab", None, suitability_cost=True)
     assert costly.path_lengths[costly.nodes[0], 1] == pytest.approx(20 + 4 * 10, rel=0.01)
     assert not warnings

@@ -3,6 +3,7 @@
 import numpy as np
 import openpyxl
 import pytest
+from notice_codes import codes
 from table_files import reader, write_table
 
 from rangeexp_fast import DataError, UsageError
@@ -78,25 +79,54 @@ def test_ways_to_write_a_place(read, form):
 
 
 @pytest.mark.parametrize(
-    ("form", "warning"),
+    ("form", "code", "named"),
     [
-        (("GPS", "-33.5, -70.75", "-34.5, -58.25"), "latitude and then longitude"),
-        (("lat;q;lon", "33.5;S;70.75", "34.5;S;58.25"), r"'q' (S) was not used"),
-        (("lat;lon;geodeticDatum", "1.5;2;NAD27", "2;3;WGS84"), "'geodeticDatum'"),
-        (("lat;lon;note;minutes", "33;70;;30", "34;58;;15"), "'minutes'"),
-        (("lat;lon;note;half", "3;7;;Southern", "4;5;;Southern"), "'half'"),
-        (("lat;NS;lon;EO", "3;S;7;O", "4;S;5;O"), "'EO'"),
-        (("x;y", "-120;40", "-121;42"), "look like degrees"),
-        (("x;y;zone", "1;2;north", "3;4;south"), "'zone'"),
-        (("x;y", "8.25;47.1", "9.5;48"), "--longitude-column x --latitude-column y"),
-        (("x;y", "47.1;120.3", "48;121"), "--longitude-column y --latitude-column x"),
-        (("MGRS", "32TMT1234", "32TMT4321"), "no place could be read from 'MGRS'"),
-        (("GPS_lat;GPS_lon", "1;2", "3;near 4"), "No coordinates were read"),
-        (("lat_start;lon_start;lat_end;lon_end", "1;2;3;4", "2;3;4;5"), "'lat_end'"),
+        (("GPS", "-33.5, -70.75", "-34.5, -58.25"), "latitude-taken-first", {"column": "'GPS'"}),
+        (
+            ("lat;q;lon", "33.5;S;70.75", "34.5;S;58.25"),
+            "unused-hemisphere-column",
+            {"column": "'q'", "values": "S"},
+        ),
+        (
+            ("lat;lon;geodeticDatum", "1.5;2;NAD27", "2;3;WGS84"),
+            "unused-datum-column",
+            {"column": "'geodeticDatum'"},
+        ),
+        (
+            ("lat;lon;note;minutes", "33;70;;30", "34;58;;15"),
+            "unused-minutes-column",
+            {"column": "'minutes'"},
+        ),
+        (
+            ("lat;lon;note;half", "3;7;;Southern", "4;5;;Southern"),
+            "unused-hemisphere-column",
+            {"column": "'half'"},
+        ),
+        (("lat;NS;lon;EO", "3;S;7;O", "4;S;5;O"), "unused-hemisphere-column", {"column": "'EO'"}),
+        (("x;y", "-120;40", "-121;42"), "plane-looks-like-degrees", {}),
+        (("x;y;zone", "1;2;north", "3;4;south"), "unused-zone-column", {"column": "'zone'"}),
+        (
+            ("x;y", "8.25;47.1", "9.5;48"),
+            "plane-looks-like-degrees",
+            {"longitude": "x", "latitude": "y"},
+        ),
+        (
+            ("x;y", "47.1;120.3", "48;121"),
+            "plane-looks-like-degrees",
+            {"longitude": "y", "latitude": "x"},
+        ),
+        (("MGRS", "32TMT1234", "32TMT4321"), "coordinates-not-found", {"columns": "'MGRS'"}),
+        (("GPS_lat;GPS_lon", "1;2", "3;near 4"), "coordinates-unreadable", {}),
+        (
+            ("lat_start;lon_start;lat_end;lon_end", "1;2;3;4", "2;3;4;5"),
+            "unused-coordinate-column",
+            {"column": "'lat_end'"},
+        ),
     ],
 )
-def test_nothing_that_bears_on_a_place_is_passed_over(read, form, warning):
-    assert any(warning in message for message in read(table(*form)).warnings)
+def test_nothing_that_bears_on_a_place_is_passed_over(read, form, code, named):
+    found = [notice._fields for notice in read(table(*form)).warnings if notice.code == code]
+    assert any(named.items() <= each.items() for each in found)
 
 
 @pytest.mark.parametrize(
@@ -183,7 +213,7 @@ def test_a_system_that_does_not_fit(read, tmp_path):
     with pytest.raises(UsageError, match="no coordinates to convert"):
         read("a A\nb B\n", crs="EPSG:32632")
     swapped = read(table("y;x", NORTH, SOUTH), crs="EPSG:32632")
-    assert "far outside" in swapped.warnings[0]
+    assert codes(swapped)[0] == "places-outside-crs"
     places = write_table(tmp_path, f"pop;x;y\nA;{NORTH}\n")
     np.testing.assert_allclose(read_places(places, ["A"], crs=32632).places.xy, [[9, 45]])
 
@@ -210,7 +240,7 @@ def test_rows_in_the_order_of_the_samples(tmp_path):
         coords = write_table(tmp_path, text, name)
         options = TableOptions(coords=coords, individuals=True, columns=columns)
         panel = read_panel(None, SAMPLES, options)
-        assert "in order, from" in panel.warnings[0]
+        assert codes(panel)[0] == "coordinates-in-sample-order"
         return panel.places.xy.tolist()
 
     eems = "-70.75 -33.5\n-58.25 -34.5\n"

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from notice_codes import codes, fields
 from project_paths import EXAMPLES
 from scipy.spatial.distance import pdist
 from table_files import reader, write_table
@@ -106,30 +107,31 @@ def test_the_header_is_the_row_with_the_named_column(read, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "doubt"),
+    ("text", "code"),
     [
-        (lines("{s},{sex}", "id,group\n"), "sex"),
-        (lines("{s},t{odd},{k},0", "id,group,lat,lon\n"), "mingled on the map"),
-        (lines("{s}\t{s}"), "a population of its own"),
-        (lines("{s},{n},1", "id,lat,lon\n"), "--group-within"),
+        (lines("{s},{sex}", "id,group\n"), "populations-look-like-sexes"),
+        (lines("{s},t{odd},{k},0", "id,group,lat,lon\n"), "populations-mingled"),
+        (lines("{s}\t{s}"), "population-for-each-sample"),
+        (lines("{s},{n},1", "id,lat,lon\n"), "population-for-each-place"),
     ],
 )
-def test_a_guess_that_looks_wrong_is_warned_of(read, text, doubt):
-    assert any(doubt in warning for warning in read(text).warnings)
+def test_a_guess_that_looks_wrong_is_warned_of(read, text, code):
+    assert code in codes(read(text))
 
 
 @pytest.mark.parametrize("mark", ["n/a", "#N/A", "?", "-", ".", "Unknown", "NaN", "None", "-9"])
 def test_marks_for_no_population(read, mark):
     panel = read(lines("{s}\t{p}", labels=[*LABELS[:4], mark, mark]))
     assert panel.groups.tolist() == [0, 0, 1, 1, -1, -1]
-    assert "2 samples with no population: v5, v6" in panel.warnings[0]
+    found = fields(panel, "population-marked-unknown")
+    assert (found["samples"], found["names"], found["marks"]) == ("2 samples", "v5, v6", repr(mark))
 
 
 def test_na_is_a_name_unless_the_table_shows_otherwise(read):
     last = [*LABELS[:4], "NA", "NA"]
     undecided = read(lines("{s}\t{p}", labels=last))
     assert undecided.populations[2] == "NA"
-    assert "NA was taken as the name of a population" in undecided.warnings[0]
+    assert fields(undecided, "population-may-mean-unknown")["name"] == "NA"
     strewn = read("v0\tNA\n" + PLAIN + "v7\tNA\n", ["v0", *SAMPLES, "v7"])
     assert strewn.populations == ("Ayr", "Bath", "Cork")
     header = "id,pop,x,y\n"
@@ -158,8 +160,8 @@ def test_names_that_differ_by_one_rule(read, form):
     by_table = "".join(f"{name}\t{label}\n" for name, label in zip(others, LABELS, strict=True))
     for panel in (read(PLAIN, others), read(by_table)):
         assert_three(panel)
-        assert len(panel.warnings) == 1
-        assert "Matched 6 samples one to one" in panel.warnings[0]
+        assert codes(panel) == ["names-matched-by-rule"]
+        assert fields(panel, "names-matched-by-rule")["samples"] == "6 samples"
 
 
 def test_renamed_samples_keep_both_names(read):
@@ -168,7 +170,9 @@ def test_renamed_samples_keep_both_names(read):
     panel = read(PLAIN, paths, coords, outgroup=["v1"], exclude_samples=["v3", "bams/v5.bam"])
     assert panel.groups.tolist() == [3, 0, -1, 1, -1, 2, -1]
     assert panel.places.xy[:, 0].tolist() == [0, 1, 2]
-    assert_three(read(lines("{p} {odd} 0 0 0 -9"), lines("{p}_{odd}").split()))
+    with_family = read(lines("{p} {odd} 0 0 0 -9"), lines("{p}_{odd}").split())
+    assert_three(with_family)
+    assert fields(with_family, "names-matched-with-family")["sample"] == "Ayr_1"
 
 
 @pytest.mark.parametrize(
@@ -217,7 +221,8 @@ def test_grouping_by_distance(read):
     assert panel.samples == (2, 1, 2)
     assert panel.populations[1] == "0N_160E"
     assert "Grouped 5 samples into 3 populations, each at most 23 km across" in panel.notes[1]
-    assert "1 sample with no coordinates: v6" in panel.warnings[0]
+    found = fields(panel, "samples-without-coordinates")
+    assert (found["samples"], found["names"]) == ("1 sample", "v6")
     assert len(read(text, group_within=22).populations) == 4
     for same in (
         read("id,lat,lon\n" + "".join(rows[::-1]), group_within=23),

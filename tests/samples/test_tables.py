@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from notice_codes import codes, fields
 from table_files import reader, write_table
 
 from rangeexp_fast import DataError, UsageError
@@ -162,7 +163,7 @@ def test_workbook(tmp_path):
 def test_code_pages(read):
     western = read(TWO_COLUMNS.replace("B", "São Tomé").encode("cp1252"))
     assert western.populations == ("A", "São Tomé")
-    assert "Windows-1252, which gives 'São Tomé'" in western.warnings[0]
+    assert fields(western, "encoding-guessed")["word"] == "São Tomé"
     for name, page in (("Москва", "cp1251"), ("Łódź", "cp1250"), ("東京", "cp932")):
         content = TWO_COLUMNS.replace("B", name).encode(page)
         with pytest.raises(DataError, match=r"line 3.*--encoding"):
@@ -261,36 +262,65 @@ def test_invisible_differences_in_names(read):
 def test_unmatched_names_are_warned_of(read):
     panel = read(TWO_COLUMNS + "fish-12\tC\n", [*SAMPLES, "Fish_12", "other"])
     assert panel.groups.tolist() == [0, 0, 1, 1, -1, -1]
-    assert "fish-12 (did you mean Fish_12?)" in panel.warnings[0]
-    assert "Left out 2 samples" in panel.warnings[1]
+    assert codes(panel) == ["samples-not-in-genotypes", "samples-not-in-table"]
+    assert fields(panel, "samples-not-in-genotypes")["names"] == "fish-12 (did you mean Fish_12?)"
+    assert fields(panel, "samples-not-in-table")["samples"] == "2 samples"
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("text", "code", "named"),
     [
-        (TWO_COLUMNS.replace("007\tA", "007\ta"), "'A' and 'a' were kept as separate"),
-        (TWO_COLUMNS.replace("007\tA", "007\t"), "1 sample with no population: 007"),
-        ("s1 New York\n007 Old York\n", "third word"),
-        ("s1\tA\tn\n007\tA\ts\n1e5\tB\ts\n", "no region is set for A"),
-        (CLEAN.replace("47.5,8.25", "NA,"), "no coordinates for 1 population: NA"),
-        ("id,pop,lat,lon\ns1,A,-80.6,28.3\n007,B,-75.5,35.2\n", "may be swapped for A, B"),
-        ("id,pop,lat,lon\ns1,A,47,8\n007,B,48,9\n1e5,C,46,7\nNA,D,8,47\n", "swapped for D."),
-        ("id,pop,lat,lon\ns1,A,47,8\n007,B,0,0\n", "0, 0 in 1 row is in the open Atlantic"),
-        ("id,pop,lat,lon\ns1,A,-35,138\n007,A,35,138\n1e5,B,-31,116\n", "A: samples lie over"),
+        (
+            TWO_COLUMNS.replace("007\tA", "007\ta"),
+            "similar-population-names",
+            {"names": "'A' and 'a'"},
+        ),
+        (
+            TWO_COLUMNS.replace("007\tA", "007\t"),
+            "samples-without-population",
+            {"samples": "1 sample", "names": "007"},
+        ),
+        ("s1 New York\n007 Old York\n", "third-word-as-region", {"words": "York"}),
+        ("s1\tA\tn\n007\tA\ts\n1e5\tB\ts\n", "population-in-several-regions", {"names": "A"}),
+        (
+            CLEAN.replace("47.5,8.25", "NA,"),
+            "populations-without-coordinates",
+            {"populations": "1 population", "names": "NA"},
+        ),
+        (
+            "id,pop,lat,lon\ns1,A,-80.6,28.3\n007,B,-75.5,35.2\n",
+            "coordinates-look-swapped",
+            {"names": "A, B"},
+        ),
+        (
+            "id,pop,lat,lon\ns1,A,47,8\n007,B,48,9\n1e5,C,46,7\nNA,D,8,47\n",
+            "coordinates-look-swapped",
+            {"names": "D"},
+        ),
+        (
+            "id,pop,lat,lon\ns1,A,47,8\n007,B,0,0\n",
+            "place-taken-as-unknown",
+            {"mark": 0, "rows": "1 row"},
+        ),
+        (
+            "id,pop,lat,lon\ns1,A,-35,138\n007,A,35,138\n1e5,B,-31,116\n",
+            "samples-far-apart",
+            {"names": "A"},
+        ),
     ],
 )
-def test_doubtful_tables_are_warned_of(read, text, warning):
-    assert any(warning in message for message in read(text).warnings)
+def test_doubtful_tables_are_warned_of(read, text, code, named):
+    assert named.items() <= fields(read(text), code).items()
 
 
 def test_a_place_that_lost_its_sign_is_named(read):
-    def warnings(latitude):
+    def panel(latitude):
         places = [(latitude, 116), (-35, 138), (-12, 131), (-27, 153), (-34, 151), (-24, 134)]
         rows = "".join(f"s{n},p{n},{lat},{lon}\n" for n, (lat, lon) in enumerate(places))
-        return read(HEADER + rows, [f"s{n}" for n in range(6)]).warnings
+        return read(HEADER + rows, [f"s{n}" for n in range(6)])
 
-    assert warnings(-32) == ()
-    assert "p0 is far from all other places" in warnings(32)[0]
+    assert codes(panel(-32)) == []
+    assert fields(panel(32), "outlying-place")["names"] == "p0"
 
 
 def test_a_place_is_the_mean_on_the_sphere(read):
@@ -319,7 +349,7 @@ def test_outgroups(read):
     assert read(table).populations == ("A", "B", "C")
     by_population = read(table, outgroup=["A"])
     assert by_population.groups.tolist() == [2, 0, 1, -1]
-    assert "--outgroup names another" in by_population.warnings[0]
+    assert codes(by_population)[0] == "table-outgroup-left-out"
     unlisted = read(TWO_COLUMNS, [*SAMPLES, "Clint"], outgroup=["Clint", "s1"])
     assert (unlisted.groups.tolist(), unlisted.warnings) == ([2, 0, 1, 1, 2], ())
     with pytest.raises(DataError, match=r"clint \(did you mean Clint\?\)"):
@@ -367,7 +397,7 @@ def test_places_of_named_populations(tmp_path):
     )
     np.testing.assert_equal(found.places.xy, [[3, 4], [np.nan, np.nan]])
     assert found.regions == ("east", None)
-    assert "B (did you mean b?)" in found.warnings[0]
+    assert fields(found, "populations-without-coordinates")["names"] == "B (did you mean b?)"
     for text, cause in (
         ("pop,x,y\nA,1,2\nA,1,3\n", "listed twice"),
         ("A,1,2\nB,1,3\n", "no header"),
