@@ -12,7 +12,7 @@ define install
 	exec $(BIN)/pip install --quiet --editable ".[$(1)]"
 endef
 
-.PHONY: demo test lint docs
+.PHONY: demo test quick lint docs
 
 demo: .venv/installed
 	@echo "Analysing a simulated expansion, from genotypes to report."
@@ -21,6 +21,9 @@ demo: .venv/installed
 test: .venv/dev-installed
 	cargo test --locked -p rangeexp-core --lib
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+quick: .venv/dev-installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

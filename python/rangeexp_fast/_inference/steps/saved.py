@@ -40,7 +40,7 @@ def saved_options(step: Callable[..., object], scan: Scan, directory: Path) -> d
             f"the options of the earlier run cannot be read from {path}; run {step.__name__} "
             "again, or delete that file"
         ) from error
-    # A file from before version 0.3 does not name its scan.
+    # A file from version 0.2.0 or earlier does not name its scan.
     if record.get("scan_id", own := contents_of(scan).checksum) != own:
         warn([Notice("file-of-another-scan", path=path)])
         return {}
