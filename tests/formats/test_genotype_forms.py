@@ -8,6 +8,7 @@ import struct
 import numpy as np
 import pytest
 from genotype_files import FORMATS, META, as_bcf, bgzf, vcf, write
+from notice_codes import codes
 
 import rangeexp_fast as rx
 
@@ -207,8 +208,7 @@ def test_a_bcf_filter_of_one_missing_value_passes(tmp_path):
 def test_reference_blocks_of_single_samples_get_a_warning(tmp_path):
     meta = META + '##FORMAT=<ID=LEN,Number=1,Type=Integer,Description="Length">\n'
     path = write(vcf("ab", ["1 5 . A G . . AA=A GT 1/1 0/1"], meta), tmp_path / "in")
-    with pytest.warns(rx.DataWarning, match="FORMAT/LEN"):
-        rx.scan(path, individuals=True)
+    assert "reference-blocks" in codes(rx.scan(path, individuals=True))
 
 
 def test_a_vcf_full_of_small_read_counts_is_not_taken_for_a_snapp_table(tmp_path):

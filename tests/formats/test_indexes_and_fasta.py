@@ -8,8 +8,11 @@ import struct
 import pytest
 from cohorts import assert_same, cohort_text, index, write_cohort
 from genotype_files import vcf, write
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
+
+INDEX_NOT_USED = {"index-unusable", "index-too-large"}
 
 
 @pytest.mark.parametrize(("form", "kind"), [("bgzf", "--tbi"), ("bcf", "--csi")])
@@ -21,13 +24,14 @@ def test_an_index_is_judged_by_the_file_and_not_by_its_time(tmp_path, form, kind
     os.utime(write(text, path, form, block), (0, 0))
     whole = rx.scan(path, table)
     assert_same(rx.scan(path, table, shard_dir=tmp_path / "shards", shard_size=1), whole)
-    with pytest.warns(rx.DataWarning, match="another version of the file"):
-        assert rx.scan(path, table, regions="scaffold_10").summary["records"] == 200
+    stale = rx.scan(path, table, regions="scaffold_10")
+    assert "another version of the file" in fields(stale, "index-unusable")["cause"]
+    assert stale.summary["records"] == 200
 
     index(path, kind)
     os.utime(f"{path}.{kind[2:]}", (0, 0))
     os.utime(path)
-    assert not any("index" in w for w in rx.scan(path, table, regions="2").warnings)
+    assert not INDEX_NOT_USED & set(codes(rx.scan(path, table, regions="2")))
 
 
 def test_a_deep_index_finds_what_reading_everything_finds(tmp_path):
@@ -43,7 +47,7 @@ def test_a_deep_index_finds_what_reading_everything_finds(tmp_path):
         starts = chance.sample(range(3_000_000), 20)
         regions = ["1:0-1", *(f"{chance.choice('12')}:{s}-{s + width}" for s in starts)]
         found = rx.scan(deep, table, regions=regions)
-        assert not any("index" in warning for warning in found.warnings)
+        assert not INDEX_NOT_USED & set(codes(found))
         assert_same(found, rx.scan(plain, table, regions=regions))
 
 

@@ -162,7 +162,7 @@ def test_plinks_23_is_x_unless_it_is_an_autosome(tmp_path):
         options["ancestral_fasta"] = tmp_path / "ancestor.fa"
         scan = rx.scan(path, POPS, **options)
         assert scan.summary["sites_used"] == 2
-        assert not any("--regions" in warning for warning in scan.warnings)
+        assert "empty-regions" not in codes(scan)
         assert reference.differences(scan, reference.scan(path, POPS, **options)) == []
     with pytest.raises(rx.DataError, match="no records in --regions"):
         rx.scan(write_plink(tmp_path, ["23 2 C A", "29 2 C A"]), POPS, regions="X")

@@ -8,6 +8,7 @@ import json
 import numpy as np
 import pytest
 from cohorts import assert_same
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 
@@ -100,7 +101,7 @@ def test_full_spectra_give_what_the_sites_gave(counted):
     ):
         np.testing.assert_allclose(scan.pairs[column], counted.pairs[column], rtol=1e-9)
     assert np.isnan(scan.pairs["se"]).all()
-    assert "no jackknife" in scan.warnings[0]
+    assert codes(scan)[0] == "spectra-without-blocks"
 
 
 @pytest.mark.parametrize(
@@ -166,8 +167,8 @@ def test_missing_pairs_and_missing_monomorphic_sites():
     scan = rx.scan_spectra({("A", "B"): polymorphic, ("A", "C"): polymorphic})
     assert np.isnan(scan.pairs["psi"]).tolist() == [False, False, True]
     assert np.isnan(scan.population_table["heterozygosity"]).all()
-    assert "(B and C)" in scan.warnings[1]
-    assert "Heterozygosity is undefined" in scan.warnings[2]
+    assert codes(scan)[1:3] == ["pairs-without-spectra", "heterozygosity-undefined"]
+    assert fields(scan, "pairs-without-spectra")["names"] == "B and C"
 
 
 def test_import_from_the_command_line(tmp_path, cli):
@@ -182,7 +183,9 @@ def test_import_from_the_command_line(tmp_path, cli):
     assert json.loads((out / "summary.json").read_text())["blocks"]["count"] == 0
     assert rx.load(out).places.xy.tolist() == [[0, 0], [1, 0], [2, 1]]
     folded = write(tmp_path, f'3 4 folded "A" "B"\n{FOLDED}\n')
-    assert "is folded" in cli("import-sfs", folded, "-o", out).stderr
+    said = cli("import-sfs", folded, "-o", out).stderr
+    saved = rx.load(out)
+    assert saved.warnings[codes(saved).index("folded-spectra")] in said
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from cohorts import assert_same_pairs
 from genotype_files import vcf, write
+from notice_codes import codes
 
 import rangeexp_fast as rx
 from rangeexp_fast import reference
@@ -67,7 +68,8 @@ def test_a_snapp_table_gives_what_its_genotypes_give_as_vcf(tmp_path, options, m
     scan = rx.scan(path, POPS, **options)
     assert reference.differences(scan, reference.scan(path, POPS, **options)) == []
     if not options:
-        assert not any("position" in warning or "block" in warning for warning in scan.warnings)
+        of_blocks = {"positions-not-real", "one-block", "few-blocks", "linkage-beyond-blocks"}
+        assert not of_blocks & set(codes(scan))
     if "outgroup" not in options:
         assert_same_pairs(scan, rx.scan(as_vcf(tmp_path), POPS, **{"ancestral": "none", **options}))
 
@@ -90,14 +92,14 @@ def test_a_first_sample_with_unreadable_calls_is_not_taken_for_titles(tmp_path):
 def test_a_snapp_table_without_a_2_is_of_haploids(tmp_path):
     scan = rx.scan(write(snapp("011?"), tmp_path / "table"), POPS)
     assert_same_pairs(scan, rx.scan(as_vcf(tmp_path, tuple("011.")), POPS, ancestral="none"))
-    assert "read as haploids" in scan.warnings[0]
+    assert codes(scan)[0] == "read-as-haploid"
 
 
 def test_tables_of_different_snps_are_scanned_together(tmp_path):
     halves = [write(snapp(copies=c), tmp_path / f"{n}") for n, c in enumerate(np.split(COPIES, 2))]
     both, whole = rx.scan(halves, POPS), rx.scan(write(snapp(), tmp_path / "whole"), POPS)
     np.testing.assert_allclose(both.psi, whole.psi)
-    assert not any("twice" in warning for warning in both.warnings)
+    assert "inputs-overlap" not in codes(both)
     with pytest.raises(rx.DataError, match="counted twice"):
         rx.scan([halves[0], shutil.copy(halves[0], tmp_path / "copy")], POPS)
 

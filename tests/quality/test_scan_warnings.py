@@ -99,4 +99,5 @@ def test_few_blocks_do_not_make_pairs_significant(blocks):
 def test_an_outgroup_that_is_not_used(tmp_path):
     genotypes = write(vcf("abo", ["1 1 . A G . . . GT 0/1 1/1 0/0"]), tmp_path / "in.vcf")
     scan = rx.scan(genotypes, individuals=True, outgroup="o", ancestral="ref")
-    assert "outgroup o was left out and not used" in scan.warnings[0]
+    assert codes(scan)[0] == "outgroup-unused"
+    assert fields(scan, "outgroup-unused")["outgroup"] == "o"

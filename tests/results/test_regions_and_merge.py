@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from cohorts import assert_same, cohort_text, index, write_cohort
 from genotype_files import write
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 
@@ -53,14 +54,15 @@ def test_an_unusable_index_is_passed_over_with_a_warning(tmp_path, fault):
     if fault == "damaged":
         (tmp_path / "cohort.csi").write_bytes(b"junk")
     write_cohort(tmp_path, "bgzf", **LARGE)
-    with pytest.warns(rx.DataWarning, match="index was not used"):
-        assert rx.scan(genotypes, table, regions="2").summary["records"] == 3000
+    with pytest.warns(rx.DataWarning):
+        scan = rx.scan(genotypes, table, regions="2")
+    assert "index-unusable" in codes(scan)
+    assert scan.summary["records"] == 3000
 
 
 def test_regions_that_match_nothing(tmp_path):
     genotypes, table = write_cohort(tmp_path)
-    with pytest.warns(rx.DataWarning, match="no usable site on 22"):
-        rx.scan(genotypes, table, regions="1,22")
+    assert fields(rx.scan(genotypes, table, regions="1,22"), "empty-regions")["contigs"] == "22"
     with pytest.raises(rx.DataError, match="no records in --regions"):
         rx.scan(genotypes, table, regions="22")
     (tmp_path / "bad.bed").write_text("1\t0\t10\n1\tten\t20\n")
