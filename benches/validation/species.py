@@ -99,8 +99,8 @@ def row(name: str, species: Species) -> list[str]:
     flagged = len(summary["flagged"])
     first = "none"
     if len(scan.populations) - flagged >= 2:
-        sound = scan.select(drop=list(summary["flagged"]))
-        first = sound.populations[np.nanargmin(sound.population_table["psi_sum"])]
+        passed = scan.select(drop=list(summary["flagged"]))
+        first = passed.populations[np.nanargmin(passed.population_table["psi_sum"])]
     return [name, data, species.history, str(flagged), first, verdict, origin, outcome]
 
 

@@ -1,7 +1,7 @@
 """How the verdict and the origin suffer in a smaller study: the table of docs/preparing-data.md.
 
 Each replicate is one typical study of a recent wave, thinned in places, diploids or SNPs, and
-scanned without ancestral alleles. It uses only true calls, so no sample is unsound.
+scanned without ancestral alleles. It uses only true calls, so no sample is flagged.
 
     python benches/validation/study_design.py [REPLICATES]
 """

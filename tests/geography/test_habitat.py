@@ -21,12 +21,12 @@ def raster(folder, mask):
 
 
 def path_lengths(habitat, places, geographic=False):
-    """The distances between named places, and the warnings."""
+    """The distances between named places, and the warnings' fields by code."""
     located = rx.Places(list(places.values()), geographic)
     area, warnings = habitat_area(habitat, located, list(places), None)
     centres = area.grid.centres(area.cells)
     nearest = [distance(centres, xy, geographic).argmin() for xy in located.xy]
-    return area.distances(np.array(nearest)), " ".join(warnings)
+    return area.distances(np.array(nearest)), {w.code: w._fields for w in warnings}
 
 
 def test_a_raster_is_read_from_the_north_down(tmp_path):
@@ -72,8 +72,7 @@ def test_a_thin_wall_is_not_crossed_even_by_way_of_an_island_in_it(tmp_path):
         raster(tmp_path, mask), {"w": (18, 0), "e": (22, 0), "isle": (20, 0)}
     )
     assert 70 < found[0, 1] < 76
-    assert "unreachable" in warnings
-    assert "isle" in warnings
+    assert "isle" in warnings["unreachable"]["populations"]
 
 
 def test_a_diagonal_wall_one_cell_thick_holds(tmp_path):
@@ -88,8 +87,8 @@ def test_places_off_the_habitat_snap_or_are_named(tmp_path):
     mask[0] = 1
     path = raster(tmp_path, mask)
     _, warnings = path_lengths(path, {"coast": (3, 1), "inland": (20, 15)})
-    assert "inland (14." in warnings
-    assert "coast" not in warnings
+    assert "inland (14." in warnings["far-from-habitat"]["populations"]
+    assert "coast" not in warnings["far-from-habitat"]["populations"]
     with pytest.raises(rx.DataError, match="does not reach abroad"):
         path_lengths(path, {"coast": (3, 1), "abroad": (50, 0)})
     with pytest.raises(rx.UsageError, match="no cell"):

@@ -28,7 +28,7 @@ def blank_figures(monkeypatch):
 
 @pytest.fixture(scope="module")
 def wave():
-    return expansion(PLACES, TRUE)
+    return expansion(PLACES, (5, 5))
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +40,8 @@ def still():
 def flagged():
     """A wave whose furthest population is all heterozygotes, and so passes for the source."""
     counts = drifted(0.02 + np.hypot(*(PLACES - TRUE).T) / 72)
-    counts[:, 2] = np.where(counts.any(axis=1), 10, 0)
-    return scanned(counts, PLACES)
+    counts[:, 2] = np.where(counts.any(axis=1), 3, 0)
+    return scanned(counts, PLACES, called=np.where(np.arange(len(PLACES)) == 2, 6, 20))
 
 
 @pytest.fixture
@@ -161,7 +161,7 @@ def test_an_interrupted_report_leaves_the_directory_as_it_was(cli, wave, monkeyp
 
 def test_every_tuned_number_stands_with_its_source():
     home = Path(tuning.__file__)
-    named = re.compile(r"^_?[A-Z][A-Z_, ]* = (?:[-(]*\d|tuple).*", re.M)
+    named = re.compile(r"^_?[A-Z][A-Z_, ]* = (?:[-(]*\d|tuple\(\().*", re.M)
     lines = named.findall(home.read_text("utf-8"))
     assert len(lines) > 50
     for line in lines:

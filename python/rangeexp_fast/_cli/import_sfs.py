@@ -70,11 +70,12 @@ def command(
         click.echo(note)
     ranks = scan.population_table["rank"]
     order = [scan.populations[i] for i in np.argsort(ranks) if not np.isnan(ranks[i])]
+    none = "none; " + ("too many are flagged" if scan.summary["flagged"] else "no SNP is shared")
     click.echo(
         f"Read the spectra of {counted(len(scan.summary['inputs']), 'pair')} among "
         f"{len(scan.populations):,} populations.\n"
         f"From the lowest ψ sum (nearest the origin, if there was an expansion): "
-        f"{name_some(order) or 'none; no SNP is shared'}\nWrote the scan to {out}"
+        f"{name_some(order) or none}\nWrote the scan to {out}"
     )
 
 

@@ -26,7 +26,7 @@ def psi_matrix(scan: Scan, *, ax: Axes | None = None) -> Axes:
     """ψ of every pair as a heat map, with the populations ordered by ψ sum.
 
     Undefined pairs are grey. Where the rows are tall enough, they are named and a dot marks
-    each pair that is not significant. The names of flagged populations are in purple italics.
+    each pair that is not significant. Flagged populations come last, in purple italics.
 
     Args:
         scan: Any scan.

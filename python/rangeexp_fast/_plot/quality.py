@@ -89,10 +89,10 @@ def _draw(ax: Axes, table: Table, name: str, xy: Floats) -> Axes:
     known = np.isfinite(xy).all(axis=1)
     xy, names = xy[known], table[name][known]
     flags = np.array([(cell or "").split(",")[0] for cell in table["flags"][known]], str)
-    sound, size = flags == "", 0.75 * style.dot_size(max(len(xy) // 4, 1))
+    passed, size = flags == "", 0.75 * style.dot_size(max(len(xy) // 4, 1))
     dense = len(xy) > style.MOST_VECTORS
     keys = ax.plot(
-        *xy[sound].T,
+        *xy[passed].T,
         "o",
         c=style.BLUE,
         ms=size,
@@ -104,10 +104,10 @@ def _draw(ax: Axes, table: Table, name: str, xy: Floats) -> Axes:
     for flag, marker, colour in zip(FLAGS, _MARKERS, _COLOURS, strict=True):
         if (flags == flag).any():
             keys += ax.plot(*xy[flags == flag].T, marker, c=colour, ms=4, mew=0, label=flag)
-    style.key_above(ax, keys if sound.any() else keys[1:], columns=2)
+    style.key_above(ax, keys if passed.any() else keys[1:], columns=2)
     ax.margins(0.07)
     ax.locator_params(nbins=5)
     style.open_frame(ax)
-    if 0 < (~sound).sum() <= _MOST_NAMED:
-        name_points(ax, xy[~sound], names[~sound].tolist(), size / 2, np.zeros((0, 2, 2)))
+    if 0 < (~passed).sum() <= _MOST_NAMED:
+        name_points(ax, xy[~passed], names[~passed].tolist(), size / 2, np.zeros((0, 2, 2)))
     return ax

@@ -184,7 +184,7 @@ def test_command(cli, founder_scan, tmp_path):
     assert "10 of 10 pairs (jackknife |Z| > 3)" in done.stdout
     assert "run detect" in done.stdout
     summary = json.loads((tmp_path / "graph.json").read_text())
-    assert summary["options"] == {"z": 3}
+    assert summary["options"] == {"z": 3, "keep_flagged": False}
     assert summary["arrows"] == {"significant": 10, "reduced": 4, "tree": 4, "fst_tree": 4}
     assert "q must be" in cli("graph", tmp_path, "--q", 5, status=2).stderr
 

@@ -106,11 +106,10 @@ def search_areas(
     """An area and its notices for each kind of path that is worth trying."""
     limits = None if bounds is None else checked_bounds(bounds, places.geographic)
     if maps.habitat is not None or maps.range is not None or suitability_cost:
-        paths = str(maps.habitat) if maps.habitat in ("land", "sea") else "map"
         mapped = habitat_area(
             maps.habitat, places, names, limits, range=maps.range, suitability_cost=suitability_cost
         )
-        return {paths: mapped}
+        return {str(maps.habitat) if maps.habitat in ("land", "sea") else "map": mapped}
     straight = OpenArea.of(places.xy, limits or bounds_around(places), places.geographic)
     areas: dict[str, tuple[SearchArea, list[Notice]]] = {"straight": (straight, [])}
     if try_land and land_samples_across_sea(places):
