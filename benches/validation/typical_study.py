@@ -67,7 +67,7 @@ def studies(
     resolved: dict[str, Any] = {**flawless.settings, "missing": None, "habitat": flawless.habitat}
     preset = resolved.pop("preset")
     return {
-        flaw: with_flaws(flawless, build_scenario(preset, resolved | _combined(flaw, FLAWS)))
+        flaw: with_flaws(flawless, build_scenario(preset, resolved | _combined(flaw, FLAWS)).flaws)
         for flaw in flaws
     }
 

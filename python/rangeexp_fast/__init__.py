@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rangeexp_fast._base.result_table import Table as Table
     from rangeexp_fast._detect.detect import detect as detect
     from rangeexp_fast._detect.result import Detection as Detection
+    from rangeexp_fast._formats.genotype_arrays import Genotypes as Genotypes
     from rangeexp_fast._formats.spectrum_export import SpectrumFiles as SpectrumFiles
     from rangeexp_fast._formats.spectrum_export import sfs as sfs
     from rangeexp_fast._geography.places import Places as Places
@@ -31,11 +32,15 @@ if TYPE_CHECKING:
     from rangeexp_fast._results.merge import merge as merge
     from rangeexp_fast._results.scan import Scan as Scan
     from rangeexp_fast._results.scan import load as load
+    from rangeexp_fast._scan.from_arrays import scan_genotypes as scan_genotypes
     from rangeexp_fast._scan.from_counts import scan_counts as scan_counts
     from rangeexp_fast._scan.from_genotypes import scan as scan
     from rangeexp_fast._scan.from_spectra import scan_spectra as scan_spectra
+    from rangeexp_fast._simulate.forward import ForwardModel as ForwardModel
     from rangeexp_fast._simulate.result import Simulation as Simulation
+    from rangeexp_fast._simulate.simulate import replicates as replicates
     from rangeexp_fast._simulate.simulate import simulate as simulate
+    from rangeexp_fast._simulate.stepping_stone import SteppingStoneModel as SteppingStoneModel
 
 _HOMES = {
     "DataError": "_base.errors",
@@ -53,6 +58,11 @@ _HOMES = {
     "scan_counts": "_scan.from_counts",
     "Simulation": "_simulate.result",
     "simulate": "_simulate.simulate",
+    "Genotypes": "_formats.genotype_arrays",
+    "scan_genotypes": "_scan.from_arrays",
+    "ForwardModel": "_simulate.forward",
+    "SteppingStoneModel": "_simulate.stepping_stone",
+    "replicates": "_simulate.simulate",
     "SpectrumFiles": "_formats.spectrum_export",
     "scan_spectra": "_scan.from_spectra",
     "sfs": "_formats.spectrum_export",

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -39,23 +39,15 @@ class Accumulator:
 
 def accumulator_thread_bytes(shape: object) -> int: ...
 def colonise(
-    scenario: object, sizes: Sequence[float], origins: Sequence[tuple[int, int]]
+    width: int, sizes: Sequence[float], origins: Sequence[tuple[int, int]], front: str, seed: int
 ) -> tuple[list[float], list[tuple[int, int]]]: ...
 def spread_wave(
-    scenario: object, sizes: Sequence[float]
+    model: object, sizes: Sequence[float], seed: int
 ) -> tuple[list[float], list[tuple[int, int]]]: ...
-def simulate_snps(
-    scenario: object,
-    sizes: Sequence[float],
-    *,
-    age: float,
-    diploids: Sequence[tuple[int, int]],
-    panel: Sequence[bool],
-    panel_spectrum: Sequence[float],
-    trees: int,
-    threads: int,
-    progress: Callable[[int], object] | None,
+def stepping_stone_snps(
+    model: object, sizes: Sequence[float], draw: object
 ) -> tuple[bytes, bytes]: ...
+def forward_snps(model: object, sizes: Sequence[float], draw: object) -> tuple[bytes, bytes]: ...
 def contig_key(name: bytes) -> int: ...
 def merge_layouts(
     parts: Sequence[_Layout], block_size: int | None, max_blocks: int, small_blocks: bool
@@ -81,6 +73,15 @@ class Input:
     def __init__(
         self, path: str | None, *, allow_missing_eof: bool, use_reads: bool, header_bytes: int
     ) -> None: ...
+    @staticmethod
+    def of_arrays(
+        pieces: Iterator[object],
+        names: bytes,
+        *,
+        has_aa: bool,
+        lacks_positions: bool,
+        use_reads: bool,
+    ) -> Input: ...
     def names(self) -> bytes: ...
     def contig_aliases(self) -> list[tuple[bytes, bytes]]: ...
     def weigh_errors(self, members: list[bool], keep: bool, bytes: int) -> NDArray[np.float64]: ...
@@ -98,7 +99,7 @@ class Ledger:
     sample_calls: NDArray[np.float64]
     sample_reads: NDArray[np.int64]
     serial_seconds: list[float]
-    warnings: list[str]
+    notices: list[tuple[str, str | None]]
     span_contigs: bytes
     spans: NDArray[np.uint64]
     span_bytes: int

@@ -49,10 +49,12 @@ def test_the_loss_of_every_worker_is_told_and_the_scan_resumes(
             patch.setattr(dispatch, "_results", lose_the_workers)
             patch.setattr(dispatch, "_WORKER_SECONDS", 1)
             with (
-                pytest.warns(rx.DataWarning, match="has no workers"),
+                pytest.warns(rx.DataWarning) as issued,
                 pytest.raises(rx.DataError, match="has had no workers"),
             ):
                 rx.scan(*indexed_cohort, shard_dir=tmp_path, **options)
+        caveats = [each.message.args[0] for each in issued if each.category is rx.DataWarning]
+        assert [notice.code for notice in caveats] == ["no-workers"]
         assert list(tmp_path.iterdir())
         cluster.scale(1)
         assert_same(

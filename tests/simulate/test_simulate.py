@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 import pytest
+from notice_codes import fields
 from project_paths import TOP
 
 import rangeexp_fast as rx
@@ -99,9 +100,11 @@ def test_by_default_few_snps_share_a_tree():
 
 
 def test_slow_trees_are_reused_with_a_warning(monkeypatch):
-    monkeypatch.setattr("rangeexp_fast._simulate.simulate._AFFORDABLE_MOVES", 1)
-    with pytest.warns(rx.DataWarning, match="3,000 SNPs share 1,000"):
-        assert rx.simulate(**SMALL | {"snps": 3000}).tree.max() == 999
+    monkeypatch.setattr("rangeexp_fast._simulate.stepping_stone._AFFORDABLE_MOVES", 1)
+    with pytest.warns(rx.DataWarning):
+        simulation = rx.simulate(**SMALL | {"snps": 3000})
+    assert simulation.tree.max() == 999
+    assert fields(simulation, "shared-gene-trees") == {"snps": 3000, "trees": 1000}
 
 
 def test_the_jackknife_sees_that_snps_share_trees():

@@ -6,10 +6,13 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from rangeexp_fast._base.errors import counted, warn
-from rangeexp_fast._simulate.scenario import PRESETS
-from rangeexp_fast._simulate.setting_checks import CHOICES, Deme
+from rangeexp_fast._base.errors import counted
+from rangeexp_fast._notices.notice import warn
+from rangeexp_fast._simulate.flaws import REFS
+from rangeexp_fast._simulate.scenario import PRESETS, build_scenario
+from rangeexp_fast._simulate.setting_checks import Deme
 from rangeexp_fast._simulate.simulate import simulate_quietly
+from rangeexp_fast._simulate.stepping_stone import FRONTS
 
 
 def _demes(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> list[Deme] | None:
@@ -53,7 +56,7 @@ _DEMES: dict[str, Any] = {"multiple": True, "callback": _demes, "metavar": "X,Y"
 @click.option("--migration", type=float, help="M = 2Nm, to each adjacent deme [1].")
 @click.option("--size-variance", type=float, help="Variance of deme sizes, whose mean is 1 [0].")
 @click.option("--origins", **_DEMES, help="Where it starts; `none` for equilibrium [35,25].")
-@click.option("--front", type=click.Choice(CHOICES["front"]), help="The front's shape [diamond].")
+@click.option("--front", type=click.Choice(FRONTS), help="The front's shape [diamond].")
 @click.option("--founders", type=float, help="Gene copies that found a deme [200].")
 @click.option("--step-time", type=float, help="Time for the front to advance a deme [0.001].")
 @click.option("--age", type=float, help="Time since the start [0.14, or until the grid is full].")
@@ -75,7 +78,7 @@ _DEMES: dict[str, Any] = {"multiple": True, "callback": _demes, "metavar": "X,Y"
 @click.option("--anisotropy", type=float, help="Forward: migration along x over that along y [1].")
 @click.option(
     "--ref",
-    type=click.Choice(CHOICES["ref"]),
+    type=click.Choice(REFS),
     help="The REF allele; a genome is from the first sampled deme [ancestral].",
 )
 @click.option("--maf", type=float, help="Drop SNPs with a lower minor allele frequency [0].")
@@ -107,7 +110,7 @@ def command(preset: str, out: Path, threads: int | None, **changes: Any) -> None
             bar.total = total
             bar.update(done - bar.n)
 
-        simulation = simulate_quietly(preset, threads, changes, show)
+        simulation = simulate_quietly(build_scenario(preset, changes), threads, show)
     warn(simulation.warnings)
     simulation.save(out)
     snps, diploids = simulation.genotypes.shape

@@ -18,6 +18,7 @@ from rangeexp_fast._base.errors import DataError, MemoryNeededError, UsageError,
 from rangeexp_fast._base.text_column import TextColumn
 from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._formats.plink_filesets import genotypes_of
+from rangeexp_fast._notices.notice import Notice
 
 
 @dataclass
@@ -33,6 +34,8 @@ class Source:
         content: What it holds: ``genotypes``, ``reads``, ``pools`` (their reads of each base), or
             ``counts`` (by population).
         lacks_positions: Whether its sites go by their order. ``lacks_names`` says so of samples.
+        lacks_alleles: Whether it has positions, perhaps, but no bases to hold against a FASTA.
+        held_bytes: The memory that reading it takes outside the core.
         libraries: For reads, two rows: each sample's rate of errors, and its copies of the genome.
     """
 
@@ -45,8 +48,10 @@ class Source:
     has_aa: bool = False
     lacks_positions: bool = False
     lacks_names: bool = False
+    lacks_alleles: bool = False
     taken_as_haploid: bool = False
     record_bytes: int = 0
+    held_bytes: int = 0
     groups: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
     columns: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
     libraries: Floats | None = None
@@ -61,6 +66,10 @@ class Source:
         self.content, self.record_bytes = opened.content, opened.record_bytes
         self.has_aa, self.taken_as_haploid = opened.has_aa, opened.taken_as_haploid
         self.lacks_positions, self.lacks_names = opened.lacks_positions, opened.lacks_names
+
+    def assumptions(self) -> list[Notice]:
+        """What was assumed of its values, once it has been read."""
+        return [Notice("read-as-haploid", source=self.name)] if self.taken_as_haploid else []
 
     @contextmanager
     def blamed(self, budget: Budget, growth: int) -> Iterator[None]:
@@ -78,15 +87,18 @@ class Source:
         """The input, read as far as the end of its header."""
         opened, self.opened = self.opened, None
         with self.blamed(budget, 4):
-            opened = opened or _core.Input(
-                self.path,
-                allow_missing_eof=self.allow_missing_eof,
-                use_reads=self.use_reads,
-                header_bytes=max(budget.room // 4, 1 << 20),
-            )
+            opened = opened or self._input(budget)
         if self.libraries is not None:
             opened.set_libraries(self.libraries[0].tolist(), self.libraries[1].astype(int).tolist())
         return opened
+
+    def _input(self, budget: Budget) -> _core.Input:
+        return _core.Input(
+            self.path,
+            allow_missing_eof=self.allow_missing_eof,
+            use_reads=self.use_reads,
+            header_bytes=max(budget.room // 4, 1 << 20),
+        )
 
 
 def find_sources(
@@ -162,7 +174,7 @@ class Roster:
         self.names = TextColumn.of(list(known))
         return positions
 
-    def assign(self, groups: NDArray[np.int32], populations: int) -> list[str]:
+    def assign(self, groups: NDArray[np.int32], populations: int) -> list[Notice]:
         """Give each input its share of ``groups``; returns warnings."""
         warnings, last = [], None
         members = (groups >= 0) & (groups < populations)
@@ -182,9 +194,12 @@ class Roster:
             if absent.any():
                 names = list(self.names[absent])
                 warnings.append(
-                    f"{source.name} lacks {counted(len(names), 'sample')} that other inputs have"
-                    f" ({name_some(names)}); they count as missing at its sites. Files that split"
-                    " the samples rather than the genome must be joined with `bcftools merge`."
+                    Notice(
+                        "input-lacks-samples",
+                        source=source.name,
+                        samples=counted(len(names), "sample"),
+                        names=name_some(names),
+                    )
                 )
         return warnings
 

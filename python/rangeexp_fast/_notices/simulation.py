@@ -2,4 +2,10 @@
 
 from rangeexp_fast._notices.wording import Wording
 
-WORDING: dict[str, Wording] = {}
+WORDING = {
+    "shared-gene-trees": Wording(
+        "moderate",
+        "gene trees are slow to simulate here, so the {snps:,} SNPs share {trees:,} of them and are"
+        " linked: trust the jackknife rather than the binomial test, or raise trees",
+    ),
+}

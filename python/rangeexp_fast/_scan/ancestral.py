@@ -7,6 +7,7 @@ from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._formats.genotype_sources import Source
+from rangeexp_fast._notices.notice import Notice
 
 
 class AncestralSource(NamedTuple):
@@ -14,7 +15,7 @@ class AncestralSource(NamedTuple):
 
     mode: str
     fasta: str | None
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def choose_ancestral(
@@ -38,11 +39,11 @@ def choose_ancestral(
         "none": True,
     }
     mode = next(mode for mode in available if available[mode]) if asked == "auto" else asked
-    instead, warnings = f"--ancestral is '{mode}'.", []
+    warnings = []
     if fasta is not None and mode != "fasta":
-        warnings.append(f"--ancestral-fasta was not used; {instead}")
+        warnings.append(Notice("fasta-unused", mode=mode))
     if outgroup is not None and mode != "outgroup":
-        warnings.append(f"The outgroup {outgroup} was left out and not used; {instead}")
+        warnings.append(Notice("outgroup-unused", outgroup=outgroup, mode=mode))
     used = str(as_path(fasta).absolute()) if fasta is not None and mode == "fasta" else None
     return AncestralSource(mode, used, warnings)
 

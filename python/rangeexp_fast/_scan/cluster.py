@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from rangeexp_fast import __version__
 from rangeexp_fast._base.budget import Budget
-from rangeexp_fast._base.errors import DataError, UsageError, warn
+from rangeexp_fast._base.errors import DataError, UsageError
+from rangeexp_fast._notices.notice import Notice, warn
 from rangeexp_fast._scan.reading import Task, count_shard
 from rangeexp_fast._scan.shard_plan import Shard
 from rangeexp_fast._sums.contents import ScanContents
@@ -128,8 +129,7 @@ class _Workers:
             )
         elif now - self._last_seen > _NOTICE_SECONDS and not self._noticed:
             self._noticed = True
-            waiting = f"The scan waits up to {_WORKER_SECONDS // 60} minutes for one to start."
-            warn([f"The Dask cluster has no workers. {waiting}"])
+            warn([Notice("no-workers", minutes=_WORKER_SECONDS // 60)])
         return self._threads
 
 

@@ -1,9 +1,10 @@
 """The main job: a scan of genotype files."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from rangeexp_fast._base.text_column import TextColumn
 from rangeexp_fast._base.types import PathLike, TableLike
 from rangeexp_fast._formats.genotype_sources import Roster, Source, find_sources
 from rangeexp_fast._formats.regions import parse_regions, region_items
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._quality.block_choice import with_workable_blocks
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.panel import Panel, read_panel
@@ -24,8 +26,9 @@ from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._scan.ancestral import choose_ancestral
 from rangeexp_fast._scan.execution import Execution
 from rangeexp_fast._scan.input_checks import checked_provenance
-from rangeexp_fast._scan.input_contents import content_warnings, suited_settings
+from rangeexp_fast._scan.input_contents import suited_settings
 from rangeexp_fast._scan.libraries import describe_libraries
+from rangeexp_fast._scan.options import FileOptions
 from rangeexp_fast._scan.reading import Counted, Task
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.settings import ANCESTRAL_MODES, Settings
@@ -125,54 +128,80 @@ def scan(
         DataError: If an input is damaged, has no usable site, or does not fit in memory.
         UsageError: If options are out of range or contradict each other.
     """
+    options = cast(FileOptions, dict(locals()))
+    result = scan_sources(partial(find_sources, listed(inputs), allow_missing_eof), pops, options)
+    warn(result.warnings)
+    return result
+
+
+def scan_sources(
+    find: Callable[[bool], list[Source]],
+    pops: "TableLike | Mapping[str, str] | None",
+    options: FileOptions,
+) -> Scan:
+    """Every scan of genotypes. ``find(use_reads)`` gives the inputs, after the checks."""
     settings = Settings(
-        project=project,
-        individuals=individuals,
-        keep_filtered=keep_filtered,
-        min_dp=min_dp,
-        min_gq=min_gq,
-        block_size=block_size,
-        max_blocks=max_blocks,
-        unlinked=unlinked,
-        full_sfs=full_sfs,
-        between_individuals=between_individuals,
-        use_reads=use_reads,
+        project=options["project"],
+        individuals=options["individuals"],
+        keep_filtered=options["keep_filtered"],
+        min_dp=options["min_dp"],
+        min_gq=options["min_gq"],
+        block_size=options["block_size"],
+        max_blocks=options["max_blocks"],
+        unlinked=options["unlinked"],
+        full_sfs=options["full_sfs"],
+        between_individuals=options["between_individuals"],
+        use_reads=options["use_reads"],
     )
+    ancestral, fasta = options["ancestral"], options["ancestral_fasta"]
     if ancestral not in ANCESTRAL_MODES:
         raise UsageError(f"--ancestral must be one of {', '.join(ANCESTRAL_MODES)}")
-    shard_bytes = parse_size(shard_size, "--shard-size")
-    execution = Execution(threads, max_memory, scheduler, shard_dir, shard_bytes, progress)
-    regions = region_items(regions)
+    shard_bytes = parse_size(options["shard_size"], "--shard-size")
+    execution = Execution(
+        options["threads"],
+        options["max_memory"],
+        options["scheduler"],
+        options["shard_dir"],
+        shard_bytes,
+        options["progress"],
+    )
+    regions = region_items(options["regions"])
     selection = parse_regions(regions) or None
     columns = {
-        "sample": sample_column,
-        "population": population_column,
-        "region": region_column,
-        "latitude": latitude_column,
-        "longitude": longitude_column,
+        "sample": options["sample_column"],
+        "population": options["population_column"],
+        "region": options["region_column"],
+        "latitude": options["latitude_column"],
+        "longitude": options["longitude_column"],
     }
     tables = TableOptions(
-        coords=coords,
-        individuals=individuals,
-        outgroup=outgroup,
-        exclude_samples=exclude_samples,
-        group_within=group_within,
+        coords=options["coords"],
+        individuals=options["individuals"],
+        outgroup=options["outgroup"],
+        exclude_samples=options["exclude_samples"],
+        group_within=options["group_within"],
         columns=columns,
-        crs=crs,
-        encoding=encoding,
+        crs=options["crs"],
+        encoding=options["encoding"],
     )
 
-    sources = find_sources(listed(inputs), allow_missing_eof, settings.use_reads)
-    budget = Budget(max_memory)
+    sources = find(settings.use_reads)
+    budget = Budget(execution.max_memory)
     roster = Roster(sources, budget)
-    needs_fasta = ancestral_fasta is not None or ancestral == "fasta"
+    needs_fasta = fasta is not None or ancestral == "fasta"
     settings = suited_settings(settings, sources, regions=bool(regions), fasta=needs_fasta)
     panel, members, digest = _assign_samples(sources, roster, pops, tables, budget)
     del roster
-    polarity = choose_ancestral(ancestral, panel.outgroup, ancestral_fasta, sources)
+    polarity = choose_ancestral(ancestral, panel.outgroup, fasta, sources)
     settings = replace(settings, ancestral=polarity.mode, outgroup=panel.outgroup)
     task = Task(
-        sources, settings, panel.samples, polarity.fasta, selection, members, skip_unreadable
+        sources,
+        settings,
+        panel.samples,
+        polarity.fasta,
+        selection,
+        members,
+        options["skip_unreadable"],
     )
     counted = _count(task, execution, may_fall_back=ancestral == "auto")
     provenance = checked_provenance(task, counted)
@@ -184,17 +213,15 @@ def scan(
         warnings=[
             *panel.warnings,
             *polarity.warnings,
-            *content_warnings(sources),
+            *(notice for source in sources for notice in source.assumptions()),
             *provenance.warnings,
         ],
     )
     sums = with_workable_blocks(counted.sums, provenance)
     samples = None if sources[0].content == "counts" else panel.samples
-    result = Scan(
+    return Scan(
         ScanContents(panel.populations, sums, provenance, samples, panel.places, panel.regions)
     )
-    warn(result.warnings)
-    return result
 
 
 def _assign_samples(
@@ -205,7 +232,7 @@ def _assign_samples(
     budget: Budget,
 ) -> tuple[Panel, tuple[str, NDArray[np.int32]], str]:
     """Put the samples into populations. Also gives ``Task.members``, and a digest of those."""
-    of_names: list[str] = []
+    of_names: list[Notice] = []
     if all(source.lacks_names for source in sources):
         roster.names = TextColumn.of(names_of_numbered_pools(pops, roster.names, tables, of_names))
     panel = read_panel(pops, roster.names, tables, sources[0].content)

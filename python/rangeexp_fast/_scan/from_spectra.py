@@ -11,6 +11,7 @@ from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
 from rangeexp_fast._base.types import Floats, PathLike, TableLike
 from rangeexp_fast._formats import spectrum_listing
 from rangeexp_fast._formats.spectrum_checks import usable_cells
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.locate import Located, read_places
 from rangeexp_fast._scan.ancestral import given_or_none
@@ -19,12 +20,6 @@ from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import Layout, Sums
-
-_NO_BLOCKS = (
-    "Spectra do not say where their sites are, so there is no jackknife and no q-value. The "
-    "binomial and permutation tests take every site to be independent and exactly known, and "
-    "overstate significance if SNPs are linked or coverage is low."
-)
 
 
 def scan_spectra(
@@ -70,7 +65,7 @@ def scan_spectra(
         DataError: If a spectrum is normalised, partly masked or too small to project.
     """
     settings = Settings(project=project, ancestral=given_or_none(ancestral))
-    warnings = [_NO_BLOCKS]
+    warnings = [Notice("spectra-without-blocks")]
     entries = spectrum_listing.given(spectra)
     if index is not None:
         entries = chain(entries, spectrum_listing.indexed(index, encoding, warnings))
@@ -93,10 +88,7 @@ def scan_spectra(
     if not reduced:
         raise UsageError("no spectra were given")
     if folded_sources:
-        warnings.append(
-            f"{name_some(folded_sources, 3)}: the spectrum is folded, or has no site where the"
-            " counted allele is the commoner one, so every pair is read without ancestral alleles."
-        )
+        warnings.append(Notice("folded-spectra", sources=name_some(folded_sources, 3)))
         settings = replace(settings, ancestral="none")
     found = {pair: both[settings.unpolarised] for pair, both in reduced.items()}
 
@@ -146,7 +138,7 @@ def _sums(
     found: Mapping[tuple[str, str], SpectrumSums],
     names: tuple[str, ...],
     n: int,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> Sums:
     pairs = list(combinations(names, 2))
     spectra, squares = np.zeros((len(pairs), n + 1, n + 1)), np.zeros(len(pairs))
@@ -159,10 +151,8 @@ def _sums(
         else:
             missing.append(" and ".join(pair))
     if missing:
-        warnings.append(
-            f"No spectrum was given for {counted(len(missing), 'pair')} ({name_some(missing, 3)}),"
-            " so the ψ sums rest on different comparisons. Add them before trusting the ranks."
-        )
+        how_many, some = counted(len(missing), "pair"), name_some(missing, 3)
+        warnings.append(Notice("pairs-without-spectra", pairs=how_many, names=some))
 
     heterozygosity = np.zeros((1, 2, len(names)))
     if len(found) == 1 or all(pair.has_absent for pair in found.values()):
@@ -171,10 +161,7 @@ def _sums(
             for name, diversity in zip(pair, reduced.diversity, strict=True):
                 heterozygosity[0, :, column[name]] += diversity, reduced.sites
     else:
-        warnings.append(
-            "Heterozygosity is undefined: some spectra leave out the sites where both populations"
-            " are ancestral, so they cover different sites. Keep that cell to get it."
-        )
+        warnings.append(Notice("heterozygosity-undefined"))
     largest = max(found.values(), key=lambda pair: pair.copies)
     return Sums(
         spectra=spectra,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from rangeexp_fast import _core
 from rangeexp_fast._base.errors import DataError, name_some
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._quality.skipped_records import remedies
 from rangeexp_fast._scan.reading import Counted, Task
 from rangeexp_fast._sums.overlap import first_overlap, first_repeat
@@ -43,7 +44,7 @@ def _require_sites(result: Counted, provenance: Provenance, restricted: bool) ->
         )
 
 
-def _repeats(accounts: Sequence[Provenance]) -> list[str]:
+def _repeats(accounts: Sequence[Provenance]) -> list[Notice]:
     """Refuses inputs that repeat each other, and warns of ones that may."""
     spans = [account.spans for account in accounts]
     if not (overlap := first_overlap(spans)):
@@ -56,13 +57,10 @@ def _repeats(accounts: Sequence[Provenance]) -> list[str]:
             " Give each part of the genome once; join files of different samples with"
             " `bcftools merge`"
         )
-    return [
-        f"{both} both have sites in {found.place}. Any site that is in both was counted twice;"
-        " `bcftools concat -a -D` joins such files."
-    ]
+    return [Notice("inputs-overlap", inputs=both, place=found.place)]
 
 
-def _unmet(task: Task, provenance: Provenance) -> list[str]:
+def _unmet(task: Task, provenance: Provenance) -> list[Notice]:
     if task.regions is None:
         return []
     asked = {_core.plain_contig_name(region.contig): region.contig for region in task.regions}
@@ -75,4 +73,4 @@ def _unmet(task: Task, provenance: Provenance) -> list[str]:
     unmet = [os.fsdecode(name) for plain, name in asked.items() if plain not in met]
     if not unmet:
         return []
-    return [f"--regions gave no usable site on {name_some(unmet)}. Check the contig names."]
+    return [Notice("empty-regions", contigs=name_some(unmet))]

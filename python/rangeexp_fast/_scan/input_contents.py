@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rangeexp_fast._base.errors import DataError, Grave, UsageError
+from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._formats.genotype_sources import Source
 from rangeexp_fast._sums.settings import Settings
 
@@ -28,6 +28,7 @@ def suited_settings(
             )
         asked = {"--regions": regions, "--ancestral-fasta": fasta}
         _refuse(asked, source.lacks_positions, f"{source.name} has no contigs and positions")
+        _refuse({"--ancestral-fasta": fasta}, source.lacks_alleles, f"{source.name} has no alleles")
         asked = {"--use-reads": settings.use_reads}
         _refuse(asked, not source.has_reads, f"{source.name} holds {_IN_WORDS[source.content]}")
     asked = {
@@ -41,18 +42,6 @@ def suited_settings(
         return replace(settings, use_reads=first.has_reads)
     except UsageError as error:
         raise UsageError(f"{first.name} holds reads, as for --use-reads. {error}") from None
-
-
-def content_warnings(sources: Sequence[Source]) -> list[str]:
-    """What was assumed of the inputs' values."""
-    return [
-        Grave(
-            f"{source.name} has no genotype 2, so its samples were read as haploids. If they are"
-            " diploids, write each one's copies of the allele as 0, 1 or 2."
-        )
-        for source in sources
-        if source.taken_as_haploid
-    ]
 
 
 def _refuse(options: dict[str, bool], unsuited: bool, reason: str) -> None:

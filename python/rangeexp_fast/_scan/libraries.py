@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rangeexp_fast._base.budget import Budget
-from rangeexp_fast._base.errors import DataError, Grave, name_some
+from rangeexp_fast._base.errors import DataError, name_some
 from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._formats.genotype_sources import Source
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.panel import Panel
 from rangeexp_fast._stats.sequencing_error import error_rates
 
@@ -20,7 +21,7 @@ _SIZE_COLUMN = "a column pool_size, with each pool's number of diploid individua
 
 class Remarks(NamedTuple):
     notes: list[str]
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 def describe_libraries(
@@ -93,19 +94,10 @@ def _remarks(
         [f"Allowed for sequencing errors that swap the alleles in {extent} of reads."], []
     )
     if standard_error > _UNMEASURED:
-        remarks.warnings.append(
-            "Too few samples have three or more reads at a site to measure the sequencing errors"
-            " well. Errors draw ψ towards 0, and make a population that has more of them look like"
-            " the source. Count only bases of high quality, as `bcftools mpileup -Q 30` does."
-        )
+        remarks.warnings.append(Notice("error-rate-unmeasured"))
     if high := np.flatnonzero(rates > _IMPLAUSIBLE_RATE).tolist():
+        names = name_some([populations[i] for i in high])
         remarks.warnings.append(
-            Grave(
-                f"Over {_IMPLAUSIBLE_RATE:.0%} of the reads of"
-                f" {name_some([populations[i] for i in high])} look like sequencing errors, which"
-                " is more likely of pools, polyploids or contaminated samples. For pools and"
-                " polyploids, give the sample table a column pool_copies, with the copies of the"
-                " genome in each sample."
-            )
+            Notice("error-rate-implausible", rate=_IMPLAUSIBLE_RATE, populations=names)
         )
     return remarks

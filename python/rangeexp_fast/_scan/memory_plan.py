@@ -50,6 +50,7 @@ def plan(
     small_blocks: bool = False,
     reader_bytes: int = 0,
     record_bytes: int = 0,
+    input_bytes: int = 0,
 ) -> Plan:
     """Give up gathering space and then threads until the scan fits; block sums get the rest.
 
@@ -62,6 +63,7 @@ def plan(
         small_blocks: Whether smaller blocks may stand in where the usual ones would be few.
         reader_bytes: What each thread needs for reading, beside the record it holds.
         record_bytes: The expected length of a record.
+        input_bytes: What reading takes outside the core, however many threads there are.
     """
     count = len(copies)
     pairs = count * (count - 1) // 2
@@ -89,7 +91,7 @@ def plan(
             return held
         each = _core.accumulator_thread_bytes(shape._replace(project=project))
         scanning = 3 * site_bytes + threads * (each + reader_bytes + 3 * record_bytes)
-        return held + max(scanning, statistics_bytes(pairs) + 96 * cells)
+        return held + max(input_bytes + scanning, statistics_bytes(pairs) + 96 * cells)
 
     least = need(settings.project, 1, _LEAST_SITE_BYTES, full)
     if least > budget.room:

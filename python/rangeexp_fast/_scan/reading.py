@@ -1,4 +1,4 @@
-"""Runs the core over input files, in this process."""
+"""Runs the core over the inputs, in this process."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.machine import scratch_directory, thread_count
 from rangeexp_fast._formats.genotype_sources import Source
 from rangeexp_fast._formats.regions import Region
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._scan.accumulator import collect
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
@@ -87,6 +88,7 @@ def count(
             max(len(s.groups) for s in task.sources), populations
         ),
         record_bytes=max(source.record_bytes for source in task.sources),
+        input_bytes=max(source.held_bytes for source in task.sources),
     )
     # The spans of several inputs are copied to be joined and compared.
     span_growth = 1 if len(task.sources) == 1 else 1.5
@@ -153,13 +155,12 @@ def _open_fasta(path: str, modified: int) -> _core.Fasta:
 
 
 def _account(ledger: _core.Ledger, name: str, settings: Settings) -> Provenance:
-    warnings = [f"{name}: {warning}." for warning in ledger.warnings]
+    warnings = [Notice(code, source=name, cause=cause) for code, cause in ledger.notices]
     filters = {"DP": settings.min_dp, "GQ": settings.min_gq}
     for (key, least), lacking in zip(filters.items(), ledger.lacking, strict=True):
         if least is not None and lacking:
             warnings.append(
-                f"--min-{key.lower()} could not be applied at sites whose FORMAT has no {key};"
-                f" all calls there were kept. Use calls that have {key}, or drop the option."
+                Notice("call-filter-not-applied", option=f"--min-{key.lower()}", key=key)
             )
     contigs = (line[:-1].decode(errors="backslashreplace") for line in BytesIO(ledger.span_contigs))
     return Provenance(

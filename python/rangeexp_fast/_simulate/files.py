@@ -12,6 +12,10 @@ from rangeexp_fast import __version__
 from rangeexp_fast._base.types import Flags, Integers
 from rangeexp_fast._simulate.flaws import MISSING
 
+ANCESTRAL, DERIVED = "A", "G"
+#: A contig's name is this and its number.
+CONTIG = "sim"
+
 # SAM specification, section 4.1: a gzip header whose extra field gives the block's size.
 _BGZF_HEADER = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0"
 _BGZF_TEXT = 0xFF00
@@ -43,6 +47,19 @@ def write_habitat(habitat: Flags, path: Path) -> None:
     np.savetxt(path, habitat[::-1], fmt="%d", header=header, comments="")
 
 
+def alt_copies(
+    genotypes: NDArray[np.uint8], ref_is_derived: Flags | None
+) -> Iterator[tuple[slice, Flags, NDArray[np.uint8]]]:
+    """Piece by piece: the SNPs, whether REF is derived at each, and the copies of ALT."""
+    swapped = np.zeros(len(genotypes), bool) if ref_is_derived is None else ref_is_derived
+    step = max(_GENOTYPES_A_PIECE // genotypes.shape[1], 1)
+    for start in range(0, len(genotypes), step):
+        part = slice(start, start + step)
+        alt = genotypes[part].copy()
+        alt[swapped[part]] = _ALT_COPIES[alt[swapped[part]]]
+        yield part, swapped[part], alt
+
+
 def vcf_text(
     sites: Integers,
     genotypes: NDArray[np.uint8],
@@ -60,27 +77,22 @@ def vcf_text(
     header = [
         "##fileformat=VCFv4.2",
         f"##source=rangeexp-fast {__version__} simulate",
-        *(f"##contig=<ID=sim{n},length={length}>" for n, length in enumerate(lengths, 1)),
+        *(f"##contig=<ID={CONTIG}{n},length={length}>" for n, length in enumerate(lengths, 1)),
         *([aa_header] if polarised else []),
         '##INFO=<ID=TREE,Number=1,Type=Integer,Description="Gene tree">',
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         "\t".join(["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", *samples]),
     ]
     yield "\n".join(header).encode() + b"\n"
-    aa = b"AA=A;" if polarised else b""
+    aa = f"AA={ANCESTRAL};" if polarised else ""
     templates = [
-        b"sim%d\t%d\t.\t" + alleles + b"\t.\tPASS\t" + aa + b"TREE=%d\tGT%b\n"
-        for alleles in (b"A\tG", b"G\tA")
+        f"{CONTIG}%d\t%d\t.\t{ref}\t{alt}\t.\tPASS\t{aa}TREE=%d\tGT%b\n".encode()
+        for ref, alt in ((ANCESTRAL, DERIVED), (DERIVED, ANCESTRAL))
     ]
-    swapped = np.zeros(len(sites), bool) if ref_is_derived is None else ref_is_derived
-    step = max(_GENOTYPES_A_PIECE // len(samples), 1)
-    for start in range(0, len(sites), step):
-        part = slice(start, start + step)
-        alt = genotypes[part].copy()
-        alt[swapped[part]] = _ALT_COPIES[alt[swapped[part]]]
+    for part, swapped, alt in alt_copies(genotypes, ref_is_derived):
         calls = _CALLS.take(alt).view(f"S{_CALLS.itemsize * len(samples)}").ravel().tolist()
         rows = zip(*sites[part].T.tolist(), calls, strict=True)
-        lines = zip(swapped[part].tolist(), rows, strict=True)
+        lines = zip(swapped.tolist(), rows, strict=True)
         yield b"".join([templates[swap] % row for swap, row in lines])
 
 

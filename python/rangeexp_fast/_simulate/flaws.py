@@ -5,11 +5,41 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.types import Flags, Floats, Integers
-from rangeexp_fast._simulate.scenario import Scenario
+from rangeexp_fast._simulate.design import MOST_DIPLOIDS
+from rangeexp_fast._simulate.setting_checks import Check, check_fields, one_of, real, whole
 
 MISSING = 3
+REFS = ("ancestral", "commoner", "genome")
+
+_CHECKS: dict[str, Check] = {
+    "ref": one_of(REFS),
+    "maf": real(0, 0.5),
+    "missing": real(0, 1),
+    "dropout": real(0, 1),
+    "contaminated": whole(0, MOST_DIPLOIDS),
+    "contamination": real(0, 1),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flaws:
+    """Each field is the argument of ``simulate`` with the same name."""
+
+    ref: str = "ancestral"
+    maf: float = 0.0
+    missing: float = 0.0
+    dropout: float = 0.0
+    contaminated: int = 0
+    contamination: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_fields(self, _CHECKS)
+        if self.contamination < 1 and not self.contaminated:
+            raise UsageError(
+                "contamination needs contaminated, the number of samples that it affects"
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,58 +58,59 @@ class FlawTruth:
 
 
 def flawed(
-    genotypes: NDArray[np.uint8], tree: Integers, scenario: Scenario
+    genotypes: NDArray[np.uint8], tree: Integers, flaws: Flaws, diploids: int, seed: int
 ) -> tuple[NDArray[np.uint8], Integers, FlawTruth]:
     """The true genotypes as a study would report them, and the trees of the SNPs that are left.
 
-    Each flaw has its own random stream, so adding one leaves the others as they were.
+    ``diploids`` are those of each population. Each flaw has its own random stream, so adding one
+    leaves the others as they were.
     """
-    if not scenario.has_flaws:
+    if flaws == Flaws():
         return genotypes, tree, FlawTruth()
     mixing, dropping, losing, genome = (
-        np.random.default_rng([scenario.seed, stream]) for stream in range(1, 5)
+        np.random.default_rng([seed, stream]) for stream in range(1, 5)
     )
     calls = genotypes.copy()
-    contaminants = _contaminate(calls, scenario, mixing)
-    dropout = _drop_alleles(calls, scenario, dropping) if scenario.dropout else None
-    if scenario.missing:
-        calls[losing.random(calls.shape, np.float32) < scenario.missing] = MISSING
+    contaminants = _contaminate(calls, flaws, diploids, mixing)
+    dropout = _drop_alleles(calls, flaws.dropout, diploids, dropping) if flaws.dropout else None
+    if flaws.missing:
+        calls[losing.random(calls.shape, np.float32) < flaws.missing] = MISSING
     uncalled = np.count_nonzero(calls == MISSING, axis=1)
     copies = 2 * (calls.shape[1] - uncalled)
     derived = calls.sum(axis=1, dtype=np.int64) - MISSING * uncalled
     minor = np.minimum(derived, copies - derived)
-    kept = (minor > 0) & (minor / np.maximum(copies, 1) >= scenario.maf)
+    kept = (minor > 0) & (minor / np.maximum(copies, 1) >= flaws.maf)
     if not kept.any():
         raise DataError(
             f"none of the {len(tree):,} SNPs is left; raise snps, or lower maf or missing"
         )
     ref_is_derived = None
-    if scenario.ref == "commoner":
+    if flaws.ref == "commoner":
         ref_is_derived = (2 * derived > copies)[kept]
-    elif scenario.ref == "genome":
+    elif flaws.ref == "genome":
         ref_is_derived = (genome.integers(2, size=len(tree)) < genotypes[:, 0])[kept]
     return calls[kept], tree[kept], FlawTruth(ref_is_derived, contaminants, dropout)
 
 
 def _contaminate(
-    calls: NDArray[np.uint8], scenario: Scenario, random: np.random.Generator
+    calls: NDArray[np.uint8], flaws: Flaws, diploids: int, random: np.random.Generator
 ) -> dict[int, int]:
     """Mix a sample of another deme into each of the last. Two alleles make a heterozygote."""
     snps, samples = calls.shape
     contaminants = {}
-    for sample in range(samples - scenario.contaminated, samples):
-        contaminants[sample] = other = int(random.integers(samples - scenario.diploids))
-        shows = random.random(snps) < scenario.contamination
+    for sample in range(samples - flaws.contaminated, samples):
+        contaminants[sample] = other = int(random.integers(samples - diploids))
+        shows = random.random(snps) < flaws.contamination
         calls[shows & (calls[:, sample] != calls[:, other]), sample] = 1
     return contaminants
 
 
 def _drop_alleles(
-    calls: NDArray[np.uint8], scenario: Scenario, random: np.random.Generator
+    calls: NDArray[np.uint8], highest: float, diploids: int, random: np.random.Generator
 ) -> Floats:
     """Call some heterozygotes as either homozygote, at a rate drawn for each population."""
-    rates = random.uniform(0, scenario.dropout, len(scenario.demes))
+    rates: Floats = random.uniform(0, highest, calls.shape[1] // diploids)
     snps, samples = np.nonzero(calls == 1)
-    lost = random.random(len(snps)) < rates[samples // scenario.diploids]
+    lost = random.random(len(snps)) < rates[samples // diploids]
     calls[snps[lost], samples[lost]] = 2 * random.integers(2, size=np.count_nonzero(lost))
     return rates

@@ -1,27 +1,36 @@
 """Simulated genotypes and the truth behind them."""
 
 import math
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast import __version__
-from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._base.errors import warn
 from rangeexp_fast._base.output import publish, write_json
 from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
+from rangeexp_fast._formats.genotype_arrays import Genotypes
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice, json_keys
 from rangeexp_fast._results.scan import Scan, contents_of
-from rangeexp_fast._scan.from_genotypes import scan
-from rangeexp_fast._simulate.files import vcf_text, write_bgzf, write_habitat
-from rangeexp_fast._simulate.flaws import MISSING, FlawTruth, flawed
-from rangeexp_fast._simulate.landscape import Landscape
+from rangeexp_fast._scan.from_arrays import scan_arrays
+from rangeexp_fast._scan.options import ScanOptions
+from rangeexp_fast._simulate.files import (
+    ANCESTRAL,
+    CONTIG,
+    DERIVED,
+    alt_copies,
+    vcf_text,
+    write_bgzf,
+    write_habitat,
+)
+from rangeexp_fast._simulate.flaws import MISSING, Flaws, FlawTruth, flawed
+from rangeexp_fast._simulate.model import Landscape
 from rangeexp_fast._simulate.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -29,6 +38,8 @@ if TYPE_CHECKING:
 
 # A scan's default number of blocks, so that each contig becomes one.
 _CONTIGS = 200
+# By copies of ALT. Dosages could be taken for haploids where no SNP has a homozygote.
+_CALLS = np.array([[0, 0], [0, 1], [1, 1], [-1, -1]], np.int8)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +55,7 @@ class Simulation:
 
     genotypes: NDArray[np.uint8]
     tree: Integers
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     _scenario: Scenario
     _landscape: Landscape
     _flaws: FlawTruth
@@ -55,17 +66,17 @@ class Simulation:
     @property
     def populations(self) -> tuple[str, ...]:
         """The names of the sampled demes, in the order of ``demes``."""
-        return tuple(f"x{x}y{y}" for x, y in self._scenario.demes)
+        return tuple(f"x{x}y{y}" for x, y in self._scenario.design.sampled)
 
     @property
     def places(self) -> Places:
         """Where the populations are."""
-        return Places(np.array(self._scenario.demes, np.float64))
+        return Places(np.array(self._scenario.design.sampled, np.float64))
 
     @property
     def origins(self) -> Floats:
         """The true origins, a row each, in the coordinates of ``places``. Empty at equilibrium."""
-        return np.array(self._scenario.origins, np.float64).reshape(-1, 2)
+        return np.array(self._scenario.model._origins, np.float64).reshape(-1, 2)
 
     @cached_property
     def derived(self) -> NDArray[np.uint16]:
@@ -84,12 +95,12 @@ class Simulation:
     @property
     def arrival(self) -> Floats:
         """When the front reached each population, from its start. NaN at equilibrium."""
-        return np.array([self.arrival_map[y, x] for x, y in self._scenario.demes])
+        return np.array([self.arrival_map[y, x] for x, y in self._scenario.design.sampled])
 
     @property
     def source(self) -> Integers:
         """The row of ``origins`` that each population was colonised from. -1 at equilibrium."""
-        origins, demes = self._scenario.origins, self._scenario.demes
+        origins, demes = self._scenario.model._origins, self._scenario.design.sampled
         if not origins:
             return np.full(len(demes), -1)
         return np.array([origins.index(self._landscape.source(*deme)) for deme in demes])
@@ -123,25 +134,16 @@ class Simulation:
         return self._scenario.arguments()
 
     def scan(self, *, project: int = 2, full_sfs: bool = False, threads: int | None = None) -> Scan:
-        """What a scan of the saved files gives. The arguments are those of ``rangeexp_fast.scan``.
-
-        The genotypes pass through a temporary file, which takes four bytes for each.
-        """
-        try:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                vcf, pops = Path(folder, "simulated.vcf"), Path(folder, "pops.tsv")
-                with vcf.open("wb") as file:
-                    file.writelines(self._vcf_text())
-                write_tsv(self._sample_table(), pops)
-                scanned = scan(vcf, pops, project=project, full_sfs=full_sfs, threads=threads)
-        except OSError as error:
-            raise DataError(
-                f"cannot write the genotypes to a temporary file: {error.strerror or error}; set "
-                "TMPDIR to a folder with room"
-            ) from error
-        contents = contents_of(scanned)
-        without_paths = replace(contents.provenance, inputs=[], table_notes=[])
-        return Scan(replace(contents, provenance=without_paths))
+        """What a scan of the saved files gives, made in memory. The arguments are those of
+        ``rangeexp_fast.scan``."""
+        table = self._sample_table()
+        pops = dict(zip(self._samples(), table["population"].tolist(), strict=True))
+        options = ScanOptions(project=project, full_sfs=full_sfs, threads=threads)
+        contents = contents_of(scan_arrays(self._chunks(), list(pops), pops, "simulation", options))
+        without_names = replace(contents.provenance, inputs=[], table_notes=[])
+        result = Scan(replace(contents, provenance=without_names, places=self.places))
+        warn(result.warnings)
+        return result
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row per population: its name, place, ``arrival`` and ``source``. Needs pandas."""
@@ -164,19 +166,36 @@ class Simulation:
                 write_habitat(self.habitat, folder / "habitat.asc")
 
     def _samples(self) -> list[str]:
-        numbers = range(1, self._scenario.diploids + 1)
+        numbers = range(1, self._scenario.design.diploids + 1)
         return [f"{name}_{number}" for name in self.populations for number in numbers]
 
     def _sample_table(self) -> Table:
-        diploids = self._scenario.diploids
+        diploids = self._scenario.design.diploids
         located = {name: np.repeat(column, diploids) for name, column in self._located().items()}
         return Table({"sample": self._samples(), **located})
 
-    def _vcf_text(self) -> Iterator[bytes]:
+    def _sites(self) -> Integers:
+        """Each SNP's contig, position and tree."""
         contigs = self.contigs
         positions = np.arange(len(contigs)) - np.searchsorted(contigs, contigs) + 1
-        sites = np.stack([contigs, positions, self.tree], axis=1)
-        return vcf_text(sites, self.genotypes, self._samples(), self._flaws.ref_is_derived)
+        return np.stack([contigs, positions, self.tree], axis=1)
+
+    def _vcf_text(self) -> Iterator[bytes]:
+        return vcf_text(self._sites(), self.genotypes, self._samples(), self._flaws.ref_is_derived)
+
+    def _chunks(self) -> Iterator[Genotypes]:
+        """What the VCF holds, as arrays."""
+        sites, ref_is_derived = self._sites(), self._flaws.ref_is_derived
+        names = np.array([f"{CONTIG}{number}" for number in range(_CONTIGS + 1)], object)
+        alleles = np.array([[ANCESTRAL, DERIVED], [DERIVED, ANCESTRAL]], object)
+        for part, swapped, alt in alt_copies(self.genotypes, ref_is_derived):
+            yield Genotypes(
+                _CALLS.take(alt, axis=0),
+                contigs=names[sites[part, 0]],
+                positions=sites[part, 1],
+                alleles=alleles[swapped.astype(np.intp)],
+                ancestral_alleles=[ANCESTRAL] * len(alt) if ref_is_derived is None else None,
+            )
 
     def _located(self) -> dict[str, NDArray[Any]]:
         places = self.places
@@ -199,13 +218,13 @@ class Simulation:
                 for name, arrival, source in histories
             },
             "flaws": self._flaw_truth(),
-            "warnings": self.warnings,
+            **json_keys(self.warnings),
         }
 
     def _flaw_truth(self) -> dict[str, Any]:
         samples, flaws = self._samples(), self._flaws
         truth: dict[str, Any] = {}
-        if self._scenario.ref == "genome":
+        if self._scenario.flaws.ref == "genome":
             truth["ref_genome"] = samples[0]
         if flaws.contaminants:
             truth["contaminants"] = {samples[a]: samples[b] for a, b in flaws.contaminants.items()}
@@ -214,7 +233,10 @@ class Simulation:
         return truth
 
 
-def with_flaws(flawless: Simulation, scenario: Scenario) -> Simulation:
-    """The true genotypes as reported with the flaws of ``scenario``, which is otherwise theirs."""
-    genotypes, tree, truth = flawed(flawless.genotypes, flawless.tree, scenario)
+def with_flaws(flawless: Simulation, flaws: Flaws) -> Simulation:
+    """The true genotypes as a study with these flaws reports them."""
+    scenario = replace(flawless._scenario, flaws=flaws)
+    genotypes, tree, truth = flawed(
+        flawless.genotypes, flawless.tree, flaws, scenario.design.diploids, scenario.seed
+    )
     return replace(flawless, genotypes=genotypes, tree=tree, _scenario=scenario, _flaws=truth)

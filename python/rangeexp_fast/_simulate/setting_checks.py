@@ -1,69 +1,50 @@
 """Checks of a simulation's settings, one at a time."""
 
+from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
+from rangeexp_fast._base.arguments import whole_number
 from rangeexp_fast._base.errors import UsageError
 
 Deme: TypeAlias = tuple[int, int]
-
-CHOICES = {"front": ("diamond", "round"), "ref": ("ancestral", "commoner", "genome")}
-
-# The core packs a coordinate, and a count of lineages, into 16 bits.
-_MOST_ACROSS = 30_000
-MOST_DIPLOIDS = 30_000
-_WHOLE_RANGES = {
-    "seed": (0, LARGEST_SEED),
-    "snps": (1, 2**31),
-    "trees": (1, 2**31),
-    "width": (1, _MOST_ACROSS),
-    "height": (1, _MOST_ACROSS),
-    "diploids": (1, MOST_DIPLOIDS),
-    "random_demes": (2, MOST_DIPLOIDS),
-    "deme_size": (2, 100_000),
-    "generations": (1, 1_000_000),
-    "contaminated": (0, MOST_DIPLOIDS),
-}
-_REAL_RANGES = {
-    "migration": (0, 1e4),
-    "founders": (1, np.inf),
-    "step_time": (0, 1e6),
-    "age": (0, 1e9),
-    "refuge_migration": (1e-6, np.inf),
-    "size_variance": (0, 100),
-    "patchiness": (0, 2),
-    "abundant_centre": (1, 1000),
-    "emigration": (1e-6, 0.5),
-    "growth": (0, 2),
-    "jumps": (0, 1),
-    "anisotropy": (0.001, 1000),
-    "maf": (0, 0.5),
-    "missing": (0, 1),
-    "dropout": (0, 1),
-    "contamination": (0, 1),
-}
+#: Takes a setting's name and value. Gives the value in its plain form, or an error with the name.
+Check: TypeAlias = Callable[[str, Any], Any]
 
 
-def checked_setting(name: str, value: Any) -> Any:
-    """The setting in the form that a scenario holds, or an error that names it."""
-    if name in _WHOLE_RANGES:
-        return whole_number(name, value, *_WHOLE_RANGES[name])
-    if name in _REAL_RANGES:
-        low, high = _REAL_RANGES[name]
+def check_fields(frozen: object, checks: Mapping[str, Check]) -> None:
+    """Put a frozen dataclass's fields in their plain forms. None passes if it is the default."""
+    for name, check in checks.items():
+        value = getattr(frozen, name)
+        if value is not None or getattr(type(frozen), name) is not None:
+            object.__setattr__(frozen, name, check(name, value))
+
+
+def whole(least: int, most: int) -> Check:
+    return lambda name, value: whole_number(name, value, least, most)
+
+
+def real(low: float, high: float) -> Check:
+    def check(name: str, value: Any) -> float:
         if not isinstance(value, Real) or not low <= float(value) <= high:
             raise UsageError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
         return float(value)
-    if name in CHOICES and value not in CHOICES[name]:
-        raise UsageError(f"{name} must be {' or '.join(CHOICES[name])}, not {value!r}")
-    if name == "shared":
-        return bool(value)
-    return _demes(name, value) if name in ("origins", "demes", "ascertain") else value
+
+    return check
 
 
-def _demes(name: str, value: Any) -> tuple[Deme, ...]:
+def one_of(choices: tuple[str, ...]) -> Check:
+    def check(name: str, value: Any) -> Any:
+        if value not in choices:
+            raise UsageError(f"{name} must be {' or '.join(choices)}, not {value!r}")
+        return value
+
+    return check
+
+
+def deme_list(name: str, value: Any) -> tuple[Deme, ...]:
     wrong = UsageError(f"{name} must be a list of (x, y) pairs of whole numbers, like [(35, 25)]")
     try:
         pairs = np.asarray(value, dtype=np.float64)

@@ -1,25 +1,21 @@
-"""``simulate``: from a preset and its changes to genotypes."""
+"""``simulate`` and ``replicates``: from a preset or a model to genotypes."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rangeexp_fast import _core
-from rangeexp_fast._base.errors import warn
+from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
+from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.machine import thread_count
 from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._notices.notice import Notice, warn
 from rangeexp_fast._simulate.flaws import FlawTruth
-from rangeexp_fast._simulate.landscape import Landscape, build_landscape, habitat_mask
+from rangeexp_fast._simulate.model import Model
 from rangeexp_fast._simulate.result import Simulation, with_flaws
-from rangeexp_fast._simulate.scenario import Scenario, build_scenario
-
-# The default number of trees stops at about this many migration events: a few seconds' work.
-_AFFORDABLE_MOVES = 1e9
-_PAPER_TREES = 1000
+from rangeexp_fast._simulate.scenario import Scenario, build_scenario, scenario_of
 
 
 def simulate(
@@ -126,74 +122,102 @@ def simulate(
         DataError: The habitat file cannot be read, or no tree can carry the SNPs asked for.
     """
     changes = dict(locals())
-    simulation = simulate_quietly(changes.pop("preset"), changes.pop("threads"), changes)
+    del changes["preset"], changes["threads"]
+    simulation = simulate_quietly(build_scenario(preset, changes), threads)
     warn(simulation.warnings)
     return simulation
 
 
+class StudyOptions(TypedDict, total=False):
+    """The arguments of ``simulate`` that make the design and the flaws."""
+
+    snps: int | None
+    trees: int | None
+    demes: ArrayLike | None
+    random_demes: int | None
+    diploids: int | None
+    shared: bool | None
+    ascertain: ArrayLike | None
+    ref: str | None
+    maf: float | None
+    missing: float | None
+    dropout: float | None
+    contaminated: int | None
+    contamination: float | None
+
+
+def replicates(
+    model: Model | str,
+    count: int,
+    *,
+    seed: int = 0,
+    threads: int | None = None,
+    **study: Unpack[StudyOptions],
+) -> Iterator[Simulation]:
+    """Simulate a study of one model again and again. Each replicate is made when it is asked for.
+
+    Args:
+        model: A ``SteppingStoneModel``, a ``ForwardModel``, or the name of a preset.
+        count: How many replicates.
+        seed: That of the first. Replicate ``i`` is what ``simulate`` gives for ``seed + i``, so
+            independent runs need seeds that are at least ``count`` apart.
+        threads: How many to use for each replicate. The results do not depend on it.
+        **study: The design (``snps``, ``trees``, ``demes``, ``random_demes``, ``diploids``,
+            ``shared``, ``ascertain``) and the flaws (``ref``, ``maf``, ``missing``, ``dropout``,
+            ``contaminated``, ``contamination``), as ``simulate`` takes them. The defaults are the
+            preset's: for a model, those of ``baseline`` or of ``recent-wave``.
+
+    Raises:
+        UsageError: A setting is out of range or contradicts another. What depends on the seed, such
+            as a wave that does not reach a sampled deme, is raised when its replicate is made.
+    """
+    for name in sorted(study.keys() - StudyOptions.__annotations__):
+        raise TypeError(
+            f"replicates() got an unexpected keyword argument {name!r}; the settings of a history"
+            " go to its model"
+        )
+    if not isinstance(model, Model | str):
+        raise UsageError(
+            f"model must be a SteppingStoneModel, a ForwardModel or a preset's name, not {model!r}"
+        )
+    changes: dict[str, Any] = {**study, "seed": seed}
+    first = (
+        build_scenario(model, changes) if isinstance(model, str) else scenario_of(model, changes)
+    )
+    count = whole_number("count", count, 0, min(LARGEST_SEED - first.seed + 1, 2**31 - 1))
+    thread_count(threads)
+    first.design.placed(first.model._mask, first.seed)
+
+    def each() -> Iterator[Simulation]:
+        for number in range(count):
+            simulation = simulate_quietly(replace(first, seed=first.seed + number), threads)
+            warn(simulation.warnings)
+            yield simulation
+
+    return each()
+
+
 def simulate_quietly(
-    preset: str,
-    threads: int | None,
-    changes: dict[str, Any],
-    progress: Callable[[int, int], object] | None = None,
+    scenario: Scenario, threads: int | None, progress: Callable[[int, int], object] | None = None
 ) -> Simulation:
-    """:func:`simulate`, with its warnings only in the result.
+    """One replicate, with its warnings only in the result.
 
     It calls ``progress(trees done, trees in all)`` now and then.
     """
-    threads = thread_count(threads)
-    if changes["habitat"] is not None:
-        changes = {**changes, "habitat": habitat_mask(changes["habitat"])}
-    scenario = build_scenario(preset, changes)
-    landscape = build_landscape(scenario)
-    trees, caveats = (scenario.trees, ()) if scenario.trees else _default_trees(scenario, landscape)
-    diploids = [deme for deme in scenario.demes for _ in range(scenario.diploids)]
-    panel = [deme in scenario.ascertain for deme in diploids]
-    genotypes, tree_of_snp = _core.simulate_snps(
-        scenario,
-        landscape.core_sizes,
-        age=landscape.age,
-        diploids=diploids,
-        panel=panel,
-        panel_spectrum=_panel_spectrum(2 * sum(panel)),
-        trees=trees,
-        threads=threads,
-        progress=None if progress is None else lambda done: progress(done, trees),
-    )
-    scenario = replace(scenario, trees=trees, age=landscape.age)
+    seed, threads = scenario.seed, thread_count(threads)
+    design = scenario.design.placed(scenario.model._mask, seed)
+    model, landscape = scenario.model._history(seed, design.sampled)
+    caveats: tuple[Notice, ...] = ()
+    if design.trees is None:
+        trees, caveats = model._default_trees(design)
+        design = replace(design, trees=trees)
+    genotypes, tree_of_snp = model._snps(landscape, design.draw(seed, threads, progress))
     flawless = Simulation(
-        genotypes=np.frombuffer(genotypes, np.uint8).reshape(scenario.snps, len(diploids)),
+        genotypes=np.frombuffer(genotypes, np.uint8).reshape(design.snps, -1),
         tree=np.frombuffer(tree_of_snp, np.uint32).astype(np.int64),
         warnings=caveats,
-        _scenario=scenario,
+        _scenario=replace(scenario, model=model, design=design),
         _landscape=landscape,
         _flaws=FlawTruth(),
     )
-    return with_flaws(flawless, scenario)
-
-
-def _default_trees(scenario: Scenario, landscape: Landscape) -> tuple[int, tuple[str, ...]]:
-    """Enough trees for nearly independent SNPs, or as many as are affordable and a warning."""
-    copies = 2 * len(scenario.demes) * scenario.diploids
-    # Small trees differ more in length, so more are needed to keep SNPs from sharing one.
-    wanted = max(min(scenario.snps * max(1, 32 // copies), 2**31), _PAPER_TREES)
-    demes, rate = int(np.count_nonzero(landscape.sizes)), 4 * scenario.migration
-    # A rough count: lineages take time to cross the grid, and more to meet and coalesce.
-    moves = 2 * math.log(copies) * (rate * demes + max(scenario.width, scenario.height) ** 2)
-    if scenario.origins:
-        moves = min(moves, rate * copies * landscape.age) * 10
-    trees = max(int(_AFFORDABLE_MOVES / (moves + 1)), _PAPER_TREES)
-    if trees >= scenario.snps:
-        return min(trees, wanted), ()
-    linked = (
-        f"gene trees are slow to simulate here, so the {scenario.snps:,} SNPs share {trees:,} of "
-        "them and are linked: trust the jackknife rather than the binomial test, or raise trees"
-    )
-    return trees, (linked,)
-
-
-def _panel_spectrum(copies: int) -> list[float]:
-    """Beta(2, 4/3) at each derived count of a panel, which is 0 at both ends."""
-    if copies == 0:
-        return [1.0]
-    return [k / copies * (1 - k / copies) ** (1 / 3) for k in range(copies + 1)]
+    return with_flaws(flawless, scenario.flaws)

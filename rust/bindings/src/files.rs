@@ -7,16 +7,17 @@ use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyIterator};
 use rangeexp_core::error::Error;
-use rangeexp_core::pipeline::ledger::Skip;
+use rangeexp_core::pipeline::ledger::{Notice, Skip};
 use rangeexp_core::pipeline::preview::{ErrorEvidence, Library, Preview};
 use rangeexp_core::pipeline::{self, Ancestral, Options, input};
-use rangeexp_core::read::header::Content;
-use rangeexp_core::read::source::Landmarks;
+use rangeexp_core::read::header::{Content, Header};
+use rangeexp_core::read::source::{Landmarks, Source};
 use rangeexp_core::read::start::OpenOptions;
 use rangeexp_core::read::{fasta, header, regions};
 
+use crate::feed::{self, Feed};
 use crate::job;
 use crate::spectra::Accumulator;
 
@@ -24,6 +25,8 @@ use crate::spectra::Accumulator;
 #[pyclass(module = "rangeexp_fast._core", frozen)]
 pub struct Input {
     input: Mutex<Option<input::Input>>,
+    /// Where the records of arrays come from.
+    feed: Mutex<Option<Feed>>,
     #[pyo3(get)]
     has_aa: bool,
     #[pyo3(get)]
@@ -40,6 +43,29 @@ pub struct Input {
 }
 
 impl Input {
+    fn of(input: input::Input, feed: Option<Feed>) -> Self {
+        Self {
+            has_aa: input.header.has_aa,
+            content: match input.header.content {
+                Content::Genotypes => "genotypes",
+                Content::Reads => "reads",
+                Content::PoolReads => "pools",
+                Content::Counts => "counts",
+            },
+            lacks_positions: input.header.lacks_positions,
+            lacks_names: input.header.lacks_names,
+            taken_as_haploid: input.header.taken_as_haploid,
+            record_bytes: input.record_bytes(),
+            input: Mutex::new(Some(input)),
+            feed: Mutex::new(feed),
+        }
+    }
+
+    /// Puts `feed` in place of the input's own, and returns that.
+    fn swap_feed(&self, feed: Option<Feed>) -> Option<Feed> {
+        std::mem::replace(&mut *self.feed.lock().ok()?, feed)
+    }
+
     fn with<T>(&self, look: impl FnOnce(&mut Option<input::Input>) -> Option<T>) -> PyResult<T> {
         let found = self
             .input
@@ -69,20 +95,30 @@ impl Input {
         let input = job::run(py, None, move |control| {
             input::Input::open(path.as_deref(), options, control)
         })?;
-        Ok(Self {
-            has_aa: input.header.has_aa,
-            content: match input.header.content {
-                Content::Genotypes => "genotypes",
-                Content::Reads => "reads",
-                Content::PoolReads => "pools",
-                Content::Counts => "counts",
-            },
-            lacks_positions: input.header.lacks_positions,
-            lacks_names: input.header.lacks_names,
-            taken_as_haploid: input.header.taken_as_haploid,
-            record_bytes: input.record_bytes(),
-            input: Mutex::new(Some(input)),
-        })
+        Ok(Self::of(input, None))
+    }
+
+    /// Genotypes that come from an iterator of arrays. `names` are joined by tabs.
+    #[staticmethod]
+    #[pyo3(signature = (pieces, names, *, has_aa, lacks_positions, use_reads))]
+    fn of_arrays(
+        pieces: Bound<'_, PyIterator>,
+        names: &[u8],
+        has_aa: bool,
+        lacks_positions: bool,
+        use_reads: bool,
+    ) -> Self {
+        let header = Header {
+            names: names.to_vec(),
+            samples: names.split(|&byte| byte == b'\t').count(),
+            has_aa,
+            lacks_positions,
+            ..Header::default()
+        };
+        let consumed = Arc::default();
+        let (feed, fed) = feed::connect(pieces.unbind(), header.samples, Arc::clone(&consumed));
+        let input = input::Input::of_arrays(header, Source::streamed(fed, consumed), use_reads);
+        Self::of(input, Some(feed))
     }
 
     /// The samples' names, joined by tabs.
@@ -105,7 +141,8 @@ impl Input {
         bytes: usize,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let mut input = self.with(Option::take)?;
-        let (input, sums) = job::run(py, None, move |control| {
+        let mut feed = self.swap_feed(None);
+        let (input, sums) = job::run_fed(py, None, &mut feed, move |control| {
             let mut preview = Preview {
                 evidence: ErrorEvidence::new(members),
                 keeps_content: keep,
@@ -116,6 +153,7 @@ impl Input {
             Ok((input, preview.evidence.sums))
         })?;
         self.with(|slot| Some(std::mem::replace(slot, keep.then_some(input))))?;
+        self.swap_feed(feed.filter(|_| keep));
         Ok(sums.into_flattened().into_pyarray(py))
     }
 
@@ -176,7 +214,8 @@ pub struct Ledger {
     saw_aa: bool,
     sample_calls: Py<PyArray1<f64>>,
     sample_reads: Py<PyArray1<i64>>,
-    warnings: Vec<String>,
+    /// Each one's code, and its cause if it has one.
+    notices: Vec<(&'static str, Option<String>)>,
     /// The spans' contigs, a line each.
     span_contigs: Py<PyBytes>,
     /// Each span's first and last position, and fingerprint.
@@ -214,11 +253,13 @@ pub fn scan_input(
         site_bytes: reading.site_bytes,
         record_bytes: reading.record_bytes,
     };
+    let mut feed = input.swap_feed(None);
     let (input, groups) = (input.with(Option::take)?, groups.to_vec()?);
     let (ledger, serial_seconds) = accumulator.run(
         progress.py(),
         reading.threads,
         Some(progress),
+        &mut feed,
         move |spectra, control| {
             let ledger = pipeline::scan(input, groups, &options, spectra, control)?;
             Ok((ledger, control.serial_seconds()))
@@ -235,7 +276,7 @@ pub fn scan_input(
         saw_aa: ledger.saw_aa,
         sample_calls: ledger.sample_calls.into_pyarray(progress.py()).unbind(),
         sample_reads: ledger.sample_reads.into_pyarray(progress.py()).unbind(),
-        warnings: ledger.warnings,
+        notices: ledger.notices.iter().map(Notice::coded).collect(),
         span_contigs: PyBytes::new(progress.py(), &span_contigs).unbind(),
         spans: spans.into_pyarray(progress.py()).unbind(),
         span_bytes,

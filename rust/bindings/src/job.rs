@@ -1,12 +1,15 @@
 //! Runs core jobs without the GIL, while Python stays able to handle Ctrl-C.
 
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, mpsc};
+use std::thread;
 use std::time::Duration;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use rangeexp_core::control::Control;
 use rangeexp_core::error::{Error, Result};
+
+use crate::feed::Feed;
 
 pyo3::import_exception!(rangeexp_fast._base.errors, DataError);
 pyo3::import_exception!(rangeexp_fast._base.errors, MemoryNeededError);
@@ -29,17 +32,33 @@ pub fn run<T: Send + 'static>(
     progress: Option<&Bound<'_, PyAny>>,
     job: impl FnOnce(&Control) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
+    run_fed(py, progress, &mut None, job)
+}
+
+/// The same for a job that may read from a `feed`, which is served while it waits.
+pub fn run_fed<T: Send + 'static>(
+    py: Python<'_>,
+    progress: Option<&Bound<'_, PyAny>>,
+    feed: &mut Option<Feed>,
+    job: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
     let control = Arc::new(Control::default());
     let (sender, receiver) = mpsc::channel();
-    let shared = Arc::clone(&control);
-    std::thread::Builder::new().spawn(move || sender.send(job(&shared)).ok())?;
-    let receiver = Mutex::new(receiver);
-    let wait = |time| py.detach(|| receiver.lock().expect("one waiter").recv_timeout(time));
-    loop {
-        match wait(POLL) {
+    let (shared, waiter) = (Arc::clone(&control), thread::current());
+    thread::Builder::new().spawn(move || {
+        sender.send(job(&shared)).ok();
+        waiter.unpark();
+    })?;
+    let error = loop {
+        match feed.as_mut().map_or(Ok(false), |feed| feed.offer(py)) {
+            Ok(true) => {}
+            Ok(false) => py.detach(|| thread::park_timeout(POLL)),
+            Err(error) => break error,
+        }
+        match receiver.try_recv() {
             Ok(result) => return result.map_err(to_python),
-            Err(mpsc::RecvTimeoutError::Timeout) => {}
-            Err(mpsc::RecvTimeoutError::Disconnected) => {
+            Err(mpsc::TryRecvError::Empty) => {}
+            Err(mpsc::TryRecvError::Disconnected) => {
                 return Err(PyRuntimeError::new_err("a worker thread failed"));
             }
         }
@@ -48,9 +67,11 @@ pub fn run<T: Send + 'static>(
             None => Ok(()),
         });
         if let Err(error) = watched {
-            control.interrupt();
-            drop(wait(GRACE));
-            return Err(error);
+            break error;
         }
-    }
+    };
+    control.interrupt();
+    *feed = None;
+    py.detach(move || drop(receiver.recv_timeout(GRACE)));
+    Err(error)
 }

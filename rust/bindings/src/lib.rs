@@ -1,5 +1,6 @@
 //! `rangeexp_fast._core`: converts arguments and results, and nothing more.
 
+mod feed;
 mod files;
 mod jackknife;
 mod job;
@@ -31,7 +32,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(text_cells::join_cells, module)?)?;
     module.add_function(wrap_pyfunction!(tsv::format_rows, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::colonise, module)?)?;
-    module.add_function(wrap_pyfunction!(simulate::simulate_snps, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::forward_snps, module)?)?;
+    module.add_function(wrap_pyfunction!(simulate::stepping_stone_snps, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::spread_wave, module)?)?;
     Ok(())
 }

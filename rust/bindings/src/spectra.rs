@@ -12,6 +12,7 @@ use rangeexp_core::sites::{self, Locus};
 use rangeexp_core::spectra::layout::{Key, Layout};
 use rangeexp_core::spectra::{FullSpectra, Shape, Spectra, Storage};
 
+use crate::feed::Feed;
 use crate::job;
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
@@ -33,10 +34,11 @@ impl Accumulator {
         py: Python<'_>,
         threads: usize,
         progress: Option<&Bound<'_, PyAny>>,
+        feed: &mut Option<Feed>,
         work: impl FnOnce(&mut Spectra, &Control) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let mut spectra = self.0.take().ok_or_else(failed)?;
-        let (result, spectra) = job::run(py, progress, move |control| {
+        let (result, spectra) = job::run_fed(py, progress, feed, move |control| {
             let result = with_threads(threads, || work(&mut spectra, control))?;
             Ok((result, spectra))
         })?;
@@ -84,9 +86,13 @@ impl Accumulator {
             .map(|(&contig, &position)| Locus { contig, position })
             .collect();
         let (derived, called) = (derived.to_vec()?, called.to_vec()?);
-        self.run(contigs.py(), threads, None, move |spectra, control| {
-            add_counts(spectra, &loci, &derived, &called, control)
-        })
+        self.run(
+            contigs.py(),
+            threads,
+            None,
+            &mut None,
+            move |spectra, control| add_counts(spectra, &loci, &derived, &called, control),
+        )
     }
 
     /// Hands over the spectra and Σd² without copying them.

@@ -23,6 +23,15 @@ pub struct AlleleDepths<F> {
     simd: Simd,
 }
 
+impl<F> AlleleDepths<F> {
+    /// Also marks the `header` as that of reads.
+    pub fn of(format: F, header: &mut Header) -> Self {
+        header.content = Content::Reads;
+        let simd = Simd::detect();
+        Self { format, simd }
+    }
+}
+
 /// A format whose records can have AD.
 pub trait WithDepths: Format {
     fn has_depths(genotypes: &Self::Genotypes<'_>) -> bool;
@@ -139,9 +148,7 @@ impl<F: WithDepths> Format for AlleleDepths<F> {
 
     fn open(start: &mut Start) -> Result<(Self, Header)> {
         let (format, mut header) = F::open(start)?;
-        header.content = Content::Reads;
-        let simd = Simd::detect();
-        Ok((Self { format, simd }, header))
+        Ok((Self::of(format, &mut header), header))
     }
 
     fn record_bytes(&self, header: &Header) -> usize {

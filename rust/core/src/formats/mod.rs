@@ -1,6 +1,7 @@
 //! The genotype formats, a file each behind [`Format`]. Section numbers refer to VCF 4.5.
 
 pub mod allele_depths;
+pub mod arrays;
 pub mod bcf;
 pub mod convertible;
 pub mod dadi;

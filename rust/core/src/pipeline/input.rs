@@ -9,6 +9,7 @@ use crate::bail;
 use crate::control::Control;
 use crate::error::Result;
 use crate::formats::allele_depths::AlleleDepths;
+use crate::formats::arrays::FromArrays;
 use crate::formats::{Format, bcf, convertible, dadi, plink, snapp, sync, treemix, unknown, vcf};
 use crate::read::header::Header;
 use crate::read::index::Index;
@@ -93,6 +94,21 @@ impl Input {
             // A header may take a quarter of the room. An index is dropped before any is needed.
             index_bytes: options.header_bytes.saturating_mul(4),
         })
+    }
+
+    /// The records that [`crate::formats::arrays::Arrays`] writes, as they come from `source`.
+    pub fn of_arrays(mut header: Header, source: Source, use_reads: bool) -> Self {
+        let format: Box<dyn AnyFormat> = match use_reads {
+            true => Box::new(AlleleDepths::of(FromArrays, &mut header)),
+            false => Box::new(FromArrays),
+        };
+        Self {
+            header,
+            format,
+            source,
+            indexable: None,
+            index_bytes: 0,
+        }
     }
 
     /// The length that a record is expected to have.

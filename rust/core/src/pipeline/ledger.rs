@@ -3,6 +3,7 @@
 use super::spans::Spans;
 pub use crate::count::rules::Skip;
 use crate::count::rules::Snp;
+use crate::error::Error;
 use crate::read::record::Record;
 use crate::read::shown;
 use crate::sites::{Locus, mix};
@@ -14,6 +15,27 @@ pub type Order = (u64, u64);
 pub struct Skipped {
     pub count: u64,
     pub first: Option<(Order, String)>,
+}
+
+/// A caveat on an input. Python has the wording.
+#[derive(Debug)]
+pub enum Notice {
+    /// FORMAT/LEN is declared.
+    ReferenceBlocks,
+    IndexUnused(Error),
+    NoEndMarker,
+}
+
+impl Notice {
+    /// Its code in Python's table of wording, and the cause that goes into its text.
+    pub fn coded(&self) -> (&'static str, Option<String>) {
+        match self {
+            Self::ReferenceBlocks => ("reference-blocks", None),
+            Self::IndexUnused(e @ Error::Memory { .. }) => ("index-too-large", Some(e.to_string())),
+            Self::IndexUnused(e) => ("index-unusable", Some(e.to_string())),
+            Self::NoEndMarker => ("no-end-marker", None),
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -28,7 +50,7 @@ pub struct Ledger {
     pub sample_calls: Vec<f64>,
     /// Likewise those of [`crate::count::read_support::ReadSupport::total`].
     pub sample_reads: Vec<i64>,
-    pub warnings: Vec<String>,
+    pub notices: Vec<Notice>,
     pub spans: Spans,
 }
 

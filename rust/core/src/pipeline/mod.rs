@@ -33,7 +33,7 @@ use crate::read::source::{Source, chunk_bytes};
 use crate::sites::{Site, SiteTable, largest_site_bytes};
 use crate::spectra::Spectra;
 use input::Input;
-use ledger::Ledger;
+use ledger::{Ledger, Notice};
 use relay::Relay;
 use spans::Spans;
 use worker::{Failure, Outcome, Worker};
@@ -95,11 +95,9 @@ pub fn scan(
     if groups.len() != input.header.samples {
         bail!("the file's samples changed while it was being read");
     }
-    let mut warnings = Vec::new();
+    let mut notices = Vec::new();
     if input.header.has_len {
-        let warning = "it declares FORMAT/LEN, and calls that only a reference block implies \
-            count as missing, which inflates derived frequencies. Scan a file with every call";
-        warnings.push(warning.into());
+        notices.push(Notice::ReferenceBlocks);
     }
     let by_name = options.regions.is_some() || matches!(options.ancestral, Ancestral::Fasta(_));
     let aliases = if by_name {
@@ -108,7 +106,7 @@ pub fn scan(
         &[]
     };
     let (regions, seeking) = match &options.regions {
-        Some(asked) => select(&mut input, asked, aliases, &mut warnings)?,
+        Some(asked) => select(&mut input, asked, aliases, &mut notices)?,
         None => (None, false),
     };
     if let Some(assembler) = input.source.assembler() {
@@ -124,7 +122,7 @@ pub fn scan(
         control,
     };
     let mut ledger = input.format.read(&job, input.source, spectra)?;
-    ledger.warnings.splice(..0, warnings);
+    ledger.notices.splice(..0, notices);
     Ok(ledger)
 }
 
@@ -154,8 +152,7 @@ fn read_records<F: Format>(
     ledger.sample_calls = SampleCounts::total(calls, job.header.samples);
     ledger.sample_reads = ReadSupport::total(&reads, job.header.samples);
     if relay.missing_eof() {
-        let warning = "it has no BGZF end marker, so records may be missing from its end";
-        ledger.warnings.push(warning.into());
+        ledger.notices.push(Notice::NoEndMarker);
     }
     Ok(ledger)
 }
@@ -165,16 +162,10 @@ fn select(
     input: &mut Input,
     asked: &[(Vec<u8>, u64, u64)],
     aliases: &[Alias],
-    warnings: &mut Vec<String>,
+    notices: &mut Vec<Notice>,
 ) -> Result<(Option<Regions>, bool)> {
     let index = input.index().unwrap_or_else(|error| {
-        let remedy = match error {
-            Error::Memory { .. } => "Allow more with --max-memory",
-            _ => "Make a new index with `bcftools index -f`",
-        };
-        warnings.push(format!(
-            "its index was not used ({error}), so all of the file was read. {remedy}"
-        ));
+        notices.push(Notice::IndexUnused(error));
         None
     });
     let indexed = index.iter().flat_map(|i| &i.contigs).map(|c| &c.name[..]);

@@ -165,6 +165,12 @@ impl Source {
         Self::of(Container::Assembled(assembler), false)
     }
 
+    /// Uncompressed content from a `reader` that adds its own progress to `consumed`.
+    pub fn streamed(reader: impl Read + Send + 'static, consumed: Arc<AtomicU64>) -> Self {
+        let source = Self::of(Container::Serial(Box::new(reader)), false);
+        Self { consumed, ..source }
+    }
+
     pub fn assembler(&mut self) -> Option<&mut (dyn Assembler + 'static)> {
         match &mut self.container {
             Container::Assembled(assembler) => Some(assembler.as_mut()),
