@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cohorts import assert_same, write_cohort
+from notice_codes import codes
 
 import rangeexp_fast as rx
 
@@ -74,7 +75,7 @@ def test_places_are_checked_like_a_table(counts):
 
     with pytest.raises(rx.DataError, match=r"population b: latitude 138 .* swapped"):
         scan([[-30, 80], [-34, 138], [-31, 85]])
-    assert "may be swapped" in scan([[28, -80], [35, -75], [np.nan, np.nan]]).warnings[0]
+    assert codes(scan([[28, -80], [35, -75], [np.nan, np.nan]]))[0] == "coordinates-look-swapped"
 
 
 @pytest.mark.parametrize(

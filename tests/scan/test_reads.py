@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from cohorts import assert_same_pairs
 from genotype_files import FORMATS, vcf, write
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 from rangeexp_fast import reference
@@ -90,7 +91,9 @@ def test_a_population_with_more_errors_does_not_pass_for_the_source(tmp_path):
     rates = 1 - np.exp(-np.array([4, 2, 6]))
     np.testing.assert_allclose(scan.population_table["call_rate"], rates, atol=0.01)
     assert np.abs(scan.population_table["fis"]).max() < 0.1
-    assert not any("--between-individuals" in w or "--project" in w for w in scan.warnings)
+    # These advise --between-individuals or --project, which reads cannot have.
+    of_calls = {"no-heterozygotes", "high-fis", "few-shared-snps", "no-sites-with-two-copies"}
+    assert not {*of_calls, "no-sites-at-projection", "few-sites-at-projection"} & set(codes(scan))
 
 
 def test_exchanging_the_alleles_changes_no_digit(tmp_path):
@@ -171,7 +174,9 @@ def test_a_sync_file_gives_what_its_reads_give_as_vcf(tmp_path):
         scan = rx.scan(path, pops, ancestral="ref")
         assert_same_pairs(scan, expected)
         by_order = pops is table and content.startswith(b"1")
-        assert any("in order: north, middle" in each for each in scan.warnings) == by_order
+        assert ("pools-in-table-order" in codes(scan)) == by_order
+        if by_order:
+            assert fields(scan, "pools-in-table-order")["names"].startswith("north, middle")
 
 
 def test_errors_in_a_sync_file_are_not_taken_for_snps(tmp_path):

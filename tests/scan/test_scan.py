@@ -7,7 +7,8 @@ import sys
 import numpy as np
 import pytest
 from cohorts import assert_same, cohort_text, contents, read_tsv, write_cohort
-from genotype_files import FORMATS, vcf, write
+from genotype_files import FORMATS, bgzf, vcf, write
+from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 
@@ -125,8 +126,21 @@ def test_bad_count_arrays(derived, called, error, message):
 def test_a_declared_but_unused_aa_falls_back_on_none(tmp_path):
     genotypes, table = write_cohort(tmp_path)
     genotypes.write_text(cohort_text().replace("AA=A", "."))
-    with pytest.warns(rx.DataWarning, match="ψ is unpolarised"):
-        assert rx.scan(genotypes, table).summary["settings"]["ancestral"] == "none"
+    with pytest.warns(rx.DataWarning):
+        scan = rx.scan(genotypes, table)
+    assert scan.summary["settings"]["ancestral"] == "none"
+    assert "unpolarised" in codes(scan)
+
+
+def test_the_core_s_warnings_have_codes(tmp_path):
+    genotypes, table = write_cohort(tmp_path)
+    text = cohort_text().replace("#CHROM", "##FORMAT=<ID=LEN>\n#CHROM").encode()
+    genotypes.write_bytes(bgzf(text, end_marker=False))
+    scan = rx.scan(genotypes, table, allow_missing_eof=True)
+    assert codes(scan)[:2] == ["reference-blocks", "no-end-marker"]
+    genotypes.write_bytes(bgzf(text))
+    genotypes.with_suffix(".csi").write_bytes(b"not an index")
+    assert fields(rx.scan(genotypes, table, regions="1"), "index-unusable")["cause"]
 
 
 def test_names_stay_text_in_tables(founder_scan, tmp_path):

@@ -13,6 +13,7 @@ from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError, MemoryNeededError, UsageError, warn
 from rangeexp_fast._base.machine import thread_count
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._notices.notice import Notice, about
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._samples.coordinates import checked_degrees
 from rangeexp_fast._samples.mistyped_coordinates import mistyped_coordinates
@@ -96,7 +97,7 @@ def scan_counts(
     return result
 
 
-def _checked_places(places: Places, names: tuple[str, ...]) -> list[str]:
+def _checked_places(places: Places, names: tuple[str, ...]) -> list[Notice]:
     """Refuse and warn as a table of coordinates would."""
     if not isinstance(places, Places) or places.xy.shape != (len(names), 2):
         raise UsageError("places must be Places(xy, geographic), with a row per population")
@@ -104,7 +105,8 @@ def _checked_places(places: Places, names: tuple[str, ...]) -> list[str]:
     if not places.geographic or not len(known):
         return []
     xy = checked_degrees(places.xy.copy(), lambda row: f"places, population {names[row]}")
-    return [f"places: {mistake}" for mistake in mistyped_coordinates(xy[known], known, xy, names)]
+    mistakes = mistyped_coordinates(xy[known], known, xy, names)
+    return [about("places", mistake) for mistake in mistakes]
 
 
 def _by_label(values: Any, names: tuple[str, ...]) -> Any:
