@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from cohorts import index
 from genotype_files import vcf, write
+from notice_codes import codes
 from peak_memory import run_with_peak
 
 import rangeexp_fast as rx
@@ -49,8 +50,9 @@ def test_contigs_that_do_not_fit_are_refused_with_what_would(tmp_path):
 def test_an_index_that_does_not_fit_is_not_used(tmp_path):
     scan = scan_of_markers(tmp_path, 100_000, declared=True)
     index(write((tmp_path / "in").read_text(), tmp_path / "in", "bgzf"))
-    status, message, peak = run_with_peak(*scan, "--regions", "scaffold_7", "--max-memory", "120M")
-    assert (status, peak <= 120, "index was not used" in message) == (0, True, True)
+    status, _, peak = run_with_peak(*scan, "--regions", "scaffold_7", "--max-memory", "120M")
+    assert (status, peak <= 120) == (0, True)
+    assert "index-too-large" in codes(rx.load(tmp_path / "out"))
 
 
 def test_spans_are_saved_sorted_and_joined_whatever_the_order_of_records(tmp_path, monkeypatch):
