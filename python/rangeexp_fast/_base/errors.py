@@ -1,9 +1,6 @@
-"""The errors and warnings users see."""
+"""The errors that users see, and two ways of wording a list or a count."""
 
-import warnings
-from collections.abc import Iterable, Sequence
-
-from rangeexp_fast._notices.notice import DataWarning as DataWarning
+from collections.abc import Sequence
 
 
 class DataError(ValueError):
@@ -16,32 +13,6 @@ class UsageError(ValueError):
 
 class MemoryNeededError(Exception):
     """Raised by the core with ``(what, bytes needed)``, for the budget to put into words."""
-
-
-class Grave(str):
-    """A warning of something that can make the answer wrong."""
-
-
-class Minor(str):
-    """A warning of something that only makes the answer less precise."""
-
-
-def gravest_first(messages: Iterable[str]) -> tuple[str, ...]:
-    """Each message once: the grave ones, then the ordinary ones, then the minor ones."""
-    once = dict.fromkeys(messages)
-    order = {"serious": -1, "moderate": 0, "minor": 1}
-
-    def rank(text: str) -> int:
-        typed = order[getattr(text, "severity", "moderate")]
-        return typed + isinstance(text, Minor) - isinstance(text, Grave)
-
-    return tuple(sorted(once, key=rank))
-
-
-def warn(messages: Iterable[str]) -> None:
-    """Issue each message, attributed to the caller of the public function that calls this."""
-    for message in gravest_first(messages):
-        warnings.warn(message, DataWarning, stacklevel=3)
 
 
 def name_some(names: Sequence[str], most: int = 5) -> str:

@@ -11,8 +11,9 @@ from typing import NoReturn
 import click
 
 from rangeexp_fast import __version__
-from rangeexp_fast._base.errors import DataError, DataWarning, UsageError
+from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._cli.streams import forgiving
+from rangeexp_fast._notices.notice import DataWarning
 
 _COMMANDS = (
     "scan",

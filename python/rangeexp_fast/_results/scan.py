@@ -248,6 +248,11 @@ class Scan:
     def _quality(self) -> Quality:
         return Quality(self._contents)
 
+    @cached_property
+    def _passed(self) -> "Scan":
+        """The populations that passed QC. It is kept, so that the steps share its statistics."""
+        return Scan(contents_of_populations(self._contents, np.flatnonzero(~self._quality.flagged)))
+
 
 def contents_of(scan: Scan) -> ScanContents:
     """The one way for the package's steps to reach a scan's sums, settings and provenance."""

@@ -22,5 +22,6 @@ def without_flagged(scan: Scan) -> tuple[Scan | None, dict[str, str]]:
     The scan is None if fewer than two populations are left.
     """
     left_out = quality_of(scan).reasons()
-    kept = [number for number, name in enumerate(scan.populations) if name not in left_out]
-    return selected(scan, kept) if len(kept) >= 2 else None, left_out
+    if len(scan.populations) - len(left_out) < 2:
+        return None, left_out
+    return scan._passed if left_out else scan, left_out
