@@ -17,6 +17,8 @@ from rangeexp_fast._cli import _COMMANDS, _group
 PAGES = [*TOP.glob("*.md"), *TOP.glob("docs/*.md"), *TOP.glob("examples/*.md")]
 EXAMPLE_OUTPUT = runpy.run_path(TOP / "docs" / "example_output.py")
 
+pytestmark = pytest.mark.slow
+
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)

@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
+import pytest
 from public_surface import surface
+
+pytestmark = pytest.mark.slow
 
 
 def test_everything_that_was_released_is_still_there(tmp_path):

@@ -14,6 +14,8 @@ from rangeexp_fast._scan import cluster as dispatch
 
 distributed = pytest.importorskip("distributed")
 
+pytestmark = pytest.mark.slow
+
 
 def local_cluster(**options):
     places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}

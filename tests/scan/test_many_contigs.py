@@ -15,6 +15,8 @@ import rangeexp_fast as rx
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
+pytestmark = pytest.mark.slow
+
 
 def scan_of_markers(folder, count, name="scaffold_{}", declared=False):
     """The arguments of a scan of so many contigs."""

@@ -12,7 +12,7 @@ from peak_memory import run_with_peak
 import rangeexp_fast as rx
 from rangeexp_fast._base import machine
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")]
 
 
 def least_that_fits(*arguments):

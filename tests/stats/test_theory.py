@@ -5,6 +5,8 @@ import rangeexp_fast as rx
 
 msprime = pytest.importorskip("msprime")
 
+pytestmark = pytest.mark.slow
+
 
 def test_psi_after_a_split_is_the_tanh_of_half_the_difference_in_drift(tmp_path):
     demography = msprime.Demography()

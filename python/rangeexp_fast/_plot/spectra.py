@@ -33,8 +33,8 @@ def spectrum(
     Args:
         scan: Any scan.
         pop1: The population on the vertical axis.
-        pop2: The one on the horizontal axis. Give both or neither; the default is the unflagged pair
-            furthest apart in ψ sum, with the higher as ``pop1``.
+        pop2: The one on the horizontal axis. Give both or neither; the default is the unflagged
+            pair furthest apart in ψ sum, with the higher as ``pop1``.
         ax: Where to draw.
 
     Returns:

@@ -73,6 +73,7 @@ def test_edges_make_pairs_significant_but_are_no_expansion(still):
     assert result.p_value == result.p_equilibrium > 0.05
 
 
+@pytest.mark.slow
 def test_noise_in_fst_does_not_pass_for_an_expansion():
     demes = [(x, y) for x in range(0, 9, 2) for y in range(0, 9, 2)]
     options = {"width": 9, "height": 9, "demes": demes, "migration": 5, "trees": 150}

@@ -266,7 +266,8 @@ def test_the_command_writes_what_python_repeats(cli, scan, tmp_path):
     scan.save(tmp_path)
     options = ("--method", "gls", "--bounds", -9, -9, 50, 50, "--clusters", 1, "--seed", 4)
     done = cli("origin", tmp_path, *options)
-    assert done.stdout.startswith("No origin is given") == (rx.detect(scan).verdict != "expansion")
+    expanded = rx.detect(scan, seed=4).verdict == "expansion"
+    assert done.stdout.startswith("Origin: " if expanded else "No origin is given")
     saved = json.loads((tmp_path / "origin.json").read_text())
     (fit,), (record,) = rx.origin(scan, **saved["options"]).origins, saved["origins"]
     assert (record["x"], record["y"]) == fit.xy
