@@ -10,7 +10,7 @@ from rangeexp_fast._base.errors import UsageError, counted
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._simulate.design import Design, Draw, random_demes
-from rangeexp_fast._simulate.model import Landscape, Model, spread_front
+from rangeexp_fast._simulate.model import DemeMaps, Model, spread_front
 from rangeexp_fast._simulate.setting_checks import Check, Deme, check_fields, real, whole
 
 _CHECKS: dict[str, Check] = {
@@ -55,7 +55,7 @@ class ForwardModel(Model):
         check_fields(self, _CHECKS)
         super().__post_init__()
 
-    def _history(self, seed: int, sampled: tuple[Deme, ...]) -> tuple[Self, Landscape]:
+    def _history(self, seed: int, sampled: tuple[Deme, ...]) -> tuple[Self, DemeMaps]:
         if self.origins is None:
             origins = random_demes(self._mask, 1, np.random.default_rng([seed, 5]))
             return replace(self, origins=origins)._history(seed, sampled)
@@ -64,20 +64,20 @@ class ForwardModel(Model):
             return self, self._wave(copies, sampled, seed)
         if not self.jumps:
             spread_front(copies, (), sampled, "diamond", seed)
-        return self, Landscape.at_equilibrium(copies / self.deme_size)
+        return self, DemeMaps.at_equilibrium(copies / self.deme_size)
 
     def _default_trees(self, design: Design) -> tuple[int, tuple[Notice, ...]]:
         return max(design.snps // _TYPICAL_SNPS_A_TREE, 1), ()
 
-    def _snps(self, landscape: Landscape, draw: Draw) -> tuple[bytes, bytes]:
-        return _core.forward_snps(self, self._copies(landscape.sizes).ravel().tolist(), draw)
+    def _snps(self, maps: DemeMaps, draw: Draw) -> tuple[bytes, bytes]:
+        return _core.forward_snps(self, self._copies(maps.sizes).ravel().tolist(), draw)
 
     def _copies(self, sizes: Floats) -> Floats:
         """The whole gene copies in full demes of these relative sizes."""
         copies = np.clip(np.rint(sizes * self.deme_size), *_GENE_COPIES_A_DEME)
         return np.asarray(copies * (sizes > 0))
 
-    def _wave(self, copies: Floats, sampled: tuple[Deme, ...], seed: int) -> Landscape:
+    def _wave(self, copies: Floats, sampled: tuple[Deme, ...], seed: int) -> DemeMaps:
         (height, width), total = copies.shape, copies.sum()
         cells, jumps = (width + 2) * (height + 2), total * self.emigration * self.jumps
         if self.generations * (32 * cells + 4 * jumps) > _MOST_WAVE_BYTES:
@@ -101,4 +101,4 @@ class ForwardModel(Model):
                     "demes that are nearer the origin and joined to it by habitat"
                 )
         arrival[np.isinf(arrival)] = np.nan
-        return Landscape(copies / self.deme_size, arrival, np.reshape(parents, (*copies.shape, 2)))
+        return DemeMaps(copies / self.deme_size, arrival, np.reshape(parents, (*copies.shape, 2)))

@@ -39,7 +39,7 @@ _CHECKS: dict[str, Check] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Landscape:
+class DemeMaps:
     """The maps of one replicate, all indexed ``[y, x]``.
 
     Attributes:
@@ -53,10 +53,10 @@ class Landscape:
     parents: Integers
 
     @staticmethod
-    def at_equilibrium(sizes: Floats) -> "Landscape":
+    def at_equilibrium(sizes: Floats) -> "DemeMaps":
         """No front has come, and each deme is its own parent."""
         themselves = np.moveaxis(np.indices(sizes.shape)[::-1], 0, -1)
-        return Landscape(sizes, np.full(sizes.shape, np.nan), themselves)
+        return DemeMaps(sizes, np.full(sizes.shape, np.nan), themselves)
 
     def source(self, x: int, y: int) -> Deme:
         """The origin that a deme was colonised from."""
@@ -103,7 +103,7 @@ class Model(ABC):
         require_inside(self._mask, "origins", self._origins)
 
     @abstractmethod
-    def _history(self, seed: int, sampled: tuple[Deme, ...]) -> tuple[Self, Landscape]:
+    def _history(self, seed: int, sampled: tuple[Deme, ...]) -> tuple[Self, DemeMaps]:
         """Draw a replicate's history, and check that the sampled demes can meet in it.
 
         The model that is returned has a value for each setting that this one leaves open.
@@ -114,7 +114,7 @@ class Model(ABC):
         """How many gene trees to draw for a design that does not say, and any caveat on that."""
 
     @abstractmethod
-    def _snps(self, landscape: Landscape, draw: Draw) -> tuple[bytes, bytes]:
+    def _snps(self, maps: DemeMaps, draw: Draw) -> tuple[bytes, bytes]:
         """The derived copies, a byte each, and each SNP's tree as a native 32-bit integer."""
 
     @property

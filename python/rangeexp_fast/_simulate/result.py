@@ -29,7 +29,7 @@ from rangeexp_fast._simulate.files import (
     write_habitat,
 )
 from rangeexp_fast._simulate.flaws import MISSING, Flaws, FlawTruth, flawed
-from rangeexp_fast._simulate.model import Landscape
+from rangeexp_fast._simulate.model import DemeMaps
 from rangeexp_fast._simulate.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Simulation:
     tree: Integers
     warnings: tuple[Notice, ...]
     _scenario: Scenario
-    _landscape: Landscape
+    _maps: DemeMaps
     _flaws: FlawTruth
 
     def __repr__(self) -> str:
@@ -102,17 +102,17 @@ class Simulation:
         origins, demes = self._scenario.model._origins, self._scenario.design.sampled
         if not origins:
             return np.full(len(demes), -1)
-        return np.array([origins.index(self._landscape.source(*deme)) for deme in demes])
+        return np.array([origins.index(self._maps.source(*deme)) for deme in demes])
 
     @property
     def habitat(self) -> Flags:
         """Where there are demes, indexed ``[y, x]``."""
-        return self._landscape.sizes > 0
+        return self._maps.sizes > 0
 
     @property
     def arrival_map(self) -> Floats:
         """When the front reached each deme, indexed ``[y, x]``. NaN where it has not."""
-        return self._landscape.arrival
+        return self._maps.arrival
 
     @property
     def parent_map(self) -> Integers:
@@ -120,12 +120,12 @@ class Simulation:
 
         An origin is its own parent, as is any deme that the front has not reached.
         """
-        return self._landscape.parents
+        return self._maps.parents
 
     @property
     def size_map(self) -> Floats:
         """Each deme's relative size, indexed ``[y, x]``. 0 outside the habitat."""
-        return self._landscape.sizes
+        return self._maps.sizes
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -206,18 +206,18 @@ def simulate_quietly(
     """
     seed, threads = scenario.seed, thread_count(threads)
     design = scenario.design.placed(scenario.model._mask, seed)
-    model, landscape = scenario.model._history(seed, design.sampled)
+    model, maps = scenario.model._history(seed, design.sampled)
     caveats: tuple[Notice, ...] = ()
     if design.trees is None:
         trees, caveats = model._default_trees(design)
         design = replace(design, trees=trees)
-    genotypes, tree_of_snp = model._snps(landscape, design.draw(seed, threads, progress))
+    genotypes, tree_of_snp = model._snps(maps, design.draw(seed, threads, progress))
     flawless = Simulation(
         genotypes=np.frombuffer(genotypes, np.uint8).reshape(design.snps, -1),
         tree=np.frombuffer(tree_of_snp, np.uint32).astype(np.int64),
         warnings=caveats,
         _scenario=replace(scenario, model=model, design=design),
-        _landscape=landscape,
+        _maps=maps,
         _flaws=FlawTruth(),
     )
     return with_flaws(flawless, scenario.flaws)

@@ -11,7 +11,7 @@ from rangeexp_fast import _core
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._simulate.design import Design, Draw
-from rangeexp_fast._simulate.model import Landscape, Model, spread_front
+from rangeexp_fast._simulate.model import DemeMaps, Model, spread_front
 from rangeexp_fast._simulate.setting_checks import Check, Deme, check_fields, one_of, real
 
 FRONTS = ("diamond", "round")
@@ -67,10 +67,10 @@ class SteppingStoneModel(Model):
                 "refuge_migration above 10000 is as good as one population; set it to inf"
             )
 
-    def _history(self, seed: int, sampled: tuple[Deme, ...]) -> tuple[Self, Landscape]:
+    def _history(self, seed: int, sampled: tuple[Deme, ...]) -> tuple[Self, DemeMaps]:
         sizes = self._deme_sizes(seed)
         distance, parents = spread_front(sizes, self._origins, sampled, self.front, seed)
-        unreached = Landscape.at_equilibrium(sizes)
+        unreached = DemeMaps.at_equilibrium(sizes)
         if not self._origins:
             return replace(self, age=0.0), unreached
         arrival = np.where(np.isinf(distance), np.nan, distance) * self.step_time
@@ -86,7 +86,7 @@ class SteppingStoneModel(Model):
         # The age that a slow front needs may be above what a user can ask for.
         aged = replace(self)
         object.__setattr__(aged, "age", age)
-        return aged, Landscape(sizes, np.where(reached, arrival, np.nan), parents)
+        return aged, DemeMaps(sizes, np.where(reached, arrival, np.nan), parents)
 
     def _default_trees(self, design: Design) -> tuple[int, tuple[Notice, ...]]:
         """Enough trees for nearly independent SNPs, or as many as are affordable and a warning."""
@@ -103,5 +103,5 @@ class SteppingStoneModel(Model):
             return min(trees, wanted), ()
         return trees, (Notice("shared-gene-trees", snps=design.snps, trees=trees),)
 
-    def _snps(self, landscape: Landscape, draw: Draw) -> tuple[bytes, bytes]:
-        return _core.stepping_stone_snps(self, landscape.sizes.ravel().tolist(), draw)
+    def _snps(self, maps: DemeMaps, draw: Draw) -> tuple[bytes, bytes]:
+        return _core.stepping_stone_snps(self, maps.sizes.ravel().tolist(), draw)

@@ -4,6 +4,7 @@ mod feed;
 mod files;
 mod jackknife;
 mod job;
+mod landscape;
 mod simulate;
 mod spectra;
 mod text_cells;
@@ -31,6 +32,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(text_cells::distinct_cells, module)?)?;
     module.add_function(wrap_pyfunction!(text_cells::join_cells, module)?)?;
     module.add_function(wrap_pyfunction!(tsv::format_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(landscape::coalescence_times, module)?)?;
+    module.add_function(wrap_pyfunction!(landscape::correlated_counts, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::colonise, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::forward_snps, module)?)?;
     module.add_function(wrap_pyfunction!(simulate::stepping_stone_snps, module)?)?;

@@ -2,7 +2,8 @@
 //!
 //! [`simulate`] is the stepping-stone coalescent of Peter & Slatkin (2013). Its time is in units of
 //! 2N generations, so two lineages in a deme of size 1 coalesce at rate 1. [`simulate_wave`] and
-//! [`simulate_stable`] are the forward model, whose sizes are in gene copies.
+//! [`simulate_stable`] are the forward model, whose sizes are in gene copies. A third model,
+//! [`landscape`], needs no gene trees.
 //!
 //! Each gene tree has a random stream of its own, so the threads have no say in the result.
 
@@ -13,6 +14,7 @@ mod expansion;
 mod front;
 mod grid;
 mod history;
+pub mod landscape;
 mod lineage_groups;
 mod random;
 mod refuges;
