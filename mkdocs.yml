@@ -58,8 +58,10 @@ nav:
       - origin.md
       - graph.md
       - report.md
+      - power.md
       - simulate.md
   - How well it works:
+      - histories.md
       - species.md
       - validation.md
       - performance.md

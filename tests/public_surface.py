@@ -16,13 +16,14 @@ from project_paths import TOP
 import rangeexp_fast as rx
 from rangeexp_fast._cli import _COMMANDS
 from rangeexp_fast._inference.evidence.withheld import Code
-from rangeexp_fast._inference.finding import OriginWithheld, Verdict
+from rangeexp_fast._inference.finding import OriginWithheld
+from rangeexp_fast._inference.verdict import Verdict
 from rangeexp_fast._quality.flags import FLAGS
 from rangeexp_fast._sums.provenance import SKIP_REASONS
 from rangeexp_fast._sums.settings import Settings
 
 #: Objects whose keys are the names of populations, and so no part of the interface.
-BY_POPULATION = ("populations", "flagged", "left_out")
+BY_POPULATION = ("populations", "flagged", "left_out", "lineages")
 
 
 def python_names():

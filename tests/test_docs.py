@@ -53,7 +53,6 @@ def test_the_tutorial(example):
     said = follow(TOP / "docs" / "tutorial.md", example[0])
     assert "Verdict: expansion" in said
     assert re.search(r"^expansion \(14\d\.\d+, -2\d\.\d+\) [\d,]+ km² True$", said, re.M)
-    assert re.search(r"^9 places: edge-effects-possible\n25 places: expansion", said, re.M)
     for name in ("report.html", "origin.geojson", "figures/map.svg", "figure1.png"):
         assert (example[0] / "rangeexp-out" / name).stat().st_size > 1000
 

@@ -1,82 +1,79 @@
-"""How often `detect` says expansion: at equilibrium, and after an expansion.
+"""The verdicts of `detect` on every simulation model, and whether its probabilities are calibrated.
 
-    python benches/validation/detect.py [--quick] [--replicates N] [WORD...]
+    python benches/validation/detect.py [--replicates N] [--log FILE] [WORD...]
 
-Prints Markdown rows as the scenarios finish; words, which are regular expressions, choose the
-scenarios whose names match one.
-The last column is one more run, on all replicates' SNPs together. With so much data, a null that
-is too lenient shows even where single replicates are too noisy to tell.
+`detect_scenarios.py` defines the rows. Nothing is given an option unless its row says so.
 """
 
-import argparse
-import re
-import tempfile
-import warnings
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from functools import partial
 
+import experiment
 import numpy as np
-from detect_scenarios import EQUILIBRIA, EXPANSIONS, SCANS, Scenario, rescan, write_range
-from typical_study import FRESH_SEEDS
+from detect_scenarios import LANDSCAPES, SCENARIOS, Studies
+from experiment import Record, print_table
 
 import rangeexp_fast as rx
+from rangeexp_fast._inference.evidence.histories.classifier import FAMILIES, HISTORIES
 
-# The further ways to scan a scenario use only its first replicates.
-MOST_RESCANS = 30
+BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
 
 
-def row(name: str, results: list[rx.Detection], pooled: rx.Detection | None = None) -> str:
-    verdicts = [result.verdict for result in results]
-    cells = [
-        name,
-        str(len(results)),
-        f"{np.mean([result.mean_fst for result in results]):.2f}",
-        *(str(verdicts.count(v)) for v in ("no-signal", "edge-effects-possible", "expansion")),
-        f"{pooled.statistic:.2f} / {pooled.critical_value:.2f}" if pooled else "",
+def replicate(studies: Studies, seed: int) -> dict[str, Record]:
+    return {row: record(rx.detect(scan, **options)) for row, scan, options in studies(seed)}
+
+
+def record(result: rx.Detection) -> Record:
+    return {
+        "verdict": result.verdict,
+        "withheld": result.withheld,
+        "histories": result.histories and [result.histories[name] for name in HISTORIES],
+        "groups": [group.verdict for group in result.groups.values()],
+        "lineages meet": bool(result.lineages),
+    }
+
+
+def verdicts(row: str, records: list[Record]) -> list[object]:
+    reasons = Counter(r["withheld"] or r["verdict"] for r in records if not r["lineages meet"])
+    expansions = reasons.pop("expansion", 0)
+    spread = sum(len(r["groups"]) > 1 and set(r["groups"]) == {"expansion"} for r in records)
+    return [
+        row,
+        len(records),
+        expansions,
+        f"{sum(r['lineages meet'] for r in records)} ({spread})",
+        ", ".join(f"{code} {count}" for code, count in reasons.most_common()),
     ]
-    return f"| {' | '.join(cells)} |"
 
 
-def run(scenario: Scenario, seeds: range, folder: Path) -> None:
-    results: dict[str, list[rx.Detection]] = {way: [] for way in ("", *scenario.also)}
-    at_equilibrium = scenario.arguments.get("preset") == "equilibrium"
-    counts = []
-    for seed in seeds:
-        simulation = rx.simulate(seed=seed, threads=1, **scenario.arguments)
-        if at_equilibrium:
-            counts.append(simulation.derived)
-        for way, found in results.items():
-            if way and len(found) == MOST_RESCANS:
-                continue
-            option = {"with its map": "habitat", "--range": "range"}.get(way)
-            maps: dict[str, Any] = {option: write_range(simulation, folder)} if option else {}
-            found.append(rx.detect(SCANS[way](simulation), seed=seed, **maps))
-    pooled = None
-    if at_equilibrium:
-        contigs = np.repeat(np.arange(len(counts)), len(counts[0]))
-        pooled = rx.detect(rescan(simulation, derived=np.vstack(counts), contigs=contigs))
-    print(row(scenario.name, results.pop(""), pooled), flush=True)
-    for way, found in results.items():
-        print(row(f"… {way}", found), flush=True)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", nargs="*", default=[""])
-    parser.add_argument("--replicates", type=int, default=100)
-    parser.add_argument("--first-seed", type=int, default=FRESH_SEEDS[0])
-    parser.add_argument("--quick", action="store_true", help="two replicates")
-    options = parser.parse_args()
-    seeds = range(options.first_seed, options.first_seed + options.replicates)
-    warnings.simplefilter("ignore", rx.DataWarning)
-    verdicts = "no-signal | edge-effects-possible | expansion"
-    print(f"| scenario | replicates | F_ST | {verdicts} | pooled |")
-    print("|---" * 7 + "|")
-    with tempfile.TemporaryDirectory() as folder:
-        for scenario in [*EQUILIBRIA, *EXPANSIONS]:
-            if any(re.search(word, scenario.name) for word in options.words):
-                run(scenario, seeds[:2] if options.quick else seeds, Path(folder))
+def calibration(rows: dict[str, list[Record]]) -> list[list[object]]:
+    """Over the random landscapes, weighted so that the three histories are equally common."""
+    said, true, weights = [], [], []
+    for name, kind in LANDSCAPES.items():
+        family = FAMILIES[kind]
+        whole = sum(FAMILIES[k].share for k in LANDSCAPES.values() if FAMILIES[k][0] == family[0])
+        records = rows[name] + rows[f"{name}, small study"]
+        given = [r["histories"] for r in records if r["histories"]]
+        said += given
+        true += [np.arange(len(HISTORIES)) == family.history] * len(given)
+        weights += [[family.share / whole] * len(HISTORIES)] * len(given)
+    said, true, weights = np.ravel(said), np.ravel(true), np.ravel(weights)
+    bins = np.digitize(said, BINS[1:-1])
+    return [
+        [
+            f"{BINS[k]} to {BINS[k + 1]}",
+            np.count_nonzero(bins == k),
+            *(f"{np.average(v[bins == k], weights=weights[bins == k]):.2f}" for v in (said, true)),
+        ]
+        for k in np.unique(bins)
+    ]
 
 
 if __name__ == "__main__":
-    main()
+    scenarios = {name: partial(replicate, studies) for name, studies in SCENARIOS.items()}
+    rows = experiment.run(scenarios, experiment.options(__doc__))
+    meet = "lineages that meet (each an `expansion`)"
+    columns = ["study", "replicates", "`expansion`", meet, "otherwise"]
+    print_table(columns, [verdicts(*row) for row in rows.items()])
+    if LANDSCAPES.keys() <= rows.keys():
+        print_table(["probability", "cases", "mean given", "share true"], calibration(rows))

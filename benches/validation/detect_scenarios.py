@@ -1,15 +1,85 @@
-"""The simulations that `detect` is held to, and the ways of scanning them."""
+"""The simulated studies that `detect` is held to.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+A scenario gives, for a seed, one or more rows: a name, a scan, and the options for `detect`.
+"""
+
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from landscape_studies import landscape_study
+from typical_study import studies, write_range
 
 import rangeexp_fast as rx
-from rangeexp_fast._simulate.files import write_habitat
+from rangeexp_fast._results.scan import contents_of
+from rangeexp_fast._simulate.landscapes.history import Kind
+
+Rows = Iterator[tuple[str, rx.Scan, dict[str, Any]]]
+Studies = Callable[[int], Rows]
+#: Of each hundred replicates. A verdict takes much longer with a map.
+MOST_WITH_A_MAP = 30
+_MAPS = {"--range", "--habitat"}
+NO_OUTGROUP_AND_MAF = "commoner-ref+maf"
+LANDSCAPES: dict[str, Kind] = {
+    "landscape, stable": "stable",
+    "landscape, fragmented": "fragmented",
+    "landscape, several refuges": "refuges",
+    "landscape, one wave": "wave",
+    "landscape, jumps": "jumps",
+}
+
+
+def shuffled(scan: rx.Scan, seed: int) -> rx.Scan:
+    contents = contents_of(scan)
+    assert contents.places
+    xy = np.random.default_rng(seed).permutation(contents.places.xy)
+    return rx.Scan(replace(contents, places=rx.Places(xy, contents.places.geographic)))
+
+
+def landscape(kind: Kind, seed: int) -> Rows:
+    _, scan = landscape_study(kind, seed)
+    yield "", scan, {}
+    yield "small study", landscape_study(kind, seed, small=True)[1], {}
+    if kind == "wave":
+        yield "shuffled", shuffled(scan, seed), {}
+
+
+def simulated(history: str, rows: Sequence[str], changes: dict[str, Any], seed: int) -> Rows:
+    """A row is a flaw of `typical_study`, a way to analyse it, or both with a comma between."""
+    ways = {*_MAPS, "--ancestral ref", "shuffled", "format 1"}
+    parts = {row: set(row.split(", ")) - {""} for row in ("", *rows)}
+    flaws = {row: "+".join(sorted(each - ways)) or "clean" for row, each in parts.items()}
+    flawed = studies(history, seed, set(flaws.values()), **changes)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for row, way in parts.items():
+            if way & _MAPS and seed % 100 >= MOST_WITH_A_MAP:
+                continue
+            simulation = flawed[flaws[row]]
+            if way & {"--ancestral ref", "format 1"}:
+                scan = _with_ref_ancestral(simulation, folder, old="format 1" in way)
+            else:
+                scan = simulation.scan(threads=1)
+            maps = {o[2:]: write_range(simulation, folder) for o in way & _MAPS}
+            yield row, shuffled(scan, seed) if "shuffled" in way else scan, maps
+
+
+def _with_ref_ancestral(simulation: rx.Simulation, folder: Path, *, old: bool) -> rx.Scan:
+    """Format 1 took REF as ancestral, and has fewer sums."""
+    simulation.save(folder)
+    scan = rx.scan(folder / "simulated.vcf.gz", folder / "pops.tsv", ancestral="ref", threads=1)
+    contents = contents_of(scan)
+    sums = replace(contents.sums, diversity_blocks=None, samples=None)
+    return rx.Scan(replace(contents, sums=sums)) if old else scan
+
+
+def scenario(history: str, *rows: str, **changes: Any) -> Studies:
+    return partial(simulated, history, rows, changes)
 
 
 def lattice(first: int, last: int, count: int) -> list[tuple[int, ...]]:
@@ -21,129 +91,50 @@ def spaced(first: int, last: int, count: int) -> list[int]:
     return [round(place) for place in np.linspace(first, last, count).tolist()]
 
 
-def rescan(simulation: rx.Simulation, sites: slice = slice(None), **changes: Any) -> rx.Scan:
-    """Scan some of a simulation's SNPs, with changes to the arguments of `scan_counts`."""
-    derived = changes.get("derived", simulation.derived[sites])
-    arguments = {
-        "derived": derived,
-        "called": 2 * simulation.settings["diploids"],
-        "populations": simulation.populations,
-        "contigs": simulation.contigs[sites],
-        "positions": np.ones(len(derived), int),
-        "places": simulation.places,
-        "threads": 1,
-    }
-    return rx.scan_counts(**arguments | changes)
+def equilibrium(
+    shape: tuple[int, int], migration: float, demes: object, trees: int, *rows: str, **more: Any
+) -> Studies:
+    """The paper's model, with as many gene trees as take a few tenths of a second."""
+    settings = {"width": shape[0], "height": shape[1], "migration": migration, "demes": demes}
+    return scenario("equilibrium", *rows, **settings | {"trees": trees, "snps": 4 * trees} | more)
 
 
-def write_range(simulation: rx.Simulation, folder: Path) -> Path:
-    """The simulation's whole habitat, as a map file."""
-    path = folder / "range.asc"
-    write_habitat(simulation.habitat, path)
-    return path
-
-
-def with_thin_samples(simulation: rx.Simulation) -> rx.Scan:
-    """Every twelfth population is called at one SNP in a hundred."""
-    called = np.full(simulation.derived.shape, 2 * simulation.settings["diploids"], np.uint16)
-    called[np.arange(len(called)) % 100 > 0, 5::12] = 0
-    return rescan(simulation, derived=np.minimum(simulation.derived, called), called=called)
-
-
-def _on_the_globe(simulation: rx.Simulation) -> rx.Scan:
-    """Turned by 30°, half a degree of latitude to a deme, across the date line at 60°N."""
-    turned = (simulation.places.xy @ [1, 1j]) * np.exp(1j * np.pi / 6) / 2
-    latitude = 60 + turned.imag
-    longitude = 179 + turned.real / np.cos(np.radians(latitude))
-    xy = np.stack([(longitude + 180) % 360 - 180, latitude], -1)
-    return rescan(simulation, places=rx.Places(xy, geographic=True))
-
-
-SCANS: dict[str, Callable[[rx.Simulation], rx.Scan]] = {
-    "": rescan,
-    "project 6": lambda s: rescan(s, project=6),
-    "5 blocks": lambda s: rescan(s, contigs=s.contigs // 41),
-    "no blocks": lambda s: rescan(s, contigs=s.contigs * 0),
-    "on the globe": _on_the_globe,
-    "with its map": rescan,
-    "--range": rescan,
-    "unpolarised": lambda s: rescan(s, ancestral="none"),
-    "thin samples": with_thin_samples,
-}
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """Arguments for `simulate`, and further ways to scan each replicate: keys of `SCANS`."""
-
-    name: str
-    arguments: dict[str, Any] = field(default_factory=dict)
-    also: tuple[str, ...] = ()
-
-
-def _still(
-    name: str,
-    shape: tuple[int, int],
-    migration: float,
-    demes: Sequence[tuple[int, ...]],
-    trees: int,
-    *also: str,
-    **more: Any,
-) -> Scenario:
-    """Equilibrium, with as many gene trees as take a few tenths of a second, and linked SNPs."""
-    width, height = shape
-    arguments = {"preset": "equilibrium", "width": width, "height": height, "demes": demes}
-    arguments |= {"migration": migration, "trees": trees, "snps": 4 * trees}
-    return Scenario(f"{name}, {width} × {height}, M {migration:g}", arguments | more, also)
-
-
-def _u_shape() -> Scenario:
+def _u_shape() -> Studies:
     habitat = np.ones((15, 15), bool)
     habitat[4:, 4:11] = False
     demes = [(x, y) for x, y in lattice(0, 14, 5) if habitat[y, x]]
-    return _still("U-shaped", (15, 15), 1, demes, 2_000, "with its map", habitat=habitat)
+    return equilibrium((15, 15), 1, demes, 2_000, "--habitat", habitat=habitat)
 
 
-EQUILIBRIA = [
-    _still("6 × 6 to the edges", (9, 9), 0.25, lattice(0, 8, 6), 4_000),
-    _still("6 × 6 to the edges", (9, 9), 5, lattice(0, 8, 6), 2_000),
-    _still("6 × 6 to the edges", (21, 21), 1, lattice(0, 20, 6), 1_000),
-    _still("4 × 4 to the edges", (41, 41), 5, lattice(0, 40, 4), 200),
-    _still("3 × 3 to the edges", (41, 41), 0.25, lattice(0, 40, 3), 1_500),
-    _still("interior", (21, 21), 1, lattice(6, 14, 5), 1_000),
-    _still("corner", (41, 41), 1, lattice(0, 9, 4), 500),
-    _still("corner", (15, 15), 5, lattice(0, 3, 4), 1_000),
-    _still(
-        "diagonal transect", (21, 21), 0.25, [(x, x) for x in spaced(0, 20, 6)], 4_000, "--range"
+_REF = "--ancestral ref"
+_STABLE_FLAWS = ("genome-ref", NO_OUTGROUP_AND_MAF, "missing", "dropout", "contamination")
+SCENARIOS: dict[str, Studies] = {
+    **{name: partial(landscape, kind) for name, kind in LANDSCAPES.items()},
+    "stable": scenario("stable", *_STABLE_FLAWS, f"genome-ref, {_REF}", "genome-ref, format 1"),
+    "stable, patchy": scenario("stable+patchy", "--range"),
+    "stable, abundant centre": scenario("stable+abundant-centre", NO_OUTGROUP_AND_MAF, "--range"),
+    "stable, transect": scenario("stable", "--range", demes=[(x, 3) for x in spaced(0, 11, 8)]),
+    "recent wave": scenario("recent", NO_OUTGROUP_AND_MAF, "--range", "shuffled"),
+    "older wave": scenario("older", NO_OUTGROUP_AND_MAF, "shuffled"),
+    "recent wave, transect": scenario(
+        "recent", "--range", demes=[(x, 5) for x in spaced(0, 19, 8)]
     ),
-    _still("whole line", (41, 1), 5, [(x, 0) for x in spaced(0, 40, 9)], 3_000),
-    _still("end of a line", (41, 1), 1, [(x, 0) for x in range(8)], 6_000, "--range"),
-    # As lopsided as the least favourable habitat, so the rate should come closest to 5% here.
-    _still(
-        "strip's end",
-        (15, 3),
-        1,
-        lattice(0, 2, 3),
-        5_000,
-        *("project 6", "5 blocks", "no blocks", "on the globe", "unpolarised", "--range"),
-        diploids=3,
-        shared=False,
-        snps=2_500,
+    "equilibrium, 6 × 6 to the edges": equilibrium((9, 9), 5, lattice(0, 8, 6), 2_000),
+    "equilibrium, corner": equilibrium((41, 41), 1, lattice(0, 9, 4), 500),
+    "equilibrium, end of a line": equilibrium(
+        (41, 1), 1, [(x, 0) for x in range(8)], 6_000, "--range"
     ),
-    # Every deme is like every other, so ψ is 0 and the global test should reject in 5%.
-    _still("no edge effect", (2, 2), 1, lattice(0, 1, 2), 2_000),
-    _still("two populations", (21, 21), 1, [(0, 0), (10, 10)], 2_000, shared=False),
-    _u_shape(),
-]
-
-_FEWER = {"snps": 10_000}
-
-EXPANSIONS = [
-    Scenario("baseline", also=("thin samples", "unpolarised")),
-    Scenario("baseline, SNPs on 30,000 trees", {"trees": 30_000}),
-    Scenario("baseline, 10,000 SNPs", _FEWER),
-    Scenario("round front, 10,000 SNPs", {"front": "round", **_FEWER}),
-    Scenario("central origin, 10,000 SNPs", {"origins": [(50, 50)], **_FEWER}),
-    Scenario("line, 10,000 SNPs", {"preset": "line", **_FEWER}),
-    Scenario("transect", {"demes": [(x, 25) for x in spaced(35, 95, 6)]}, ("--range",)),
-]
+    "equilibrium, end of a strip": equilibrium(
+        (15, 3), 1, lattice(0, 2, 3), 5_000, "--range", diploids=3, shared=False, snps=2_500
+    ),
+    "equilibrium, U": _u_shape(),
+    "baseline, 100,000 SNPs": scenario("baseline", _REF, "shuffled"),
+    "baseline, round front, 100,000 SNPs": scenario("baseline", _REF, front="round"),
+    "baseline, 10,000 SNPs": scenario("baseline", _REF, snps=10_000),
+    "baseline, round front, 10,000 SNPs": scenario("baseline", _REF, front="round", snps=10_000),
+    "two origins": scenario("two-origins"),
+    # No history like these was learned from, and none was looked at while the method was made.
+    "held out: a front six times as fast one way": scenario("recent+fast-axis"),
+    "held out: rare long jumps": scenario("recent+jumps"),
+    "held out: two waves from one stock": scenario("recent", origins=[(1, 2), (18, 17)]),
+}

@@ -50,6 +50,15 @@ SPECIES = {
         "After the ice, from the south and perhaps the north†",
         (-125, 38, -116, 49),
     ),
+    "fox": Species("species/fox", "From near Melbourne, about 1874", (144, -38.5, 146, -37)),
+    "cassiope": Species(
+        "species/cassiope", "After the ice, east from Beringia", (-168, 60, -135, 71)
+    ),
+    "marsh wren": Species("species/marsh_wren", "Two lineages meet"),
+    "barnacle": Species("species/barnacle", "Two lineages meet"),
+    "clarkia": Species("species/clarkia", "Two groups that mix; a weak truth"),
+    "tuna": Species("species/tuna", "No expansion†"),
+    "cutthroat": Species("species/cutthroat", "Contraction into isolated streams†"),
     "amphipod": Species("amphipod", "Not known to us"),
     "anolis": Species("anolis", "Not known to us", table="meta.csv", options={"group_within": 300}),
     "Yoruba and CEU": Species("yri_ceu", "Out of Africa", table="popfile.txt"),
@@ -59,6 +68,8 @@ SPECIES = {
 
 def scanned(species: Species) -> rx.Scan:
     folder = Path(os.environ["RANGEEXP_TEST_DATA"], species.folder)
+    if (counts := folder / "counts.txt.gz").exists():
+        return rx.scan(counts, coords=folder / "pops.tsv")
     [genotypes] = folder.glob("*.vcf.gz")
     if species.table:
         return rx.scan(genotypes, folder / species.table, **species.options)

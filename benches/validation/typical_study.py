@@ -27,6 +27,7 @@ from typing import Any
 import numpy as np
 
 import rangeexp_fast as rx
+from rangeexp_fast._simulate.files import write_habitat
 from rangeexp_fast._simulate.result import with_flaws
 from rangeexp_fast._simulate.scenario import build_scenario
 
@@ -38,6 +39,8 @@ HISTORIES: dict[str, dict[str, Any]] = {
     "older": {"preset": "older-wave"},
     "stable": {"preset": "stable"},
     "baseline": {"preset": "baseline"},
+    "equilibrium": {"preset": "equilibrium"},
+    "two-origins": {"preset": "two-origins"},
     "patchy": {"patchiness": 0.7},
     "abundant-centre": {"abundant_centre": 5},
     "jumps": {"jumps": 0.0005},
@@ -75,6 +78,13 @@ def studies(
 def study(history: str, seed: int, flaw: str = "clean", **changes: Any) -> rx.Simulation:
     """As ``studies``, for one flaw."""
     return studies(history, seed, [flaw], **changes)[flaw]
+
+
+def write_range(simulation: rx.Simulation, folder: Path) -> Path:
+    """The simulation's whole habitat, as a map file."""
+    path = folder / "range.asc"
+    write_habitat(simulation.habitat, path)
+    return path
 
 
 def _combined(names: str, table: Mapping[str, dict[str, Any]]) -> dict[str, Any]:

@@ -22,10 +22,12 @@ if TYPE_CHECKING:
     from rangeexp_fast._inference.results.origin_fit import FounderEffect as FounderEffect
     from rangeexp_fast._inference.results.origin_fit import OriginFit as OriginFit
     from rangeexp_fast._inference.results.origins import OriginResult as OriginResult
+    from rangeexp_fast._inference.results.power import Power as Power
     from rangeexp_fast._inference.routes.graph import graph as graph
     from rangeexp_fast._inference.routes.result import Graphs as Graphs
     from rangeexp_fast._inference.steps.detect import detect as detect
     from rangeexp_fast._inference.steps.origin import origin as origin
+    from rangeexp_fast._inference.steps.power import power as power
     from rangeexp_fast._notices.notice import DataWarning as DataWarning
     from rangeexp_fast._notices.notice import Notice as Notice
     from rangeexp_fast._report.report import report as report
@@ -73,6 +75,8 @@ _HOMES = {
     "detect": "_inference.steps.detect",
     "graph": "_inference.routes.graph",
     "origin": "_inference.steps.origin",
+    "Power": "_inference.results.power",
+    "power": "_inference.steps.power",
     "report": "_report.report",
 }
 

@@ -164,7 +164,7 @@ def test_what_cannot_be_drawn_is_refused(founder_scan, ax):
     scan = founder_scan("ab")
     for draw, cause in [
         (lambda: plot.origin_map(scan, ax=ax), "coordinates"),
-        (lambda: plot.null_distribution(rx.detect(scan), ax=ax), "not tested"),
+        (lambda: plot.null_distribution(rx.detect(scan), ax=ax), "no histories"),
         (lambda: plot.sample_quality(scan, ax=ax), "no sums by sample"),
         (lambda: plot.spectrum(scan, "a", ax=ax), "both"),
         (lambda: plot.graph(rx.graph(scan), tree="oak", ax=ax), "oak"),

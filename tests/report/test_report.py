@@ -83,7 +83,7 @@ def test_the_example_has_every_part(example):
         r"km across, .* best estimate is ([\d.]+)°S", words(out / "report.html", "origin")
     )
     assert float(said[1]) == pytest.approx(-fit["latitude"], abs=0.5)
-    assert "p ≤ 0.0001" in words(out / "report.html").split("Test of equilibrium")[1]
+    assert "p ≤ 0.0001" in words(out / "report.html").split("ordered on the map?")[1]
     methods = words(out / "report.html", "methods")
     assert "27 populations (54 samples)" in methods
     cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.| & \w+) \(?(\d{4})", methods))
@@ -120,7 +120,7 @@ def test_the_page_alone_works_in_a_browser(example, tmp_path):
     assert set(seen["links"]) == {"data:"}
     assert set(ODD.values()) <= set(seen["names"])
     assert (seen["markup"], seen["overflow"]) == (0, False)
-    assert seen["heading"] == "The data support a range expansion"
+    assert seen["heading"].startswith("The data support a range expansion: one spread")
 
 
 def test_a_scan_with_no_psi_and_a_name_in_no_font_still_gets_a_page(tmp_path):
@@ -233,13 +233,11 @@ class TestWords:
         page = rx.report(founder_scan("ab", sites=2000), tmp_path)
         assert "Left out for poor data: <b> (it has few calls)." in words(page, "verdict")
         assert "could not be tested" in words(page, "verdict")
-        assert "No sign" not in words(page)
+        assert "No trace" not in words(page)
 
     def test_an_expansion_at_too_few_places_to_locate(self, expansion, founder_scan, tmp_path):
         page = rx.report(founder_scan("abc", places=rx.Places(SQUARE.xy[:3])), tmp_path)
-        assert re.search(
-            "could not be located .* a looks most like the source", words(page, "origin")
-        )
+        assert "could not be located" in words(page, "origin")
         assert "3 places" in words(page, "left-out")
 
     def test_imported_spectra(self, founder_scan, tmp_path):

@@ -6,14 +6,16 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(wanted: bool, total: int | None) -> Iterator[Callable[[int], None]]:
-    """Yield a function that takes the bytes done so far. It draws only on a terminal."""
+def progress_bar(
+    wanted: bool, total: int | None, task: str = "scanning", unit: str = "B"
+) -> Iterator[Callable[[int], None]]:
+    """Yield a function that takes the units done so far. It draws only on a terminal."""
     if not (wanted and _on_a_terminal()):
         yield lambda done: None
         return
     from tqdm import tqdm
 
-    with tqdm(desc="scanning", total=total, unit="B", unit_scale=True, leave=False) as bar:
+    with tqdm(desc=task, total=total, unit=unit, unit_scale=unit == "B", leave=False) as bar:
         yield lambda done: bar.update(done - bar.n) and None
 
 

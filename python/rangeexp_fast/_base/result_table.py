@@ -55,6 +55,11 @@ class Table(Mapping[str, NDArray[Any]]):
         rest = f"<p>The first {_ROWS_SHOWN} of {rows:,} rows.</p>" if rows > _ROWS_SHOWN else ""
         return f"<table><thead>{line('th', self)}</thead><tbody>{body}</tbody></table>{rest}"
 
+    def _rows(self) -> list[dict[str, Any]]:
+        """Each row as plain values, by column, with None where a number is undefined."""
+        cells = zip(*(column.tolist() for column in self.values()), strict=True)
+        return [{k: v if v == v else None for k, v in zip(self, row, strict=True)} for row in cells]
+
     def to_pandas(self) -> "pandas.DataFrame":
         """The table as a data frame. Needs pandas."""
         import pandas

@@ -21,6 +21,7 @@ _COMMANDS = (
     "origin",
     "graph",
     "report",
+    "power",
     "sfs",
     "import-sfs",
     "merge",

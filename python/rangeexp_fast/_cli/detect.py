@@ -16,8 +16,8 @@ _NAMED = 12
 @click.option(
     "--habitat",
     metavar="land|sea|MAP",
-    help="Try this habitat too: land, sea, or a map file (shapefile, GeoJSON, GeoPackage, GeoTIFF, "
-    "ESRI ASCII grid). It can only make the verdict more cautious.",
+    help="Simulate the histories within this habitat: land, sea, or a map file (shapefile, "
+    "GeoJSON, GeoPackage, GeoTIFF, ESRI ASCII grid).",
 )
 @click.option(
     "--range",
@@ -30,7 +30,7 @@ _NAMED = 12
 def command(
     directory: Path, habitat: str | None, whole_range: str | None, keep_flagged: bool, seed: int
 ) -> None:
-    """Decide whether ψ shows an expansion, or no more than a stable range would.
+    """Decide whether the species spread from one origin, or has another history.
 
     Reads the scan in DIR and writes detect.json there. The verdict is expansion,
     edge-effects-possible or no-signal; the first needs coordinates.
@@ -45,21 +45,14 @@ def command(
     result.save(directory)
     lines = [
         f"Verdict: {result.verdict} ({result._p_in_words()})",
-        f"{result._finding.headline}.",
+        f"{result.headline}.",
         result.explanation,
-        f"  test of ψ = 0 for all pairs: {result._p_in_words('global')}",
+        *(f"  {line}" for line in result._evidence_in_words()),
+        *result._groups_in_words(),
     ]
-    if result.p_equilibrium is not None:
-        lines += [
-            f"  test of a stable range:      {result._p_in_words('equilibrium')}",
-            f"  ψ / F_ST where it is clearest, less two standard errors: {result.statistic:.2f} "
-            f"(a stable range allows {result.critical_value:.2f}; a wave gives up to about 1)",
-        ]
-    if result.psi_over_fst is not None:
-        lines.append(f"  mean |ψ| / mean F_ST:        {result.psi_over_fst:.3f}")
     for reason in dict.fromkeys(result.left_out.values()):
         names = [name for name, its_reason in result.left_out.items() if its_reason == reason]
         lines.append(f"Left out, each because {reason}: {name_some(names, _NAMED)}.")
-    if result.verdict != "no-signal":
+    if result._finding.expanded:
         lines.append(result._not_ruled_out())
     click.echo("\n".join([*lines, f"Wrote {directory / 'detect.json'}"]))

@@ -62,7 +62,7 @@ def command(directory: Path, clusters: Any, **options: Any) -> None:
     scan = rangeexp_fast.load(directory)
     result = origin(scan, clusters=clusters, verdict=saved_detection(scan, directory), **options)
     result.save(directory)
-    for fit in result.origins:
+    for fit in result.origins + result.groups:
         click.echo("\n".join([*headline(fit), *details(fit)]))
     if options["suitability_cost"]:
         click.echo(

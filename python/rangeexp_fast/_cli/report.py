@@ -54,7 +54,8 @@ def _findings(analysis: "Analysis") -> Iterator[str]:
 
     if detection := analysis.detection:
         yield f"Verdict: {detection.verdict} ({detection._p_in_words()})"
-        yield f"{detection._finding.headline}."
+        yield f"{detection.headline}."
+        yield from detection._groups_in_words()
     if analysis.flagged:
         yield f"Left out for poor data: {name_some(list(analysis.flagged), 12)}"
     yield from (line for fit in analysis.fits_to_tell for line in headline(fit))

@@ -60,3 +60,18 @@ def surrounded(place: Floats, xy: Floats, geographic: bool) -> bool:
         offsets = xy - place
     bearings = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
     return bool(np.diff(bearings, append=bearings[0] + 2 * np.pi).max() <= np.pi + 1e-3)
+
+
+def compass_point(bearing: float) -> str:
+    """The nearest of the eight points to a bearing in degrees clockwise from north."""
+    points = [
+        "north",
+        "north-east",
+        "east",
+        "south-east",
+        "south",
+        "south-west",
+        "west",
+        "north-west",
+    ]
+    return points[round(bearing / 45) % len(points)]

@@ -74,6 +74,13 @@ class Network:
         return widest[self.patch[nodes]]
 
 
+def path_lengths(habitat: Habitat, xy: Floats) -> Floats:
+    """Between every two of these places, each of which is moved to the nearest cell."""
+    network = Network.of(habitat)
+    nodes = np.searchsorted(network.cells, habitat.snap(xy)[0])
+    return network.distances(nodes)[nodes].astype(float)
+
+
 def _costs(habitat: Habitat) -> Floats:
     """What a unit of distance costs at each node."""
     if habitat.suitability is None:

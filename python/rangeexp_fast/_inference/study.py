@@ -52,7 +52,7 @@ class Study:
 
     def of_group(self, members: Integers) -> "Study":
         """Some of the populations, by their numbers in ``scan``."""
-        return replace(self, passed=selected(self.scan, members))
+        return replace(self, passed=selected(self.scan, members), left_out={})
 
     def with_flagged(self) -> "Study":
         return Study.of(self.whole, keep_flagged=True, maps=self.maps)

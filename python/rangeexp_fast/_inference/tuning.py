@@ -8,8 +8,6 @@
   script derives it.
 """
 
-import math
-
 # ---- The test of ψ = 0 ---------------------------------------------------------------------------
 
 SIGNIFICANCE = 0.05  # convention
@@ -24,57 +22,6 @@ BLOCK_VALUES_AT_ONCE = 250_000  # cost
 MOST_FLAGGED = 2 / 3  # judgement
 #: With fewer shared SNPs, ψ is too coarse for its noise to be taken as normal.
 FEWEST_SHARED_SNPS = 30  # judgement
-
-# ---- The test against a stable range (benches/validation/detect.py and detect_typical.py) --------
-
-#: Drift gives ψ and unpolarised ψ much the same size. Below this share, something else is at work.
-LEAST_UNPOLARISED_SHARE = 0.5  # judgement
-#: Clines start from a grid of so many points a side, which reaches a little beyond the samples.
-CLINE_STARTS_A_SIDE = 7  # cost
-CLINE_STARTS_BEYOND = 0.1  # simulations
-#: A pair at 45° to the cline counts a quarter as much as one along it.
-ALIGNMENT_POWER = 4  # simulations
-MOST_CLINE_PAIRS = 5_000  # cost
-#: Taken off each ratio, so that a poorly genotyped population cannot lead by noise alone.
-RATIO_STANDARD_ERRORS = 2  # simulations
-#: A ratio this many times as noisy as the median is left out, or it alone would set the threshold.
-NOISIEST_RATIO = 3  # simulations
-#: Where a scan keeps no F_ST by block, its noise is taken at its worst: opposed to that of ψ, and
-#: as large as for two diploids from one neutral population, where the variances are 1/4 and 3/4.
-WORST_FST_NOISE = -1 / math.sqrt(3)  # derived
-#: Keeps the null's ratios finite where noise would take a sum of F_ST to 0.
-LEAST_FST_SHARE = 0.1  # judgement
-#: A sum of F_ST below this is what rounding has left of none.
-NO_FST = 1e-9  # cost
-BATCHES_OF_DRAWS = 10  # cost
-#: Below this range ψ / F_ST no longer changes, and the null is scaled down to the data.
-SOLVABLE_FST = (0.002, 0.98)  # cost
-#: Snapping the samples to few demes can understate a true rectangle's ratios by about this much.
-SNAPPING_ALLOWANCE = 1.05  # simulations
-#: Around an abundant centre many contrasts are at their limits at once. Adding this share of their
-#: allowance for noise to those limits keeps their number from raising the threshold for the rest.
-CENTRED_MARGIN = 0.25  # simulations
-#: How many times larger a deme is at an abundant centre than at the furthest margin.
-CENTRE_TO_MARGIN = 5  # judgement
-#: Where an abundant centre is tried, from the middle of the samples, in their length and width.
-ABUNDANT_CENTRES = ((0, 0), (-1 / 8, 0), (1 / 8, 0), (0, -1 / 8), (0, 1 / 8))  # simulations
-DEMES_AMONG_SAMPLES = 64  # cost
-LONGEST_SIDE = 24  # cost
-#: A fine-grained rectangle has each deme divided into so many a side.
-SUBDIVISION = 32  # simulations
-#: Margins, in lengths of the sampled area. A longer strip would act as a line, and nothing could
-#: exceed it; a corner, open on two sides, changes little beyond this.
-STRIP_MARGIN, CORNER_MARGIN, LINE_MARGIN = 4, 20, 100  # judgement
-#: Places lie along a line if their width is at most this share of their length.
-NARROW = 0.2  # judgement
-#: A place is on a map within this share of the greatest distance between samples.
-NEAR_HABITAT = 0.05  # judgement
-MOST_MAP_DEMES = 300  # cost
-MOST_MAP_CELLS = 250_000  # cost
-FINEST_DEMES_ACROSS_SAMPLES = 24  # cost
-LOG_TIME_STEP = 1.25  # cost
-FST_TOLERANCE = 0.02  # cost
-MIGRATION_STEP = 1.03  # cost
 
 # ---- Any origin ----------------------------------------------------------------------------------
 
@@ -93,7 +40,6 @@ FAR_SNAP_CELLS = 2  # judgement
 
 # ---- Clusters (benches/validation/origin_accuracy.py) --------------------------------------------
 
-K_MEANS_RESTARTS = 50  # cost
 MOST_CLUSTERS = 6  # judgement
 #: One expansion divides into sectors too, but their silhouette stays below this.
 CLEAR_SILHOUETTE = 0.3  # simulations
@@ -122,7 +68,6 @@ MOST_LOCATION_CLUSTERS = 25  # cost
 LOCATION_CLUSTER_RADIUS = 0.06  # judgement
 #: As a share of the median. A population without heterozygotes would otherwise drift without end.
 LEAST_DIVERSITY = 0.05  # judgement
-RESCALINGS = 3  # cost
 #: Without blocks: the variance of a population's noise, which is in all its entries, over a pair's.
 POPULATION_NOISE = 4.0  # simulations
 #: How far lineages have strayed since the front passed, along each axis. The last is about that of
@@ -182,3 +127,51 @@ OUTLYING_RATIO = 6.0  # simulations
 FEWEST_CLUSTERS_FOR_AN_OUTLIER = 7  # judgement
 CLUSTERS_PER_OUTLIER = 10  # judgement
 MOST_DISAGREEING = 5  # judgement
+
+# ---- The order on the map, and the comparison of histories ---------------------------------------
+# The comparison's own numbers are learned by training/histories.py, which must be run again if one
+# of these changes.
+
+#: Origins are tried on a square grid, which reaches so far from the middle of the places, in units
+#: of their root mean square distance from it.
+CANDIDATES_A_SIDE = 9  # cost
+CANDIDATE_REACH = 1.6  # judgement
+#: Sizes are in units of the mean divergence, or of this if it is less.
+LEAST_DIVERGENCE = 0.003  # judgement
+#: Keeps a ratio finite where noise takes its pairs' divergence below this share of the mean.
+LEAST_SHARE = 0.1  # judgement
+RIDGE = 1e-3  # judgement
+SIMULATED_BLOCKS = 40  # cost
+#: A place is on a map within this share of the greatest distance between samples.
+NEAR_HABITAT = 0.05  # judgement
+#: A map's cells for the paths between the places, and the fewest that must span them.
+LAYOUT_CELLS, FEWEST_LAYOUT_CELLS = 30_000, 20  # cost
+DIRECTION_RESAMPLES = 2000  # cost
+#: As a share of the places' variance.
+DIRECTION_RIDGE = 0.02  # judgement
+#: A direction with a wider margin, in degrees, is none.
+WIDEST_DIRECTION = 90  # judgement
+#: A study with more places than were simulated is compared in so many sets of them.
+SUBSAMPLES = 4  # cost
+#: A history is named if it is so many times as probable as each of the others.
+CLEAR_LEAD = 2  # judgement
+#: From this probability it is stated, and below it only called probable.
+FIRM_PROBABILITY = 0.9  # judgement
+#: No probability is printed as surer than this.
+SUREST = 0.99  # judgement
+#: A population that is this far along the way from its lineage to another belongs to neither.
+MIXED_SHARE = 0.25  # judgement
+MOST_LINEAGES = 3  # judgement
+#: The stable ranges, fragmented ones, waves, jumps and refuges that are replayed on a user's map.
+REPLAYS = (139, 59, 100, 24, 80)  # cost
+#: Gene copies times SNPs in a replay: for a map's correction, and for `power`.
+MOST_REPLAYED_DRAWS, MOST_POWER_DRAWS = 600_000, 5_000_000  # cost
+
+# ---- Power ---------------------------------------------------------------------------------------
+
+#: Diploids in a population, and SNPs, where neither a scan nor the user says.
+USUAL_SAMPLES, USUAL_SNPS = 8, 5000  # judgement
+FEWEST_PLANNED_SNPS = 200  # judgement
+HIGHEST_MAF = 0.2  # judgement
+#: Of each history with one origin.
+ORIGINS_FITTED = 25  # cost

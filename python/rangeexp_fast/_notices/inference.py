@@ -31,27 +31,30 @@ _OF_THE_VERDICT = {
         "without blocks to resample, the verdict takes the sites to be independent; if they are "
         "linked, its p-values are too small",
     ),
-    "edges-not-tested": Wording(
-        "moderate", "edge effects were not tested, so the verdict cannot be expansion: {reason}"
+    "histories-not-compared": Wording(
+        "moderate", "no histories were compared, so the verdict cannot be expansion: {reason}"
     ),
     "verdict-without-unplaced": Wording(
         "moderate",
-        "the test against edge effects leaves out the populations without coordinates: "
-        "{populations}",
+        "the tests on the map leave out the populations without coordinates: {populations}",
     ),
-    "places-on-a-line": Wording(
+    "verdict-without-undefined": Wording(
         "moderate",
-        "the places lie along a line, where the end of a one-dimensional habitat mimics an "
-        "expansion closely, so a real one is easily missed; give the species' whole range with "
-        "--range, or sample off the line",
+        "the tests on the map leave out the populations that share no SNP with some of the others: "
+        "{populations}",
     ),
     "off-the-map": Wording(
         "moderate",
-        "the map has no {kind} near {populations}, so the nearest stands in; check the map and "
-        "their coordinates",
+        "the map has no {kind} near {populations}, so the simulations add a way there; check the "
+        "map and their coordinates",
+    ),
+    "power-of-a-part": Wording(
+        "moderate",
+        "to bound its time, power replayed only {places} places and {snps:,} SNPs; the whole study "
+        "should do at least as well",
     ),
     "map-too-coarse": Wording(
-        "moderate", "the {kind} map was not used: one cell holds all samples; give a finer one"
+        "moderate", "one cell of the {kind} map is wider than all the samples; give a finer map"
     ),
 }
 

@@ -56,11 +56,11 @@ def heterozygosity_by_distance(origin: OriginResult, *, ax: Axes | None = None) 
 def _draw(origin: OriginResult, column: str, label: str, ax: Axes | None) -> Axes:
     require_result(origin, OriginResult, "origin()")
     ax = style.axes_or_new(ax)
-    count = sum(len(fit.populations) for fit in origin.origins)
-    size, alone = 0.75 * style.dot_size(count), len(origin.origins) == 1
+    count = sum(len(fit.populations) for fit in origin._to_show)
+    size, alone = 0.75 * style.dot_size(count), len(origin._to_show) == 1
     ax.margins(0.07)
     keys = []
-    for fit, colour, marker in zip(origin.origins, cycle(_COLOURS), cycle(_MARKERS)):
+    for fit, colour, marker in zip(origin._to_show, cycle(_COLOURS), cycle(_MARKERS)):
         stands = fit._finding.shows_origin
         known = np.isfinite(fit.table[column])
         x, y = fit.table["distance"][known], fit.table[column][known]
@@ -78,15 +78,15 @@ def _draw(origin: OriginResult, column: str, label: str, ax: Axes | None) -> Axe
         if alone and len(x) <= _MOST_NAMED:
             chosen = _worth_naming(fit, fit.table["population"][known].tolist(), x, y - line)
             name_points(ax, np.column_stack([x, y]), chosen, size / 2, drawn[None])
-    if origin.origins[0].name:
+    if origin._to_show[0].name:
         style.key_above(ax, keys, columns=2)
-    all_stand = all(fit._finding.shows_origin for fit in origin.origins)
+    all_stand = all(fit._finding.shows_origin for fit in origin._to_show)
     start = "the origin" if all_stand else "the best-fitting point"
     measure = (
-        "Distance" if all(fit.paths == "straight" for fit in origin.origins) else "Path length"
+        "Distance" if all(fit.paths == "straight" for fit in origin._to_show) else "Path length"
     )
     measure = "Path cost" if origin.options.get("suitability_cost") else measure
-    unit = " (km)" if origin.origins[0].geographic else ""
+    unit = " (km)" if origin._to_show[0].geographic else ""
     ax.set(xlabel=f"{measure} from {start}{unit}", ylabel=label)
     ax.locator_params(nbins=5)
     style.open_frame(ax)

@@ -17,8 +17,8 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
 
     Args:
         scan: Any scan.
-        detection: From ``detect`` on this scan. Adds each pair's expectation at equilibrium in
-            the least favourable habitat, and shows ψ at two copies, as the test does.
+        detection: From ``detect`` on this scan. Adds each pair's expectation in an even,
+            stable range around the places, and shows ψ at two copies, as the test does.
         ax: Where to draw.
 
     Returns:
@@ -38,7 +38,7 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
     poor = np.isin(pairs["pop1"][shown], left_out) | np.isin(pairs["pop2"][shown], left_out)
     layers = [("", shown[~poor], "o", style.BLUE, label)]
     if detection and detection.p_equilibrium is not None:
-        layers.append(("null_", shown, "^", style.ORANGE, "expected at equilibrium"))
+        layers.append(("null_", shown, "^", style.ORANGE, "expected in a stable range"))
     if poor.any():
         layers.append(("", shown[poor], "o", style.PALE, "left out for poor data"))
     size = float(np.clip(12 / max(len(shown), 1) ** 0.22, 1.2, 6))
@@ -68,7 +68,7 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
 
 
 def null_distribution(detection: Detection, *, ax: Axes | None = None) -> Axes:
-    """The verdict's statistic beside its distribution in the least favourable habitat.
+    """The probability of one origin, beside those of simulated ranges that never expanded.
 
     Args:
         detection: From ``detect``.
@@ -78,25 +78,23 @@ def null_distribution(detection: Detection, *, ax: Axes | None = None) -> Axes:
         The Axes.
 
     Raises:
-        UsageError: Equilibrium was not tested, as without coordinates.
+        UsageError: No histories were compared, as without coordinates.
     """
     require_result(detection, Detection, "detect()")
     if detection.statistic is None or detection.critical_value is None:
-        raise UsageError("there is no null distribution to draw: equilibrium was not tested")
+        raise UsageError("there is no null distribution to draw: no histories were compared")
     ax = style.axes_or_new(ax)
     draws = detection.null_statistics
-    # With little data the tails are so heavy that they would squeeze the rest into one bar.
-    low, high = np.quantile(draws, [0.002, 0.998])
-    high = min(high, 2 * detection.critical_value - low)
-    heights, edges = np.histogram(draws, 40, (low, high))
-    density = heights / np.diff(edges) / len(draws)
+    heights, edges = np.histogram(draws, 25, (0, 1))
     keys = [
         ax.axvline(detection.statistic, color=style.BLUE, lw=2, label="observed"),
-        ax.stairs(density, edges, fill=True, color=style.ORANGE, label="at equilibrium"),
+        ax.stairs(
+            100 * heights / len(draws), edges, fill=True, color=style.ORANGE, label="never expanded"
+        ),
         ax.axvline(detection.critical_value, color=style.INK, ls="--", lw=0.9, label="5% level"),
     ]
     style.key_above(ax, keys, columns=3)
-    ax.set(xlabel=f"ψ / {style.FST}, less 2 SE", ylabel="Density")
+    ax.set(xlabel="Probability of one spread", ylabel="Simulated studies (%)", xlim=(-0.02, 1.02))
     ax.locator_params(nbins=5)
     style.open_frame(ax)
     return ax

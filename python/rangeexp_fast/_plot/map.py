@@ -119,7 +119,7 @@ def supported_arrows(
 
     Both ends of each must have passed QC, and be in one group whose finding shows routes.
     """
-    fits = origin.origins if origin else ()
+    fits = origin._to_show if origin else ()
     drawn = {scan.populations[i] for i in np.flatnonzero(located(scan))}
     drawn -= _left_out(origin, detection, graphs)
     if any(fit.name for fit in fits):

@@ -33,13 +33,13 @@ _WITHHELD = {
 
 def shown_fits(origin: OriginResult | None) -> list[OriginFit]:
     """The fits that may have a place on a map."""
-    return [fit for fit in origin.origins if fit._finding.shows_origin] if origin else []
+    return [fit for fit in origin._to_show if fit._finding.shows_origin] if origin else []
 
 
 def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     """Returns the keys."""
     keys = _draw_users_map(ax, view, origin)
-    for fit in origin.origins:
+    for fit in origin._to_show:
         if fit.withheld:
             whose = f" for {literal(fit.name)}" if fit.name else ""
             note = f"no origin{whose}: {_WITHHELD[fit.withheld]}"
@@ -70,7 +70,7 @@ def _draw_users_map(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     has_range = origin.options.get("range")
     if not has_range and origin.options.get("habitat") in (None, "land", "sea"):
         return []
-    fit = origin.origins[0]
+    fit = origin._to_show[0]
     outline = rings.trace(_grid_of(fit), np.where(np.isnan(fit.surface.probability), 1.0, -1.0))
     edge = view.outline(view.path(outline))
     ax.add_artist(PathPatch(edge, fill=False, ec=style.GREEN, lw=0.6, zorder=2))

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._quality.polarisation import ENOUGH_SITES
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.sums import Sums
+
+_USUAL_MAF = 0.05
 
 
 def rare_allele_warnings(contents: ScanContents) -> Iterator[Notice]:
@@ -21,6 +25,28 @@ def has_its_rare_alleles(contents: ScanContents) -> bool:
     # Imported spectra, which have no blocks, pool two populations only. What is a singleton in
     # those two may be common enough in the rest to pass a filter.
     return _can_tell(contents) and len(contents.sums.blocks) > 0 and singletons >= expected
+
+
+def is_unascertained(contents: ScanContents) -> bool:
+    """The same, but also False for SNPs that were chosen for an array.
+
+    Those keep some singletons, but under half of the neutral share, which is about 1 / log n.
+    """
+    copies = 2 * sum(contents.samples or ())
+    expected = contents.sums.frequencies.sum() / np.log(copies) / 2 if copies else 0
+    return has_its_rare_alleles(contents) and bool(_singletons(contents.sums)[0] >= expected)
+
+
+def least_minor_frequency(contents: ScanContents, copies: int) -> float:
+    """Roughly where a filter cut among so many gene copies; 0 unless the data look filtered."""
+    singletons, expected = _singletons(contents.sums)
+    if not _can_tell(contents) or singletons >= expected:
+        return 0
+    counts = contents.sums.minor_counts
+    lost = int(np.argmax(counts >= counts.max() / 2))
+    # The cut may lie beyond the few counts that a scan keeps.
+    is_seen = counts.max() >= expected and lost < len(counts) - 1
+    return (max(lost, 1) + 0.5) / copies if is_seen else _USUAL_MAF
 
 
 def _can_tell(contents: ScanContents) -> bool:

@@ -44,7 +44,7 @@ class Analysis:
     @property
     def fits_to_tell(self) -> list[OriginFit]:
         """Those of which there is more to say than that no expansion is established."""
-        fits = self.origin.origins if self.origin else ()
+        fits = self.origin._to_show if self.origin else ()
         return [fit for fit in fits if fit.name or fit._finding.expanded]
 
     @property

@@ -78,7 +78,7 @@ def _tests_and_graphs(analysis: Analysis) -> dict[str, Drawing]:
     if detection and detection.p_equilibrium is not None:
         figures["null_distribution"] = Drawing(partial(plot.null_distribution, detection), PANEL)
     else:
-        analysis.left_out["The equilibrium null"] = "edge effects could not be tested"
+        analysis.left_out["The comparison with stable ranges"] = "no histories were compared"
     if (graphs := analysis.graphs) and graphs._pairs_tested():
         size = (PANEL[0], _rows_height(scan))
         figures["graph"] = Drawing(partial(_graph, scan, graphs, "tree"), size)

@@ -9,7 +9,6 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._inference import tuning
 from rangeexp_fast._plot.map import supported_arrows
 from rangeexp_fast._plot.spectra import chosen_pair
 from rangeexp_fast._report.analysis import Analysis
@@ -35,10 +34,8 @@ def page(analysis: Analysis, figures: Mapping[str, bytes]) -> str:
     """The HTML, with each SVG file among ``figures`` embedded."""
     scan, origin, graphs = analysis.scan, analysis.origin, analysis.graphs
     pair = chosen_pair(scan)
-    table = scan.population_table
-    rows = zip(*(column.tolist() for column in table.values()), strict=True)
-    populations = [dict(zip(table, row, strict=True)) for row in rows]
-    fits = origin.origins if origin else ()
+    populations = scan.population_table._rows()
+    fits = origin._to_show if origin else ()
     flagged: dict[str, list[str]] = {}
     for name, reason in analysis.flagged.items():
         flagged.setdefault(reason, []).append(name)
@@ -51,7 +48,6 @@ def page(analysis: Analysis, figures: Mapping[str, bytes]) -> str:
         lacks_positions=lacks_positions(contents_of(scan).provenance),
         warnings=analysis.warnings,
         flagged=flagged,
-        least_p=1 / (1 + tuning.DRAWS),
         fits=fits,
         located=[fit for fit in fits if fit._finding.shows_origin],
         words=RegionWords,
@@ -59,7 +55,7 @@ def page(analysis: Analysis, figures: Mapping[str, bytes]) -> str:
         summary=scan.summary,
         inputs=[PurePath(path).name for path in scan.summary["inputs"]],
         skip_reason=contents_of(scan).provenance.reason_in_words,
-        populations=sorted(populations, key=lambda row: (math.isnan(row["rank"]), row["rank"])),
+        populations=sorted(populations, key=lambda row: row["rank"] or math.inf),
         pair=pair,
         pair_psi=scan.psi[scan.populations.index(pair[0]), scan.populations.index(pair[1])],
         pairs=graphs._pairs_tested() if graphs else None,

@@ -6,6 +6,8 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._stats.significance import ratio
 from rangeexp_fast._stats.spectra import weighted_sites
 
+_RESCALINGS = 3
+
 
 def site_heterozygosity(copies: int) -> Floats:
     """The chance that two of N ``copies`` differ, at sites with K = 0, 1, ..., N derived.
@@ -79,3 +81,43 @@ def hudson_fst(spectra: Floats) -> Floats:
     # The core finds some cells by subtraction, so an invariant pair may have rounding errors.
     divergence[divergence < 1e-9] = 0
     return ratio(weighted_sites(spectra, between - within), divergence)
+
+
+def heterozygosity_noise(by_block: Floats) -> float:
+    """The standard error of a typical population's log heterozygosity, against the others'.
+
+    ``by_block`` has a row for each block, with its part in each population's heterozygosity.
+
+    >>> round(heterozygosity_noise(np.array([[1.0, 3.0], [3.0, 1.0]])), 3)
+    0.5
+    """
+    shares = by_block / np.maximum(by_block.sum(axis=0), 1e-300)
+    errors = shares - shares.mean(axis=1, keepdims=True)
+    return float(np.sqrt(np.median((errors**2).sum(axis=0)) * len(shares) / (len(shares) - 1)))
+
+
+def diversity_matrices(terms: Floats, count: int) -> tuple[Floats, Floats]:
+    """The diversity within and between every two populations, and where it is defined.
+
+    There is a matrix for each set of ``diversity_terms``, as if all pairs had the same sites.
+    Each pair has sites of its own, which may be more or less diverse than the rest, and imported
+    spectra may omit those that do not vary. So a pair's sums are divided, not by its sites, but
+    by the number that makes its two heterozygosities what they are in all other pairs. Where the
+    two have little heterozygosity to go by, the count of sites makes up for it.
+    """
+    i, j = np.triu_indices(count, 1)
+    own, between, sites = np.zeros((3, len(terms), count, count))
+    own[:, i, j], own[:, j, i] = terms[:, 0], terms[:, 1]
+    between[:, i, j] = between[:, j, i] = terms[:, 2]
+    sites[:, i, j] = sites[:, j, i] = terms[:, 3]
+    typical = between[0].sum() / sites[0].sum()
+    within, scale = own + own.transpose(0, 2, 1), sites
+    for _ in range(_RESCALINGS):
+        heterozygosity = own.sum(axis=2) / np.maximum(scale.sum(axis=2), 1e-9)
+        both = heterozygosity[:, :, None] + heterozygosity[:, None]
+        lacking = np.maximum(typical - both, 0)
+        scale = (within + lacking * sites) / (both + lacking)
+    diversities = between / np.maximum(scale, 1e-9)
+    diagonal = np.arange(count)
+    diversities[:, diagonal, diagonal] = own.sum(axis=2) / np.maximum(scale.sum(axis=2), 1e-9)
+    return diversities, (scale[0] > 0) + np.eye(count)

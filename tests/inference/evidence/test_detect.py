@@ -6,6 +6,7 @@ from notice_codes import codes, fields
 
 import rangeexp_fast as rx
 from rangeexp_fast._inference.evidence.asymmetry import global_test
+from rangeexp_fast._inference.evidence.geography import order_on_the_map
 
 SQUARE = [(x, y) for x in (0, 3, 5, 8) for y in (0, 3, 5, 8)]
 
@@ -53,15 +54,35 @@ def test_an_expansion_is_recognised(expanded):
     scan = expanded.scan()
     result = rx.detect(scan)
     assert result.verdict == "expansion"
-    assert result.p_value == max(result.p_global, result.p_equilibrium) < 0.01
+    assert result.p_value == max(result.p_global, result.p_geography, result.p_equilibrium) < 0.05
+    histories = dict(result.histories)
+    assert histories.pop("prior") == pytest.approx(dict.fromkeys(histories, 1 / 3))
+    assert sum(histories.values()) == pytest.approx(1)
+    assert histories["one-origin"] == result.statistic > result.critical_value
+    assert result.direction["compass"] == "north-east"
+    assert abs(result.direction["bearing"] - 45) < result.direction["margin"] < 30
+    assert result.lineages == result.groups == {}
     assert result.source == "x3y3"
     assert result.source_ratio == pytest.approx(scan.psi[:, 0].sum() / scan.matrix("fst")[0].sum())
-    assert result.source_ratio > result.statistic > result.critical_value
     expected = np.abs(scan.pairs["psi"]).mean() / scan.pairs["fst"].mean()
     assert result.psi_over_fst == pytest.approx(expected)
     assert result.pairs["null_fst"].mean() == pytest.approx(result.mean_fst, rel=0.02)
     assert np.mean(result.null_statistics > result.critical_value) == pytest.approx(0.05, abs=0.001)
     assert result.warnings == scan.warnings
+
+
+def test_shuffled_places_are_no_expansion(expanded):
+    xy = np.random.default_rng(0).permutation(expanded.places.xy)
+    result = rx.detect(rescan(expanded, places=rx.Places(xy)))
+    assert (result.verdict, result.withheld) == ("edge-effects-possible", "no-geographic-order")
+    assert result.p_value == result.p_geography > 0.05
+
+
+def test_the_order_on_the_map_keeps_its_level():
+    random = np.random.default_rng(0)
+    xy = random.random((10, 2))
+    p_values = [order_on_the_map(random.random(10), xy, 0).p_value for _ in range(200)]
+    assert 3 <= np.count_nonzero(np.less_equal(p_values, 0.05)) <= 18
 
 
 def test_edges_make_pairs_significant_but_are_no_expansion(still):
@@ -70,7 +91,8 @@ def test_edges_make_pairs_significant_but_are_no_expansion(still):
     result = rx.detect(scan)
     assert result.verdict == "edge-effects-possible"
     assert result.p_global < 0.01
-    assert result.p_value == result.p_equilibrium > 0.05
+    assert result.p_equilibrium > 0.05
+    assert result.histories["no-expansion"] > 0.8
 
 
 @pytest.mark.slow
@@ -85,11 +107,11 @@ def test_noise_in_fst_does_not_pass_for_an_expansion():
     assert np.mean(np.less_equal(p_values, 0.05)) <= 0.05
 
 
-def test_poorly_called_populations_do_not_raise_the_threshold(expanded):
+def test_poorly_called_populations_do_not_hide_an_expansion(expanded):
     called = np.full(expanded.derived.shape, 6)
     called[np.arange(len(called)) % 100 > 0, 5::4] = 0
     thin = rx.detect(rescan(expanded, derived=np.minimum(expanded.derived, called), called=called))
-    assert thin.critical_value < 1.1 * rx.detect(rescan(expanded)).critical_value
+    assert thin.verdict == "expansion"
 
 
 def test_equal_drift_is_no_signal():
@@ -126,8 +148,8 @@ def test_many_blocks_and_a_larger_projection_change_little(expanded):
 
 def test_the_seed_fixes_the_result():
     first, again, other = (rx.detect(symmetric(1), seed=seed) for seed in (1, 1, 2))
-    assert (first.p_global, first.critical_value) == (again.p_global, again.critical_value)
-    assert first.critical_value != other.critical_value
+    assert (first.p_global, first.p_geography) == (again.p_global, again.p_geography)
+    assert first.p_geography != other.p_geography
     for seed in (-1, 1.5):
         with pytest.raises(rx.UsageError, match="seed"):
             rx.detect(symmetric(1), seed=seed)
@@ -138,7 +160,8 @@ def test_units_and_the_globe_do_not_matter(expanded):
     across_the_date_line = rx.Places((xy / 10 + [358.5, 178.5]) % 360 - 180, geographic=True)
     for places in (rx.Places(xy * 1e4 + 5e6), across_the_date_line):
         moved = rx.detect(rescan(expanded, places=places))
-        assert moved.critical_value == pytest.approx(plain.critical_value, abs=0.02)
+        assert moved.statistic == pytest.approx(plain.statistic, abs=0.005)
+        assert moved.direction["bearing"] == pytest.approx(plain.direction["bearing"], abs=1)
 
 
 @pytest.mark.parametrize(
@@ -146,12 +169,12 @@ def test_units_and_the_globe_do_not_matter(expanded):
     [
         (None, "no coordinates"),
         (rx.Places(np.full((16, 2), np.nan)), "no coordinates"),
-        (rx.Places(np.ones((16, 2))), "two or more places"),
+        (rx.Places(np.ones((16, 2))), "only 1 place"),
     ],
 )
 def test_without_a_layout_only_the_first_step_runs(expanded, places, missing, tmp_path):
     result = rx.detect(rescan(expanded, places=places))
-    assert missing in fields(result, "edges-not-tested")["reason"]
+    assert missing in fields(result, "histories-not-compared")["reason"]
     assert result.verdict == "edge-effects-possible"
     assert missing in result.explanation
     result.save(tmp_path)
@@ -170,12 +193,10 @@ def test_unplaced_uncalled_and_neighbouring_populations(expanded):
     assert np.isfinite(result.pairs["null_psi"]).sum() == 14 * 13 // 2
 
 
-@pytest.mark.parametrize("keep", [[0, 5], [0, 5, 10], [0, 1, 2, 3]])
-def test_places_on_a_line_meet_a_one_dimensional_null(still, keep):
-    result = rx.detect(rescan(still, keep))
-    assert result.verdict != "expansion"
-    assert "places-on-a-line" in codes(result)
-    assert any(name.startswith("line") for name in result.habitats["habitat"])
+@pytest.mark.parametrize("keep", [[0, 5], [0, 5, 10], [0, 5, 10, 15]])
+def test_a_few_places_show_no_order_however_strong_the_cline(expanded, keep):
+    result = rx.detect(rescan(expanded, keep))
+    assert (result.verdict, result.withheld) == ("edge-effects-possible", "too-few-places")
 
 
 @pytest.mark.parametrize("drift", [0, 1e-4, 0.999])
@@ -193,8 +214,8 @@ def test_extreme_fst_gives_a_verdict(drift, tmp_path):
 
 
 def test_negative_fst_cannot_be_matched():
-    derived = np.tile([[1, 1, 1], [2, 1, 1], [1, 1, 1]], (100, 1))
-    scan = rx.scan_counts(derived, 2, list("abc"), places=rx.Places(np.eye(3, 2)))
+    derived = np.tile([[1, 1, 1, 1], [2, 1, 1, 1], [1, 1, 1, 1]], (100, 1))
+    scan = rx.scan_counts(derived, 2, list("abcd"), places=rx.Places(SQUARE[2:6]))
     result = rx.detect(scan, keep_flagged=True)
     assert (result.verdict, result.psi_over_fst) == ("edge-effects-possible", None)
     assert "F_ST is not above 0" in result.explanation
@@ -203,7 +224,7 @@ def test_negative_fst_cannot_be_matched():
 def test_a_handful_of_snps_is_too_few_to_rule_out_edges(expanded):
     result = rx.detect(rescan(expanded, derived=expanded.derived[:40]))
     assert result.p_equilibrium is None
-    assert "edges-not-tested" in codes(result)
+    assert "histories-not-compared" in codes(result)
     assert result.withheld == "too-few-snps"
 
 
@@ -212,20 +233,22 @@ def test_no_shared_site_is_an_error():
         rx.detect(rx.scan_counts(np.eye(3, dtype=int), 2, list("abc")))
 
 
-def test_a_habitat_map_explains_what_rectangles_cannot(tmp_path):
+@pytest.mark.slow
+def test_histories_are_replayed_on_the_users_map(tmp_path):
     cross = np.zeros((21, 21), bool)
     cross[10] = cross[:, 10] = True
-    demes = [(10, 10), (0, 10), (20, 10), (10, 0), (10, 20)]
+    demes = [(10, 10), *(deme for k in (0, 5, 15, 20) for deme in [(k, 10), (10, k)])]
     options = {"habitat": cross, "demes": demes, "migration": 5, "shared": False}
-    simulation = rx.simulate("equilibrium", snps=30_000, trees=15_000, **options)
+    simulation = rx.simulate("equilibrium", snps=10_000, trees=5_000, **options)
     simulation.save(tmp_path)
-    result = rx.detect(simulation.scan(), habitat=tmp_path / "habitat.asc")
-    assert (result.verdict, result.null_habitat) == ("edge-effects-possible", "habitat map")
-    assert result.habitats["largest_ratio"][0] == pytest.approx(result.source_ratio, abs=0.1)
-    assert result.habitats["p_value"][1] < 0.05
-    assert result.options["habitat"] == str((tmp_path / "habitat.asc").resolve())
+    result = rx.detect(simulation.scan(), range=tmp_path / "habitat.asc")
+    assert result.p_geography < 0.05
+    assert (result.verdict, result.withheld) == ("edge-effects-possible", "equilibrium-fits")
+    assert all(name.endswith("on the map") for name in result.habitats["habitat"])
+    assert result.options["range"] == str((tmp_path / "habitat.asc").resolve())
 
 
+@pytest.mark.slow
 def test_a_map_that_does_not_fit_the_samples(expanded, tmp_path):
     def raster(corner, size):
         path = tmp_path / "map.asc"
@@ -245,18 +268,30 @@ def test_a_map_that_does_not_fit_the_samples(expanded, tmp_path):
 def test_the_command_writes_a_run_that_can_be_repeated(expanded, cli, tmp_path):
     expanded.scan().save(tmp_path)
     done = cli("detect", tmp_path, "--seed", 7)
-    for words in ("Verdict: expansion", "mean |ψ| / mean F_ST", "source-sink", "ancestral"):
+    for words in ("Verdict: expansion", "north-east", "source-sink", "ancestral"):
         assert words in done.stdout
     saved = json.loads((tmp_path / "detect.json").read_text("utf-8"))
     again = rx.detect(rx.load(tmp_path), **saved["options"])
-    assert saved["habitats"][0]["critical_value"] == pytest.approx(again.critical_value)
+    assert (saved["histories"], saved["p_geography"]) == (again.histories, again.p_geography)
     assert "absent" in cli("detect", tmp_path / "absent", status=1).stderr
     assert "absent.asc" in cli("detect", tmp_path, "--habitat", "absent.asc", status=1).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("habitat", [None, "land"])
 def test_humans_expanded_from_africa(data, habitat):
     scan = rx.scan(data / "hgdp/hgdp_chimp.bcf", data / "hgdp/pops.tsv", unlinked=True)
     result = rx.detect(scan, habitat=habitat)
     assert result.verdict == "expansion"
     assert scan.population_table["region"][scan.populations.index(result.source)] == "Africa"
+
+
+@pytest.mark.parametrize(
+    ("species", "lineages_meet"),
+    [("marsh_wren", True), ("barnacle", True), ("tuna", False), ("cutthroat", False)],
+)
+def test_species_that_did_not_spread_from_one_place(data, species, lineages_meet):
+    folder = data / "species" / species
+    result = rx.detect(rx.scan(folder / "genotypes.vcf.gz", folder / "pops.tsv"))
+    assert result.verdict != "expansion"
+    assert result.lineages or not lineages_meet

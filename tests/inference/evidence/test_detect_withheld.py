@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from notice_codes import codes, fields
+from notice_codes import fields
 
 import rangeexp_fast as rx
-from rangeexp_fast._inference.evidence.stable_range.ratios import Contrasts
 from rangeexp_fast._results.scan import contents_of
 
 PLACES = np.array([(x, y) for x in range(4) for y in range(4)], float)
@@ -49,7 +48,9 @@ def against_reference(derived, population):
 
 @pytest.fixture(scope="module")
 def wave():
-    return star(0.01 + 0.06 * np.hypot(*PLACES.T))
+    demes = [(8 * x + 3, 8 * y + 3) for x, y in PLACES.astype(int).tolist()]
+    options = {"width": 31, "height": 31, "origins": [(3, 3)], "founders": 60, "age": 0.06}
+    return rx.simulate(snps=SITES, demes=demes, diploids=COPIES // 2, **options).derived
 
 
 @pytest.fixture(scope="module")
@@ -67,13 +68,12 @@ def test_an_expansion_needs_no_ancestral_alleles(wave):
     assert "wrong ancestral alleles" not in result.cannot_rule_out
 
 
-def test_unpolarised_scans_have_a_null_of_their_own(still):
+def test_the_histories_take_no_account_of_ancestral_alleles(still):
     polarised, unpolarised = (
         rx.detect(scanned(still, **options)) for options in ({}, {"ancestral": "none"})
     )
-    assert unpolarised.habitats["largest_ratio"].max() < polarised.habitats["largest_ratio"].max()
+    assert unpolarised.statistic == pytest.approx(polarised.statistic)
     assert unpolarised.withheld == "equilibrium-fits"
-    assert "fades sooner" in unpolarised.explanation
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_a_reference_genome_does_not_make_an_expansion(still, mode, fst_by_block
     assert result.verdict == "edge-effects-possible"
     assert result.p_value > 0.05
     assert result.source == "p00"
-    assert "different sources" in result._finding.headline
+    assert "different sources" in result.headline
 
 
 def test_ref_must_be_confirmed_without_ancestral_alleles(wave):
@@ -96,20 +96,18 @@ def test_ref_must_be_confirmed_without_ancestral_alleles(wave):
 
 
 def test_a_cline_in_wrong_ancestral_alleles_is_withheld():
-    derived = star(np.full(16, 0.1))
+    derived = star(np.full(16, 0.1), seed=2)
     lean = (derived / COPIES - derived.mean(axis=1, keepdims=True) / COPIES) @ (3 - PLACES.sum(1))
     result = rx.detect(scanned(np.where(lean[:, None] > 0, COPIES - derived, derived)))
-    assert result.p_equilibrium < 0.05 < result.p_unpolarised == result.p_value
-    assert (result.verdict, result.withheld) == ("edge-effects-possible", "ancestral-alleles")
+    assert result.p_geography < 0.05 < result.p_unpolarised
+    assert result.verdict == "edge-effects-possible"
 
 
 @pytest.mark.parametrize(("usual", "odd"), [(0.1, 0.002), (0.01, 0.6)])
 def test_one_population_does_not_make_an_expansion(usual, odd):
     result = rx.detect(scanned(star([odd] + [usual] * 15)), keep_flagged=True)
-    assert (result.verdict, result.withheld) == ("edge-effects-possible", "one-population")
-    assert "without p00" in result.withheld_reason
-    assert result.p_value > 0.05
-    assert result.statistic < result.critical_value
+    assert result.p_global < 0.05 < result.p_value
+    assert result.verdict == "edge-effects-possible"
 
 
 def test_a_gentle_decline_from_the_centre_is_no_expansion():
@@ -117,20 +115,12 @@ def test_a_gentle_decline_from_the_centre_is_no_expansion():
     result = rx.detect(scanned(star(0.03 * 4 ** (from_centre / from_centre.max()))))
     assert result.p_global < 0.05
     assert result.withheld == "equilibrium-fits"
-    assert any("abundant centre" in name for name in result.habitats["habitat"])
 
 
-def test_a_cline_counts_the_pairs_that_lie_along_it():
-    members = np.triu_indices(16, 1)
-    contrasts = Contrasts(PLACES, members)
-    steps = PLACES[members[0]] - PLACES[members[1]]
-    psi, fst = steps[:, 0], np.hypot(*steps.T)
-    ratios = contrasts.directed(psi) / contrasts.undirected(fst)
-    assert ratios[~contrasts.is_source].max() > ratios[contrasts.is_source].max() + 0.05
-    kept = (members[0] != 5) & (members[1] != 5)
-    without = contrasts.without_each(psi, fst)
-    assert without[0][:, 5] == pytest.approx(contrasts.directed(psi * kept))
-    assert without[1][:, 5] == pytest.approx(contrasts.undirected(fst * kept))
+def test_a_study_unlike_any_simulation_gets_no_probabilities(wave):
+    result = rx.detect(scanned(np.tile(wave[:, [0, 15]], 8)), keep_flagged=True)
+    assert (result.histories, result.p_equilibrium) == (None, None)
+    assert "outside what was simulated" in fields(result, "histories-not-compared")["reason"]
 
 
 def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
@@ -173,19 +163,6 @@ def test_flagged_populations_are_left_out_by_name(wave, cli, tmp_path):
 def test_could_not_test_is_worded_as_such(wave, code, make):
     result = rx.detect(make(wave), keep_flagged=code != "poor-data")
     assert result.withheld == code
-    assert result._finding.headline.startswith("These data could not be tested")
-    assert result._finding.headline in result._repr_html_()
+    assert result.headline.startswith("These data could not be tested")
+    assert result.headline in result._repr_html_()
     assert result.withheld_reason in result.explanation
-
-
-def test_the_whole_range_replaces_the_worst_case(tmp_path):
-    line = np.array([(x, 20) for x in range(10, 26, 2)], float)
-    scan = scanned(star(0.02 + 0.025 * np.arange(8)), line)
-    path = tmp_path / "range.asc"
-    header = "ncols 40\nnrows 40\nxllcenter 0\nyllcenter 0\ncellsize 1\n"
-    path.write_text(header + ("1 " * 40 + "\n") * 40)
-    guessed, known = rx.detect(scan), rx.detect(scan, range=path)
-    assert (guessed.verdict, known.verdict) == ("edge-effects-possible", "expansion")
-    assert all(name.startswith("range map") for name in known.habitats["habitat"])
-    assert "places-on-a-line" in codes(guessed)
-    assert known.options["range"] == str(path.resolve())

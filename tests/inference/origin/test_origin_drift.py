@@ -180,7 +180,7 @@ def test_the_few_that_pass_in_a_poor_study_give_no_origin(options):
     assert (detection.withheld, len(detection.left_out)) == ("poor-data", 21)
     for fit in rx.origin(scan, **options).origins:
         assert (fit.withheld, fit.verdict) == ("no-expansion", detection.verdict)
-        assert detection.verdict in fit.withheld_reason
+        assert "no spread" in fit.withheld_reason
 
 
 def test_the_origin_keeps_to_the_range(counts, tmp_path):

@@ -26,15 +26,6 @@ def psi_blocks(scan: Scan) -> Iterator[Floats]:
         yield _summed(blocks, runs[start : start + at_once])
 
 
-def fst_blocks(scan: Scan) -> Floats | None:
-    """The same for F_ST, in one batch of the same runs. None if the scan has not kept its terms."""
-    blocks = contents_of(scan).sums.diversity_blocks
-    if blocks is None:
-        return None
-    first, second, between, _ = _summed(blocks, _runs(len(blocks)))
-    return np.stack([between - (first + second) / 2, between])
-
-
 def _runs(blocks: int) -> list[range]:
     runs = min(blocks, tuning.MOST_RUNS_OF_BLOCKS)
     return [range(run * blocks // runs, (run + 1) * blocks // runs) for run in range(runs)]

@@ -15,6 +15,10 @@ Code = Literal[
     "too-few-blocks",
     "no-structure",
     "poor-data",
+    "outside-simulations",
+    "no-geographic-order",
+    "several-origins",
+    "several-origins-possible",
     "equilibrium-fits",
     "one-population",
     "ancestral-alleles",
@@ -29,7 +33,7 @@ class Withheld(NamedTuple):
 
 
 class UntestableError(Exception):
-    """The data do not allow the test of equilibrium."""
+    """The data do not allow the tests on the map."""
 
     def __init__(self, code: Code, reason: str) -> None:
         super().__init__(reason)

@@ -1,4 +1,4 @@
-"""Groups populations by k-means on their genetic distances, and chooses how many groups."""
+"""Chooses how many genetic clusters get an origin each."""
 
 import numpy as np
 
@@ -6,20 +6,8 @@ from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.origin.cline.search import Objective
 from rangeexp_fast._inference.origin.search_area import SearchArea
+from rangeexp_fast._stats.clustering import k_means, silhouette
 from rangeexp_fast._stats.principal_coordinates import principal_coordinates
-
-
-def k_means(points: Floats, count: int, seed: int) -> Integers:
-    """Each point's cluster, numbered in order of first appearance. Takes principal coordinates."""
-    from scipy.cluster.vq import kmeans, vq
-
-    # Later axes hold single populations' own drift, which only traps the search.
-    points = points[:, : 2 * count]
-    # scipy stops at a fixed change in distortion, so the scale must not depend on F_ST's.
-    points = points / (points.std() or 1)
-    centres, _ = kmeans(points, count, tuning.K_MEANS_RESTARTS, seed=np.random.default_rng(seed))
-    _, first, labels = np.unique(vq(points, centres)[0], return_index=True, return_inverse=True)
-    return np.asarray(np.argsort(np.argsort(first))[labels])
 
 
 def choose_clusters(fst: Floats, mean_psi: Floats, area: SearchArea, seed: int) -> Integers:
@@ -29,30 +17,19 @@ def choose_clusters(fst: Floats, mean_psi: Floats, area: SearchArea, seed: int) 
     accidents of a single expansion.
     """
     points = principal_coordinates(fst)
-    norms = (points**2).sum(axis=1)
-    squared = np.maximum(norms[:, None] + norms - 2 * points @ points.T, 0)
     single = np.zeros(len(fst), np.int64)
     counts = range(2, min(len(fst) // tuning.CLINE_PARAMETERS, tuning.MOST_CLUSTERS) + 1)
     options = [k_means(points, count, seed) for count in counts]
     scored = [
-        (_silhouette(squared, labels), labels)
+        (silhouette(points, labels), labels)
         for labels in options
         if (np.bincount(labels) >= tuning.CLINE_PARAMETERS).sum() > 1
     ]
     to_beat = _bic(mean_psi, area, single)
-    for silhouette, labels in sorted(scored, key=lambda option: -option[0]):
-        if silhouette > tuning.CLEAR_SILHOUETTE and _bic(mean_psi, area, labels) < to_beat:
+    for score, labels in sorted(scored, key=lambda option: -option[0]):
+        if score > tuning.CLEAR_SILHOUETTE and _bic(mean_psi, area, labels) < to_beat:
             return labels
     return single
-
-
-def _silhouette(apart: Floats, labels: Integers) -> float:
-    """How much nearer each point is to its own cluster than to the next, on average; 1 at most."""
-    member = labels[:, None] == np.arange(labels.max() + 1)
-    mean = apart @ member / np.maximum(member.sum(axis=0) - member, 1)
-    own, other = mean[member], np.where(member, np.inf, mean).min(axis=1)
-    has_company = np.bincount(labels)[labels] > 1
-    return float(np.mean(has_company * (other - own) / np.maximum(np.maximum(own, other), 1e-30)))
 
 
 def _bic(mean_psi: Floats, area: SearchArea, labels: Integers) -> float:

@@ -16,7 +16,8 @@ from rangeexp_fast._inference.study import Study
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._results.unpolarised import unpolarised
 
-_DEFAULT_FIRST: tuple[Estimator, ...] = (DriftEstimator(), GLS, TDOA, HETEROZYGOSITY)
+DEFAULT_ESTIMATOR = DriftEstimator()
+_DEFAULT_FIRST: tuple[Estimator, ...] = (DEFAULT_ESTIMATOR, GLS, TDOA, HETEROZYGOSITY)
 ESTIMATORS = {estimator.name: estimator for estimator in _DEFAULT_FIRST}
 
 

@@ -14,6 +14,7 @@ from rangeexp_fast._inference.origin import clusters
 from rangeexp_fast._inference.origin.search_area import SearchArea
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._results.scan import Scan, contents_of
+from rangeexp_fast._stats.clustering import k_means
 from rangeexp_fast._stats.principal_coordinates import principal_coordinates
 
 FEWEST_PLACES = tuning.CLINE_PARAMETERS
@@ -90,7 +91,7 @@ def by_clusters(
             f"{counted(len(members), 'population')}; ask for fewer"
         )
     else:
-        labels = clusters.k_means(principal_coordinates(fst), count, seed)
+        labels = k_means(principal_coordinates(fst), count, seed)
     if not labels.any():
         return {None: members}
     return {f"cluster {label + 1}": members[labels == label] for label in np.unique(labels)}

@@ -6,83 +6,113 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, titled_html
 from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._geography.geometry import compass_point
 from rangeexp_fast._inference import tuning
-from rangeexp_fast._inference.evidence.stable_range.equilibrium import Null
+from rangeexp_fast._inference.evidence.geography import Direction
+from rangeexp_fast._inference.evidence.histories.calibration import Null
+from rangeexp_fast._inference.evidence.histories.classifier import HISTORIES
+from rangeexp_fast._inference.evidence.histories.comparison import Comparison
+from rangeexp_fast._inference.evidence.lineages import MIXED
 from rangeexp_fast._inference.evidence.weighing import Evidence
 from rangeexp_fast._inference.evidence.withheld import Code
-from rangeexp_fast._inference.finding import Finding, Verdict
+from rangeexp_fast._inference.finding import Finding
 from rangeexp_fast._inference.study import Study
+from rangeexp_fast._inference.verdict import HISTORY_NAMES, Verdict, percent
 from rangeexp_fast._notices.notice import Notice, json_keys
 from rangeexp_fast._results.step_files import publish_step
+from rangeexp_fast._simulate.landscapes.replay import even_stable_range
 
 if TYPE_CHECKING:
     import pandas
 
 _CANNOT_RULE_OUT = (
-    "source-sink dynamics",
-    "unequal population sizes",
-    "old lineages that meet",
-    "SNP ascertainment",
+    "strong source-sink dynamics",
+    "a steep gradient of population size",
+    "SNP ascertainment in one place",
 )
+Test = Literal["global", "geography", "equilibrium", "unpolarised"]
+_AGAINST: dict[Test, str] = {
+    "global": "ψ = 0",
+    "geography": "shuffled places",
+    "equilibrium": "a stable range",
+    "unpolarised": "shuffled places, without the ancestral alleles",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """Whether ψ shows an expansion. A number that could not be computed is None.
+    """Whether the data show an expansion. A number that could not be computed is None.
 
     Every ψ here is at two copies per population, whatever the scan's ``project``.
 
     Attributes:
         verdict: ``"no-signal"`` if the global test of ψ = 0 does not reject at 5%;
-            ``"expansion"`` if it does and so does every test against equilibrium; otherwise
-            ``"edge-effects-possible"``, also where those could not be run.
-        explanation: The verdict in plain words.
+            ``"expansion"`` if it does, ψ is ordered on the map, and one spread is clearly the most
+            probable history; otherwise ``"edge-effects-possible"``, also where that could not be
+            tested.
+        headline: The finding in one sentence.
+        explanation: What it rests on, in plain words.
         withheld: Why the verdict is not ``"expansion"``, as a short code. None if it is, or if the
             data were enough to test and show no signal.
         withheld_reason: The same in words.
-        p_value: The largest of ``p_global``, ``p_equilibrium`` and ``p_unpolarised``.
+        histories: The probabilities of ``"no-expansion"``, ``"one-origin"`` and
+            ``"several-origins"``, and under ``"prior"`` those that they had before the data were
+            seen. None if the study cannot be compared with the simulated ones.
+        direction: Which way diversity falls: its ``"bearing"`` in degrees clockwise from north (or
+            the y axis), the 95% ``"margin"`` on either side, and the point of the ``"compass"``,
+            which is None if the margin is over 90°.
+        lineages: If lineages meet, the populations of each by its name, and under ``"mixed"``
+            those that lie between them. Otherwise empty.
+        groups: The same result for each of those lineages by itself, unless it is one population.
+        p_value: The largest of the four p-values below.
         p_global: The p-value of ψ = 0 for all pairs.
         global_method: ``"block-sign-flips"``, ``"block-t-tests"`` (under 10 blocks) or
             ``"independent-sites"`` (under 2).
-        p_equilibrium: The p-value of equilibrium in the least favourable habitat. If that rejects,
-            the test is repeated without single populations, and this is its largest p-value.
-            ``statistic``, ``critical_value``, ``habitats`` and the nulls are of the same run.
-        p_unpolarised: The same for unpolarised ψ. It is needed, and so computed, only where
-            equilibrium is rejected with ancestral alleles that are in doubt.
-        statistic: The ratio of ψ to F_ST, less two standard errors, over the pairs of one source
-            or along one cline: whichever exceeds what equilibrium allows by most.
+        p_geography: The p-value of the best cline of ψ, against the same search with the places
+            shuffled.
+        p_unpolarised: The same for unpolarised ψ, if the ancestral alleles are in doubt.
+        p_equilibrium: The share of simulated ranges that never expanded whose ``statistic`` is as
+            high, in the family of simulations where that share is largest.
+        statistic: The probability of one origin.
+        critical_value: What ``statistic`` must exceed for ``p_equilibrium`` to be 0.05 or less.
+        null_habitat: That family, in words.
+        null_statistics: The statistic of each of its simulations; empty without one.
+        habitats: Every such family, the hardest to rule out first: ``habitat``, the mean of its
+            ``largest_ratio``, ``critical_value`` and ``p_value``.
         source: The population s with the largest source ratio, Σ ψ(j, s) / Σ F_ST(j, s) over the
-            others j, less two standard errors. It is not an estimate of the origin.
-        source_ratio: Its ratio, with nothing taken off.
+            others j. It is not an estimate of the origin.
+        source_ratio: Its ratio.
         unpolarised_source: The population that unpolarised ψ ranks first, if the scan's ψ points
             to another by more than noise.
-        critical_value: What ``statistic`` must exceed to reject equilibrium.
-        null_habitat: The least favourable habitat, in words.
-        null_statistics: Draws of the statistic at equilibrium in that habitat; empty without one.
-        habitats: The habitats that were solved in full, least favourable first: ``habitat``,
-            ``largest_ratio`` (expected), ``critical_value`` and ``p_value``.
         pairs: A row per pair, in the scan's order: ``pop1``, ``pop2``, ``fst``, ``psi``, and their
-            expectations in the least favourable habitat, ``null_fst`` and ``null_psi`` (NaN for a
-            pair that was not tested).
+            expectations in an even, stable range with the same mean F_ST, ``null_fst`` and
+            ``null_psi`` (NaN for a pair that was not tested). The verdict does not rest on these.
         mean_abs_psi: The mean of |ψ| over pairs.
         mean_fst: The mean of F_ST over the same pairs.
         psi_over_fst: Their ratio. The verdict does not rest on it.
         left_out: The populations left out for poor data, each with its reason.
-        cannot_rule_out: Other causes of asymmetry, which the null does not cover.
+        cannot_rule_out: Other causes of asymmetry, which the simulations do not cover.
         options: The arguments of :func:`detect` that repeat this run.
         warnings: Every caveat, those of the scan included.
     """
 
     verdict: Verdict
+    headline: str
     explanation: str = field(repr=False)
     withheld: Code | None
     withheld_reason: str | None = field(repr=False)
+    histories: dict[str, Any] | None = field(repr=False)
+    direction: dict[str, Any] | None = field(repr=False)
+    lineages: dict[str, tuple[str, ...]] = field(repr=False)
+    groups: dict[str, "Detection"] = field(repr=False)
     p_value: float
     p_global: float
     global_method: str = field(repr=False)
+    p_geography: float | None
     p_equilibrium: float | None
     p_unpolarised: float | None = field(repr=False)
     statistic: float | None
@@ -114,72 +144,127 @@ class Detection:
             self._write(folder)
 
     def _write(self, folder: Path) -> None:
+        write_json(self._record() | {"scan_id": self._scan_id}, folder / "detect.json")
+
+    def _record(self) -> dict[str, Any]:
         python_only = ("pairs", "null_statistics", "_finding", "_scan_id")
         record = {k: v for k, v in vars(self).items() if k not in python_only}
-        rows = zip(*(column.tolist() for column in self.habitats.values()), strict=True)
-        record["habitats"] = [dict(zip(self.habitats, row, strict=True)) for row in rows]
-        record |= {**json_keys(self.warnings), "scan_id": self._scan_id}
-        write_json(record, folder / "detect.json")
+        record["habitats"] = self.habitats._rows()
+        record["groups"] = [
+            {"name": name, "populations": self.lineages[name], **group._record()}
+            for name, group in self.groups.items()
+        ]
+        return record | json_keys(self.warnings)
 
     def _repr_html_(self) -> str:
-        remarks = [self.explanation, *([self._not_ruled_out()] if self._finding.expanded else [])]
-        title = f"{self._finding.headline} ({self._p_in_words()})"
-        return titled_html(title, self.pairs, [*remarks, *self.warnings])
+        remarks = [self.explanation, *self._evidence_in_words(), *self._groups_in_words()]
+        if self._finding.expanded:
+            remarks.append(self._not_ruled_out())
+        return titled_html(self.headline, self.pairs, [*remarks, *self.warnings])
 
     def _not_ruled_out(self) -> str:
         return f"Not ruled out: {', '.join(self.cannot_rule_out)}."
 
-    def _p_in_words(self, test: Literal["global", "equilibrium"] | None = None) -> str:
+    def _p_values(self) -> dict[Test, float]:
+        """Those of the tests that were run."""
+        return {test: p for test in _AGAINST if (p := getattr(self, f"p_{test}")) is not None}
+
+    def _p_in_words(self, test: Test | None = None) -> str:
         """One test's p-value, as in ``p ≤ 0.0001``; by default ``p_value``, with its hypothesis."""
-        if test == "global":
-            return _p_equals(self.p_global, resampled=self.global_method == "block-sign-flips")
-        if self.p_equilibrium is None:
-            untested = "edge effects were not tested"
-            return untested if test else f"{self._p_in_words('global')} against ψ = 0; {untested}"
-        if test == "equilibrium":
-            return _p_equals(self.p_equilibrium, resampled=True)
-        if self.p_unpolarised is not None and self.withheld == "ancestral-alleles":
-            return (
-                f"{_p_equals(self.p_unpolarised, resampled=True)} against equilibrium, unpolarised"
+        p_values = self._p_values()
+        if test is None:
+            test = max(p_values, key=p_values.__getitem__)
+            untested = "" if self.histories else "; no histories were compared"
+            return f"{self._p_in_words(test)} against {_AGAINST[test]}{untested}"
+        draws = len(self.null_statistics) if test == "equilibrium" else tuning.DRAWS
+        is_resampled = test != "global" or self.global_method == "block-sign-flips"
+        # A resampled p-value at its floor is only a bound.
+        is_bound = is_resampled and p_values[test] <= 1 / (1 + draws)
+        return f"p {'≤' if is_bound else '='} {p_values[test]:.2g}"
+
+    def _evidence(self) -> dict[str, str]:
+        """Each question that could be asked, and its answer."""
+
+        def answer(test: Test) -> str:
+            rejects = self._p_values()[test] <= tuning.SIGNIFICANCE
+            return f"{'yes' if rejects else 'not shown'} ({self._p_in_words(test)})"
+
+        answers = {"Did the populations drift unequally?": answer("global")}
+        if self.p_geography is not None:
+            answers["Is that ordered on the map?"] = answer("geography")
+        if self.p_unpolarised is not None:
+            answers["Is it so without the ancestral alleles?"] = answer("unpolarised")
+        if way := self.direction:
+            bearing = f"towards the {way['compass']} ({way['bearing']:.0f}° ± {way['margin']:.0f}°)"
+            answers["Which way does diversity fall?"] = bearing if way["compass"] else "no one way"
+        if histories := self.histories:
+            each = sorted(
+                zip(HISTORIES, HISTORY_NAMES, strict=True), key=lambda h: -histories[h[0]]
             )
-        if self.p_value > self.p_global or self.p_value == self.p_equilibrium:
-            return f"{_p_equals(self.p_value, resampled=True)} against equilibrium"
-        return f"{self._p_in_words('global')} against ψ = 0"
+            answers["Which history gives such data?"] = "; ".join(
+                f"{name} {percent(histories[key])}" for key, name in each
+            )
+            answers["Is a stable range ruled out?"] = answer("equilibrium")
+        return answers
 
+    def _evidence_in_words(self) -> list[str]:
+        return [f"{question} {answer}" for question, answer in self._evidence().items()]
 
-def _p_equals(p_value: float, *, resampled: bool) -> str:
-    """A resampled p-value at its floor is only a bound."""
-    return f"p {'≤' if resampled and p_value <= 1 / (1 + tuning.DRAWS) else '='} {p_value:.2g}"
+    def _groups_in_words(self) -> list[str]:
+        lines = []
+        for name, populations in self.lineages.items():
+            finding = "It is one population, so cannot be tested"
+            if name == MIXED:
+                finding = "These lie between the lineages, and are tested with none"
+            elif name in self.groups:
+                finding = self.groups[name].headline
+            lines.append(
+                f"{name.capitalize()}: {name_some(list(populations), most=12)}. {finding}."
+            )
+        return lines
 
 
 def detection_of(
     study: Study, evidence: Evidence, finding: Finding, options: dict[str, Any]
 ) -> Detection:
     """The finding and its evidence under their public names."""
-    pairs, stable_range = evidence.tested.pairs, evidence.stable_range
-    null = stable_range.weakest.nulls[0] if stable_range else None
-    ratios = stable_range.whole.ratios if stable_range else None
+    pairs, located, histories = evidence.tested.pairs, evidence.located, evidence.histories
+    null = histories.nulls[0] if histories else None
+    ratios = located.source_ratios() if located else None
     disagreement, withheld = evidence.tested.source_disagreement, finding.withheld
     mean_abs_psi, mean_fst = (float(v[pairs.defined].mean()) for v in (abs(pairs.psi), pairs.fst))
-    p_global = evidence.asymmetry.p_value
+    p_values = {
+        "p_global": evidence.asymmetry.p_value,
+        "p_geography": evidence.order.p_value if evidence.order else None,
+        "p_unpolarised": evidence.unpolarised_order.p_value if evidence.unpolarised_order else None,
+        "p_equilibrium": histories.p_value if histories else None,
+    }
     return Detection(
         verdict=finding.verdict,
+        headline=finding.headline,
         explanation=finding.explanation,
         withheld=withheld.code if withheld else None,
         withheld_reason=withheld.reason if withheld else None,
-        p_value=max(p_global, null.p_value if null else 0, evidence.p_unpolarised or 0),
-        p_global=p_global,
+        histories=_histories(histories) if histories else None,
+        direction=_direction(evidence.direction) if evidence.direction else None,
+        lineages={},
+        groups={},
+        p_value=max(p for p in p_values.values() if p is not None),
+        p_global=evidence.asymmetry.p_value,
         global_method=evidence.asymmetry.method,
-        p_equilibrium=null.p_value if null else None,
-        p_unpolarised=evidence.p_unpolarised,
-        statistic=null.statistic if null else None,
-        source=stable_range.test.names[ratios.source] if stable_range and ratios else None,
-        source_ratio=float(ratios.observed[ratios.source]) if ratios else None,
+        p_geography=p_values["p_geography"],
+        p_equilibrium=p_values["p_equilibrium"],
+        p_unpolarised=p_values["p_unpolarised"],
+        statistic=histories.statistic if histories else None,
+        source=located.names[ratios.argmax()] if located and ratios is not None else None,
+        source_ratio=None if ratios is None else float(ratios.max()),
         unpolarised_source=disagreement.unpolarised if disagreement else None,
         critical_value=null.critical_value if null else None,
-        null_habitat=null.habitat if null else None,
+        null_habitat=null.name if null else None,
         null_statistics=null.statistics if null else np.empty(0),
-        habitats=_habitat_table(stable_range.weakest.nulls if stable_range else []),
+        habitats=_null_table(histories.nulls, histories.statistic)
+        if histories
+        else _null_table([], 0),
         pairs=_pair_table(study, evidence),
         mean_abs_psi=mean_abs_psi,
         mean_fst=mean_fst,
@@ -196,26 +281,37 @@ def detection_of(
     )
 
 
-def _habitat_table(nulls: list[Null]) -> Table:
-    """Each kind of habitat once, at its least favourable."""
-    firsts: dict[str, Null] = {}
-    for null in nulls:
-        firsts.setdefault(null.habitat, null)
-    columns = ("habitat", "largest_ratio", "critical_value", "p_value")
-    return Table({name: [getattr(null, name) for null in firsts.values()] for name in columns})
+def _histories(comparison: Comparison) -> dict[str, Any]:
+    probabilities = dict(zip(HISTORIES, comparison.probabilities.tolist(), strict=True))
+    return {**probabilities, "prior": dict.fromkeys(HISTORIES, 1 / len(HISTORIES))}
+
+
+def _direction(direction: Direction) -> dict[str, Any]:
+    is_clear = direction.margin <= tuning.WIDEST_DIRECTION
+    return direction._asdict() | {"compass": compass_point(direction.bearing) if is_clear else None}
+
+
+def _null_table(nulls: list[Null], statistic: float) -> Table:
+    return Table(
+        {
+            "habitat": [null.name for null in nulls],
+            "largest_ratio": [null.largest_ratio for null in nulls],
+            "critical_value": [null.critical_value for null in nulls],
+            "p_value": [null.p_value(statistic) for null in nulls],
+        }
+    )
 
 
 def _pair_table(study: Study, evidence: Evidence) -> Table:
-    """A row for each of the whole scan's pairs, with the null's values for those tested."""
-    scan, pairs = study.whole, (study.with_flagged() if study.left_out else study).pairs
+    """A row for each of the study's pairs, the flagged too, with expectations for those tested."""
+    shown = study.with_flagged() if study.left_out else study
+    scan, pairs = shown.scan, shown.pairs
     null_psi, null_fst = np.full((2, len(pairs.psi)), np.nan)
-    if stable_range := evidence.stable_range:
-        kept = np.array([name not in study.left_out for name in scan.populations])
-        first, second = np.triu_indices(len(kept), 1)
-        rows = np.flatnonzero(kept[first] & kept[second])[stable_range.test.used]
-        null_psi[rows], null_fst[rows] = stable_range.weakest.nulls[0].equilibrium.expected(
-            unpolarised=study.is_unpolarised
-        )
+    if (located := evidence.located) and evidence.histories:
+        tested = np.isin(scan.populations, located.names)
+        first, second = np.triu_indices(len(tested), 1)
+        rows = tested[first] & tested[second]
+        null_psi[rows], null_fst[rows] = even_stable_range(located.surroundings, located.mean_fst)
     names = {column: scan.pairs[column] for column in ("pop1", "pop2")}
     return Table(
         {**names, "fst": pairs.fst, "psi": pairs.psi, "null_fst": null_fst, "null_psi": null_psi}

@@ -8,9 +8,10 @@ from rangeexp_fast._base.result_table import Table, titled_html
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.geometry import normalised
-from rangeexp_fast._inference.finding import Finding, OriginWithheld, Verdict
+from rangeexp_fast._inference.finding import Finding, OriginWithheld
 from rangeexp_fast._inference.origin.estimator import FitSurface
 from rangeexp_fast._inference.origin.fit import Fit
+from rangeexp_fast._inference.verdict import Verdict
 from rangeexp_fast._notices.notice import Notice
 
 

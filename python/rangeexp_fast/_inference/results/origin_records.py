@@ -55,8 +55,7 @@ def geojson_features(fit: OriginFit) -> list[dict[str, Any]]:
             estimate = {**_estimate(shown, given), "withheld": fit.withheld}
             features.append(feature(f"{prefix}origin", "Point", shown.xy, estimate))
             features.append(feature(f"{prefix}region", "MultiPolygon", pieces, {"level": 0.95}))
-    for row in zip(*(column.tolist() for column in fit.table.values()), strict=True):
-        cells = {k: None if v != v else v for k, v in zip(fit.table, row, strict=True)}
+    for cells in fit.table._rows():
         place = [cells.pop("longitude"), cells.pop("latitude")]
         features.append(feature("population", "Point", place, cells))
     return features

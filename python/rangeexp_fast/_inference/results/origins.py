@@ -24,16 +24,23 @@ class OriginResult:
 
     Attributes:
         origins: A fit for each region or cluster, or a single one.
+        groups: If lineages meet, so that the single fit is withheld, a fit for each lineage.
         options: The options used; ``origin(scan, **options)`` repeats the fit.
         left_out: The populations that were left out for their quality flags, with the reasons.
         warnings: Every caveat, those of the scan and of each fit included.
     """
 
     origins: tuple[OriginFit, ...]
+    groups: tuple[OriginFit, ...]
     options: dict[str, Any]
     left_out: dict[str, str]
     warnings: tuple[Notice, ...]
     _scan_id: str = field(repr=False)
+
+    @property
+    def _to_show(self) -> tuple[OriginFit, ...]:
+        """The fits that the commands, figures and report tell of."""
+        return self.groups or self.origins
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Every fit's ``table``, with its name as ``group``, and ``withheld``. Needs pandas."""
@@ -50,6 +57,7 @@ class OriginResult:
     def _write(self, folder: Path) -> None:
         summary = {
             "origins": [json_record(fit) for fit in self.origins],
+            "groups": [json_record(fit) for fit in self.groups],
             "options": self.options,
             "left_out": self.left_out,
             **json_keys(self.warnings),
@@ -57,19 +65,21 @@ class OriginResult:
         }
         surfaces: dict[str, Any] = {
             f"{key}_{index}": values
-            for index, fit in enumerate(self.origins)
+            for index, fit in enumerate(self.origins + self.groups)
             for key, values in (vars(fit.surface) | {"withheld": fit.withheld or ""}).items()
         }
         write_json(summary, folder / "origin.json")
         write_tsv(self._residuals(), folder / "origin_residuals.tsv")
         np.savez_compressed(folder / "origin_surface.npz", **surfaces)
         if self.origins[0].geographic:
-            features = [each for fit in self.origins for each in geojson_features(fit)]
+            features = [
+                each for fit in self.origins + self.groups for each in geojson_features(fit)
+            ]
             collection = {"type": "FeatureCollection", "features": features}
             write_json(collection, folder / "origin.geojson")
 
     def _repr_html_(self) -> str:
-        findings = " ".join(fit._headline() for fit in self.origins)
+        findings = " ".join(fit._headline() for fit in self.origins + self.groups)
         return titled_html(findings, self._residuals(), self.warnings)
 
     def _residuals(self) -> Table:

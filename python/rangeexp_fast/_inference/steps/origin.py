@@ -7,17 +7,19 @@ import numpy as np
 
 from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
-from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._base.types import Integers, PathLike
 from rangeexp_fast._geography.geometry import count_distinct
 from rangeexp_fast._inference.evidence.weighing import weigh
-from rangeexp_fast._inference.finding import Verdict, conclude
+from rangeexp_fast._inference.finding import Finding, conclude, with_origin
 from rangeexp_fast._inference.origin import groups
 from rangeexp_fast._inference.origin.fit import ESTIMATORS, Fit, fit_origin
 from rangeexp_fast._inference.origin.search_area import search_areas
 from rangeexp_fast._inference.results.detection import Detection
 from rangeexp_fast._inference.results.origin_fit import OriginFit, origin_fit_of
 from rangeexp_fast._inference.results.origins import OriginResult
+from rangeexp_fast._inference.steps.detect import detected
 from rangeexp_fast._inference.study import Maps, Study
+from rangeexp_fast._inference.verdict import Judgement, Verdict
 from rangeexp_fast._notices.notice import Notice, about, by_severity, warn
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
@@ -66,7 +68,9 @@ def origin(
         seed: For the resampling and the clustering.
 
     Returns:
-        The fits, in ``origins``. A group that cannot be fitted is named in ``warnings``.
+        The fits, in ``origins``. If the verdict is that lineages meet and no groups were asked
+        for, each lineage's fit is in ``groups``. A group that cannot be fitted is named in
+        ``warnings``.
 
     Raises:
         DataError: Coordinates are missing or too few, or no fit has a positive slope.
@@ -74,7 +78,7 @@ def origin(
     """
     require_scan(scan)
     _check_options(method, by_region, clusters)
-    known = _checked_verdict(verdict, scan)
+    _check_verdict(verdict, scan)
     seed = whole_number("seed", seed, 0, LARGEST_SEED)
     if clusters is not None and clusters != "auto":
         clusters = whole_number("--clusters, unless 'auto',", clusters, 1, len(scan.populations))
@@ -100,24 +104,37 @@ def origin(
     else:
         grouped = {None: usable}
 
-    fits: list[OriginFit] = []
     failures: list[Notice] = []
-    for name, members in grouped.items():
+
+    def fitted(name: str | None, members: Integers, known: Finding | None) -> list[OriginFit]:
+        """The group's fit, if it has one. Its evidence is weighed unless its finding is known."""
         members = groups.connected(study.scan, members, notices)
         among = np.searchsorted(usable, members)
         if (count := count_distinct(places.xy[among], places.geographic)) < groups.FEWEST_PLACES:
             fields = {"places": count, "populations": name_some([names[i] for i in among])}
             too_small = Notice("group-too-small", fewest=groups.FEWEST_PLACES, **fields)
             failures.append(about(name, too_small))
-            continue
+            return []
         own = study.of_group(members) if name else study
         own_areas = {paths: area.of_populations(among) for paths, (area, _) in areas.items()}
-        if fit := fit_origin(estimator, own, study.scan, members, own_areas, seed):
-            fits.append(shown := _concluded(name, own, None if name else known, fit, seed))
-            notices += [about(name, each) for each in (*shown._finding.notices, *shown.warnings)]
-            notices += areas[fit.paths][1]
-        else:
+        if not (fit := fit_origin(estimator, own, study.scan, members, own_areas, seed)):
             failures.append(about(name, Notice("no-positive-slope")))
+            return []
+        shown = _concluded(name, own, known or conclude(own, weigh(own, seed)), fit)
+        notices.extend(about(name, each) for each in (*shown._finding.notices, *shown.warnings))
+        notices.extend(areas[fit.paths][1])
+        return [shown]
+
+    finding, of_lineages = None, []
+    if None in grouped and isinstance(verdict, str):
+        finding = conclude(study, Judgement.given(cast(Verdict, verdict)))
+    elif None in grouped:
+        detection = verdict if isinstance(verdict, Detection) else detected(study, seed, {})
+        finding = detection._finding
+        for name, group in detection.groups.items():
+            if len(members := usable[np.isin(names, detection.lineages[name])]):
+                of_lineages += fitted(name, members, group._finding)
+    fits = [fit for name, members in grouped.items() for fit in fitted(name, members, finding)]
     if not fits:
         raise DataError("; ".join(failures))
     options = {
@@ -134,31 +151,27 @@ def origin(
         notices += _on_other_options(verdict, options)
     every_notice = by_severity([*notices, *scan.warnings, *_on_blocks(scan), *failures])
     warn(every_notice)
-    return OriginResult(tuple(fits), options, study.left_out, every_notice, study.scan_id)
+    return OriginResult(
+        tuple(fits), tuple(of_lineages), options, study.left_out, every_notice, study.scan_id
+    )
 
 
-def _concluded(
-    name: str | None, study: Study, known: Verdict | None, fit: Fit, seed: int
-) -> OriginFit:
-    """The fit with its finding. The study's evidence is weighed unless its verdict is known."""
-    finding = conclude(study, known or weigh(study, seed), fit)
+def _concluded(name: str | None, study: Study, finding: Finding, fit: Fit) -> OriginFit:
     heterozygosity = None
     if beside := fit.heterozygosity:
-        heterozygosity = origin_fit_of(name, beside, conclude(study, finding.verdict, beside))
-    return origin_fit_of(name, fit, finding, heterozygosity)
+        heterozygosity = origin_fit_of(name, beside, with_origin(finding, study, beside))
+    return origin_fit_of(name, fit, with_origin(finding, study, fit), heterozygosity)
 
 
-def _checked_verdict(verdict: Detection | str | None, scan: Scan) -> Verdict | None:
+def _check_verdict(verdict: Detection | str | None, scan: Scan) -> None:
     if isinstance(verdict, Detection):
         if verdict._scan_id != contents_of(scan).checksum:
             raise UsageError("verdict is the result of detect on another scan; run it on this one")
-        return verdict.verdict
-    if verdict is not None and not (isinstance(verdict, str) and verdict in get_args(Verdict)):
+    elif verdict is not None and not (isinstance(verdict, str) and verdict in get_args(Verdict)):
         raise UsageError(
             f"verdict must be the result of detect, or one of {', '.join(get_args(Verdict))}, "
             f"not {verdict!r}"
         )
-    return cast(Verdict | None, verdict)
 
 
 def _check_options(method: str, by_region: bool, clusters: object) -> None:

@@ -16,7 +16,7 @@ from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._quality.rare_alleles import has_its_rare_alleles
 from rangeexp_fast._results.scan import Scan, contents_of
-from rangeexp_fast._stats.diversity import diversity_terms
+from rangeexp_fast._stats.diversity import diversity_matrices, diversity_terms
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 from rangeexp_fast._sums.sums import pair_numbers
 
@@ -45,7 +45,7 @@ class DriftMatrix:
         blocks = contents.sums.diversity_blocks
         if blocks is not None and len(blocks) >= FEW_BLOCKS:
             terms = np.concatenate([terms, terms - blocks[:, :, pairs]])
-        diversities, defined = _diversities(terms, len(members))
+        diversities, defined = diversity_matrices(terms, len(members))
         coverage = pooling @ defined @ pooling.T
         pooled = pooling @ (diversities * defined) @ pooling.T / np.where(coverage > 0, coverage, 1)
         typical = np.median(pooled[0][coverage > 0])
@@ -85,32 +85,6 @@ def wishart_covariance(covariance: Floats, added: float = 0) -> Floats:
     sizes, axes = np.linalg.eigh(covariance)
     c = axes * (np.maximum(sizes, 0.02 * np.abs(sizes).mean() + 1e-9) + added) @ axes.T
     return np.asarray(c[i][:, i] * c[j][:, j] + c[i][:, j] * c[j][:, i])
-
-
-def _diversities(terms: Floats, count: int) -> tuple[Floats, Floats]:
-    """D for each set of sums, as if all pairs had called the same sites, and where it is defined.
-
-    Each pair has sites of its own, which may be more or less diverse than the rest, and imported
-    spectra may omit those that do not vary. So a pair's sums are divided, not by its sites, but
-    by the number that makes its two heterozygosities what they are in all other pairs. Where the
-    two have little heterozygosity to go by, the count of sites makes up for it.
-    """
-    i, j = np.triu_indices(count, 1)
-    own, between, sites = np.zeros((3, len(terms), count, count))
-    own[:, i, j], own[:, j, i] = terms[:, 0], terms[:, 1]
-    between[:, i, j] = between[:, j, i] = terms[:, 2]
-    sites[:, i, j] = sites[:, j, i] = terms[:, 3]
-    typical = between[0].sum() / sites[0].sum()
-    within, scale = own + own.transpose(0, 2, 1), sites
-    for _ in range(tuning.RESCALINGS):
-        heterozygosity = own.sum(axis=2) / np.maximum(scale.sum(axis=2), 1e-9)
-        both = heterozygosity[:, :, None] + heterozygosity[:, None]
-        lacking = np.maximum(typical - both, 0)
-        scale = (within + lacking * sites) / (both + lacking)
-    diversities = between / np.maximum(scale, 1e-9)
-    diagonal = np.arange(count)
-    diversities[:, diagonal, diagonal] = own.sum(axis=2) / np.maximum(scale.sum(axis=2), 1e-9)
-    return diversities, (scale[0] > 0) + np.eye(count)
 
 
 def _sampling_covariance(diversities: Floats, of_samples: Floats, shared_snps: float) -> Floats:

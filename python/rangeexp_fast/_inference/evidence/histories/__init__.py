@@ -1,0 +1,1 @@
+"""Which kind of history gives such data? A comparison with simulated ones."""

@@ -1,0 +1,55 @@
+"""Where lineages meet, every step goes on to each lineage by itself."""
+
+import json
+import math
+
+import pytest
+
+import rangeexp_fast as rx
+
+ORIGINS = [(3, 10), (56, 10)]
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    demes = [(x, y) for x in (4, 11, 18, 24, 35, 41, 48, 55) for y in (2, 10, 18)]
+    grid = {"width": 60, "height": 21, "origins": ORIGINS, "demes": demes}
+    return rx.simulate(snps=15_000, diploids=2, founders=60, age=0.05, **grid)
+
+
+@pytest.fixture(scope="module")
+def scan(simulation):
+    return simulation.scan()
+
+
+def test_each_lineage_has_its_own_finding_and_origin(simulation, scan):
+    detection = rx.detect(scan)
+    assert (detection.verdict, detection.withheld) == ("edge-effects-possible", "several-origins")
+    assert detection.histories["several-origins"] > 0.9
+    source = dict(zip(simulation.populations, simulation.source, strict=True))
+    result = rx.origin(scan)
+    (whole,) = result.origins
+    assert whole.withheld
+    assert [fit.name for fit in result.groups] == ["lineage 1", "lineage 2"] == [*detection.groups]
+    for fit in result.groups:
+        assert fit.populations == detection.lineages[fit.name]
+        (number,) = {source[name] for name in fit.populations}
+        assert detection.groups[fit.name].verdict == fit.verdict == "expansion"
+        assert math.dist(fit.xy, ORIGINS[number]) < 8
+
+
+@pytest.mark.slow
+def test_the_commands_and_files_tell_of_the_lineages(scan, cli_process, tmp_path):
+    scan.save(tmp_path)
+    said = cli_process("report", tmp_path).stdout
+    page = (tmp_path / "report.html").read_text("utf-8")
+    for words in ("Lineages that meet", "Lineage 1: ", "Lineage 2: "):
+        assert words in said
+        assert words in page
+    detected, fitted = (
+        json.loads((tmp_path / f"{step}.json").read_text("utf-8")) for step in ("detect", "origin")
+    )
+    for group, fit in zip(detected["groups"], fitted["groups"], strict=True):
+        assert (group["name"], group["populations"]) == (fit["name"], fit["populations"])
+        assert group["verdict"] == "expansion"
+        assert fit["region"]

@@ -1,0 +1,67 @@
+"""The rules that turn evidence into a verdict and a headline."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rangeexp_fast as rx
+from rangeexp_fast._inference.evidence.geography import Order
+from rangeexp_fast._inference.evidence.weighing import weigh
+from rangeexp_fast._inference.study import Study
+from rangeexp_fast._inference.verdict import judge
+
+
+@pytest.fixture(scope="module")
+def evidence():
+    return weigh(Study.of(rx.simulate(snps=5_000).scan(), keep_flagged=True), 0)
+
+
+def judged(evidence, probabilities, without_the_first=None, **changes):
+    """The probabilities are of no expansion, one origin and several."""
+    without_each = np.tile(probabilities, (len(evidence.located.members), 1))
+    without_each[0] = without_the_first or probabilities
+    histories = replace(
+        evidence.histories, probabilities=np.array(probabilities), without_each=without_each
+    )
+    return judge(replace(evidence, histories=histories, **changes))
+
+
+@pytest.mark.parametrize(
+    ("probabilities", "code", "words"),
+    [
+        ((0.0, 0.999, 0.001), None, "expansion: one spread from a single origin (probability over"),
+        ((0.2, 0.75, 0.05), None, "probably one spread from a single origin (probability 75%)"),
+        ((0.02, 0.03, 0.95), "several-origins", "Lineages that meet"),
+        ((0.1, 0.2, 0.7), "several-origins", "Probably lineages that meet"),
+        ((0.95, 0.04, 0.01), "equilibrium-fits", "No trace of a spread"),
+        ((0.5, 0.45, 0.05), "equilibrium-fits", "never expanded (50%) from one spread (45%)"),
+        ((0.05, 0.5, 0.45), "several-origins-possible", "one spread (50%) from lineages that meet"),
+    ],
+)
+def test_the_headline_is_as_strong_as_the_probabilities(evidence, probabilities, code, words):
+    judgement = judged(evidence, probabilities)
+    assert (judgement.withheld and judgement.withheld.code) == code
+    assert (judgement.verdict == "expansion") == (code is None)
+    assert judgement.lineages_meet == (code == "several-origins")
+    assert words in judgement.headline
+
+
+def test_an_expansion_must_survive_the_loss_of_one_population(evidence):
+    assert judged(evidence, (0.0, 1.0, 0.0), (0.55, 0.45, 0.0)).verdict == "expansion"
+    code, reason = judged(evidence, (0.0, 1.0, 0.0), (0.8, 0.2, 0.0)).withheld
+    assert code == "one-population"
+    assert f"without {evidence.located.names[0]};" in reason
+
+
+@pytest.mark.parametrize(
+    ("test", "code"), [("order", "no-geographic-order"), ("unpolarised_order", "ancestral-alleles")]
+)
+def test_an_expansion_needs_order_on_the_map(evidence, test, code):
+    assert judged(evidence, (0.0, 1.0, 0.0), **{test: Order(0.3, 1e-4)}).withheld.code == code
+
+
+def test_lineages_that_drifted_alike_are_still_named(evidence):
+    alike = evidence.asymmetry._replace(p_value=0.5)
+    judgement = judged(evidence, (0.0, 0.0, 1.0), asymmetry=alike)
+    assert (judgement.verdict, judgement.lineages_meet) == ("no-signal", True)
