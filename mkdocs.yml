@@ -62,6 +62,7 @@ nav:
       - simulate.md
   - How well it works:
       - histories.md
+      - origin-method.md
       - species.md
       - validation.md
       - performance.md

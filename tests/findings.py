@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from rangeexp_fast._inference.results.region_words import RegionWords
+
 
 def with_verdict(detection, verdict):
     shown = {"verdict": verdict, "shows_routes": verdict == "expansion"}
@@ -14,6 +16,10 @@ def withheld_as(fit, withheld, verdict="expansion"):
         verdict=verdict,
         origin_withheld=withheld,
         origin_withheld_reason=withheld and f"it is withheld as {withheld}",
-        **dict.fromkeys(("shows_origin", "shows_routes", "records_origin"), withheld is None),
+        **dict.fromkeys(("shows_origin", "records_origin"), withheld is None),
+        **dict.fromkeys(
+            ("shows_surface", "shows_routes", "records_surface"), withheld in (None, "unlocated")
+        ),
     )
-    return replace(fit, verdict=verdict, withheld=withheld, _finding=finding)
+    fit = replace(fit, verdict=verdict, withheld=withheld, _finding=finding)
+    return replace(fit, headline=RegionWords(fit).headline())

@@ -23,7 +23,7 @@ from rangeexp_fast._sums.provenance import SKIP_REASONS
 from rangeexp_fast._sums.settings import Settings
 
 #: Objects whose keys are the names of populations, and so no part of the interface.
-BY_POPULATION = ("populations", "flagged", "left_out", "lineages")
+BY_POPULATION = ("populations", "flagged", "left_out", "lineages", "nearest")
 
 
 def python_names():

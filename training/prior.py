@@ -32,7 +32,7 @@ _SAMPLED_DEMES = 40
 def studies_of_one_world(random: Generator, family: str, count: int) -> Iterator[SimulatedStudy]:
     """Up to so many studies of one history of this family."""
     if family.startswith("paper"):
-        simulation = _paper_model(random, family)
+        simulation = paper_model(random, family)
         drawn = (_study_of_gene_trees(random, simulation, family) for _ in range(count))
     else:
         world = _world(random, family)
@@ -81,7 +81,7 @@ def _without_shared_drift(random: Generator, family: str) -> World:
     return World(History.from_equilibrium(landscape), cells, np.exp(-np.diag(drift)))
 
 
-def _paper_model(random: Generator, family: str) -> rx.Simulation:
+def paper_model(random: Generator, family: str) -> rx.Simulation:
     settings = _equilibrium(random) if family == "paper-equilibrium" else _expansion(random, family)
     cells = np.indices((settings["width"], settings["height"])).reshape(2, -1).T
     # The paper samples the middle of its grid, and a range's edges matter most at equilibrium.

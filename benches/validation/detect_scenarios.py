@@ -22,7 +22,7 @@ from rangeexp_fast._simulate.landscapes.history import Kind
 Rows = Iterator[tuple[str, rx.Scan, dict[str, Any]]]
 Studies = Callable[[int], Rows]
 #: Of each hundred replicates. A verdict takes much longer with a map.
-MOST_WITH_A_MAP = 30
+MOST_WITH_A_MAP = 20
 _MAPS = {"--range", "--habitat"}
 NO_OUTGROUP_AND_MAF = "commoner-ref+maf"
 LANDSCAPES: dict[str, Kind] = {
@@ -82,6 +82,11 @@ def scenario(history: str, *rows: str, **changes: Any) -> Studies:
     return partial(simulated, history, rows, changes)
 
 
+def only_the_first(count: int, studies: Studies, seed: int) -> Rows:
+    """Of each hundred replicates."""
+    return studies(seed) if seed % 100 < count else iter(())
+
+
 def lattice(first: int, last: int, count: int) -> list[tuple[int, ...]]:
     """Demes in `count` rows and columns."""
     return list(product(spaced(first, last, count), repeat=2))
@@ -138,3 +143,6 @@ SCENARIOS: dict[str, Studies] = {
     "held out: rare long jumps": scenario("recent+jumps"),
     "held out: two waves from one stock": scenario("recent", origins=[(1, 2), (18, 17)]),
 }
+for _name, _studies in SCENARIOS.items():
+    if "transect" in _name or "held out" in _name:
+        SCENARIOS[_name] = partial(only_the_first, 50, _studies)

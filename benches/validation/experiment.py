@@ -31,9 +31,11 @@ def options(description: str | None) -> argparse.Namespace:
     return parser.parse_args()
 
 
-def run(scenarios: Mapping[str, Replicate], chosen: argparse.Namespace) -> dict[str, list[Record]]:
-    """The records of each row of the chosen scenarios."""
-    seeds = (DEVELOPMENT_SEEDS if chosen.development else FRESH_SEEDS)[: chosen.replicates]
+def run(
+    scenarios: Mapping[str, Replicate], chosen: argparse.Namespace, skip: int = 0
+) -> dict[str, list[Record]]:
+    """The records of each row of the chosen scenarios, without the first ``skip`` fresh seeds."""
+    seeds = (DEVELOPMENT_SEEDS if chosen.development else FRESH_SEEDS[skip:])[: chosen.replicates]
     names = [name for name in scenarios if any(re.search(word, name) for word in chosen.words)]
     with (
         tempfile.TemporaryDirectory() as scratch,

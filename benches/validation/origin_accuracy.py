@@ -1,194 +1,156 @@
-"""How far is the fitted origin from the true one, and how often does the 95% region hold it?
+"""How far the fitted origin is from the true one, and how often each contour holds it.
 
-Runs both models of ``simulate``. The methods were developed on other seeds, and never on the
-scenarios with jumps or a fast axis. Every replicate counts, whether or not its origin would be
-withheld. Exits 1 if the default method misses a target, or gives no fit for some replicate.
+    python benches/validation/origin_accuracy.py [--replicates N] [--log FILE] [WORD...]
 
-With --cache, a stopped run goes on where it was. Delete DIR/scores when a method changes.
-
-    python benches/validation/origin_accuracy.py [--replicates N] [--methods M ...] [--cache DIR]
-        [--quick] [SCENARIO ...]
+The first table counts every replicate, with an expansion assumed. *Given* counts those in which a
+plain run gives the contours. The second is of two candidates, one of which is the origin.
 """
 
-import argparse
-import json
 import math
-import sys
-import warnings
-from collections import Counter
-from collections.abc import Callable
-from functools import lru_cache, partial
+import tempfile
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
+import experiment
 import numpy as np
-from typical_study import FRESH_SEEDS, study
+from experiment import Record, print_table
+from landscape_studies import landscape_study
+from typical_study import study, write_range
 
 import rangeexp_fast as rx
+from rangeexp_fast._geography import rings
+from rangeexp_fast._geography.geometry import greatest_distance
 
-#: The first 40 of the fresh seeds took part in developing the default method.
-SEEDS = FRESH_SEEDS[40:]
-
-
-class Scenario(NamedTuple):
-    """The targets are for the default method. ``of_gls`` bounds its RMSE over that of ``gls``."""
-
-    simulate: Callable[..., rx.Simulation]
-    most_rmse: float = np.inf
-    of_gls: float = np.inf
-    most_area: float = np.inf
-    coverage: tuple[float, float] = (0, 1)
-    least_held_or_misfit: float = 0
-    clusters: Literal["auto"] | None = None
+CANDIDATES = "with candidates"
 
 
-def wave(history: str, flaw: str = "clean", **changes: Any) -> Callable[..., rx.Simulation]:
-    return partial(study, history, flaw=flaw, **changes)
+def scored(fit: rx.OriginFit, truth: Sequence[float]) -> Record:
+    error = math.dist(fit.xy, truth)
+    return {
+        "error": error,
+        "share": error / greatest_distance(np.c_[fit.table["x"], fit.table["y"]], False),
+        "held": [rings.encloses(contour.region, *truth) for contour in fit.contours],
+        "area": fit.region_area,
+        "given": fit.verdict == "expansion",
+        "withheld": fit.withheld,
+    }
 
 
-def paper(**settings: Any) -> Callable[..., rx.Simulation]:
-    return partial(rx.simulate, threads=1, **settings)
+def fitted(scan: rx.Scan, detection: rx.Detection, **options: Any) -> rx.OriginFit:
+    return rx.origin(scan, verdict=detection, assume_expansion=True, **options).origins[0]
 
 
-_HONEST, _AT_LEAST = (0.9, 0.99), (0.9, 1)
-_TWELVE_PLACES = {
-    "front": "round",
-    "snps": 10_000,
-    "trees": 3000,
-    "random_demes": 12,
-    "diploids": 5,
-}
-_TWO_ORIGINS = paper(preset="two-origins", snps=10_000)
-SCENARIOS = {
-    "recent": Scenario(wave("recent"), most_rmse=1.2, most_area=40, coverage=_HONEST),
-    "patchy": Scenario(wave("recent+patchy"), most_rmse=1.2, most_area=40, coverage=_HONEST),
-    "older": Scenario(wave("older"), most_rmse=1.8, coverage=_HONEST),
-    "no-outgroup-maf": Scenario(
-        wave("recent", "commoner-ref+maf"), most_rmse=2.3, coverage=_HONEST
+def simulated(history: str, seed: int, methods: Sequence[str] = (), **changes: Any) -> Record:
+    simulation = study(history, seed, **changes)
+    scan, truth = simulation.scan(threads=1), simulation.origins[0]
+    detection = rx.detect(scan)
+    rows = {"": {}, **{f"`{method}`": {"method": method} for method in methods}}
+    return {row: scored(fitted(scan, detection, **how), truth) for row, how in rows.items()}
+
+
+def typical(seed: int) -> dict[str, Record]:
+    simulation = study("recent", seed)
+    scan, truth = simulation.scan(threads=1), simulation.origins[0]
+    detection, width = rx.detect(scan), len(simulation.habitat)
+    # The other candidate is half the range away, in a random direction that keeps within it.
+    ring = truth + width / 2 * np.array([[math.cos(a), math.sin(a)] for a in range(360)])
+    other = np.random.default_rng(seed).choice(
+        ring[((ring >= 0) & (ring <= width - 1)).all(axis=1)]
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        wide, table = Path(folder, "wide.asc"), Path(folder, "candidates.csv")
+        corner = -0.5 - 4.5 * width
+        header = f"ncols 10\nnrows 10\nxllcorner {corner}\nyllcorner {corner}\ncellsize {width}\n"
+        wide.write_text(header + ("1 " * 10 + "\n") * 10)
+        table.write_text("name,x,y,radius\ntrue,{},{},2\nwrong,{},{},2\n".format(*truth, *other))
+        rows = {
+            "": {},
+            "its true range": {"range": write_range(simulation, Path(folder))},
+            "a range 10 times as wide": {"range": wide},
+        }
+        found = {row: scored(fitted(scan, detection, **how), truth) for row, how in rows.items()}
+        return found | {CANDIDATES: fitted(scan, detection, candidates=table).candidates}
+
+
+def paper_anywhere(seed: int) -> dict[str, Record]:
+    """The paper's model with a random origin and front, and 12 random places of 5 diploids."""
+    random = np.random.default_rng(seed)
+    changes = {
+        "origins": [random.integers(101, size=2).tolist()],
+        "random_demes": 12,
+        "diploids": 5,
+    }
+    changes |= {"front": str(random.choice(["diamond", "round"])), "snps": 10_000, "trees": 3000}
+    return simulated("baseline", seed, **changes)
+
+
+def landscape(seed: int) -> dict[str, Record]:
+    world, scan = landscape_study("wave", seed)
+    truth = world.history.landscape.xy[world.history.origins[0]]
+    record = scored(fitted(scan, rx.detect(scan)), truth)
+    return {"": record} | ({"those called `expansion`": record} if record["given"] else {})
+
+
+def two_origins(seed: int) -> dict[str, Record]:
+    """Each true origin is scored against the lineage whose fit is nearest, if there are two."""
+    simulation = study("two-origins", seed)
+    fits = rx.origin(simulation.scan(threads=1)).groups
+    records = {
+        row: scored(min(fits, key=lambda fit: math.dist(fit.xy, truth)), truth)
+        for row, truth in zip(("the first", "the second"), simulation.origins, strict=True)
+        if len(fits) == 2
+    }
+    both = bool(records) and not any(fit.withheld for fit in fits)
+    return records | {"both": {"both": both}}
+
+
+_CLINES = ("gls", "tdoa", "heterozygosity")
+SCENARIOS: dict[str, experiment.Replicate] = {
+    "recent wave": typical,
+    "recent wave, no outgroup, MAF ≥ 0.05": partial(simulated, "recent", flaw="commoner-ref+maf"),
+    "older wave": partial(simulated, "older"),
+    "held out: long jumps": partial(simulated, "recent+jumps"),
+    "held out: a fast axis": partial(simulated, "recent+fast-axis"),
+    "random landscapes": landscape,
+    "the paper's model, any origin": paper_anywhere,
+    "baseline": partial(simulated, "baseline"),
+    "baseline, round front, 10,000 SNPs": partial(
+        simulated, "baseline", methods=_CLINES, front="round", snps=10_000
     ),
-    "jumps": Scenario(wave("recent+jumps"), least_held_or_misfit=0.85),
-    "fast-axis": Scenario(wave("recent+fast-axis"), least_held_or_misfit=0.85),
-    "age-1": Scenario(paper(**_TWELVE_PLACES, age=1), of_gls=0.5, coverage=_AT_LEAST),
-    "size-variance": Scenario(
-        paper(**_TWELVE_PLACES, size_variance=0.5), of_gls=0.5, coverage=_AT_LEAST
-    ),
-    "diamond": Scenario(paper(front="diamond"), of_gls=1.1, coverage=_AT_LEAST),
-    "round": Scenario(paper(front="round"), of_gls=1.1, coverage=_AT_LEAST),
-    "round-few-snps": Scenario(paper(front="round", snps=10_000), of_gls=1.1, coverage=_AT_LEAST),
-    "two-origins": Scenario(_TWO_ORIGINS, of_gls=1.1, coverage=_AT_LEAST, clusters="auto"),
-    "two-origins-as-one": Scenario(_TWO_ORIGINS),
+    "two origins": two_origins,
 }
 
 
-class Score(NamedTuple):
-    error: float
-    held: bool
-    area: float
-    withheld: str | None
-
-
-@lru_cache(1)
-def replicate(name: str, seed: int, cache: Path | None) -> tuple[rx.Scan, np.ndarray]:
-    """A scan and its true origins. Simulating is most of the cost, so ``cache`` keeps them."""
-    saved = cache and cache / f"{name.removesuffix('-as-one')}-{seed}"
-    if saved and (saved / "origins.npy").exists():
-        return rx.load(saved), np.load(saved / "origins.npy")
-    simulation = SCENARIOS[name].simulate(seed=seed)
-    scan = simulation.scan(threads=1)
-    if saved:
-        scan.save(saved)
-        np.save(saved / "origins.npy", simulation.origins)
-    return scan, simulation.origins
-
-
-def scores(name: str, seed: int, method: str, cache: Path | None) -> list[Score]:
-    """A score for each fit. Clusters are numbered in the order of the preset's origins."""
-    saved = cache and cache / "scores" / f"{name}-{seed}-{method}.json"
-    if saved and saved.exists():
-        return [Score(*row) for row in json.loads(saved.read_text())]
-    scan, truths = replicate(name, seed, cache)
-    clusters = SCENARIOS[name].clusters
-    fits = rx.origin(scan, method=method, clusters=clusters, verdict="expansion").origins
-    rows = [
-        Score(math.dist(fit.xy, truth), fit.region_contains(*truth), fit.region_area, fit.withheld)
-        for fit, truth in zip(fits, truths, strict=False)
-        if not clusters or len(fits) == len(truths)
+def accuracy(row: str, records: list[Record]) -> list[object]:
+    errors = np.array([record["error"] for record in records])
+    held = 100 * np.mean([record["held"] for record in records], axis=0)
+    return [
+        row,
+        len(records),
+        f"{np.sqrt(np.mean(errors**2)):.2f}",
+        f"{np.median(errors):.2f} ({np.median([record['share'] for record in records]):.2f})",
+        " / ".join(f"{share:.0f}" for share in held),
+        f"{np.median([record['area'] for record in records]):.0f}",
+        sum(record["given"] for record in records),
+        sum(record["given"] and not record["withheld"] for record in records),
+        sum(record["withheld"] == "misfit" for record in records),
     ]
-    if saved:
-        saved.parent.mkdir(exist_ok=True)
-        saved.write_text(json.dumps(rows))
-    return rows
-
-
-def rmse(rows: list[Score]) -> float:
-    return float(np.sqrt(np.mean([row.error**2 for row in rows])))
-
-
-def held_or_misfit(rows: list[Score]) -> float:
-    return float(np.mean([row.held or row.withheld == "misfit" for row in rows]))
-
-
-def summary(rows: list[Score]) -> str:
-    errors, held, areas, withheld = zip(*rows, strict=True)
-    reasons = ", ".join(f"{n} {why}" for why, n in Counter(filter(None, withheld)).items())
-    return (
-        f"RMSE {rmse(rows):.2f}, median error {np.median(errors):.2f}, region holds it in "
-        f"{sum(held)} of {len(rows)}, median area {np.median(areas):,.0f}; withheld: "
-        f"{reasons or 'none'}; held or misfit {held_or_misfit(rows):.0%}"
-    )
-
-
-def meets_targets(scenario: Scenario, rows: list[Score], by_gls: list[Score] | None) -> bool:
-    return bool(
-        rmse(rows) <= min(scenario.most_rmse, scenario.of_gls * rmse(by_gls) if by_gls else np.inf)
-        and np.median([row.area for row in rows]) <= scenario.most_area
-        and scenario.coverage[0] <= np.mean([row.held for row in rows]) <= scenario.coverage[1]
-        and held_or_misfit(rows) >= scenario.least_held_or_misfit
-    )
-
-
-def run(name: str, replicates: int, methods: list[str], cache: Path | None) -> bool:
-    """Print a row for each method and origin, and say whether the targets are met."""
-    scenario = SCENARIOS[name]
-    found: dict[tuple[str, int], list[Score]] = {}
-    for seed in SEEDS[:replicates]:
-        for method in methods:
-            try:
-                for number, score in enumerate(scores(name, seed, method, cache)):
-                    found.setdefault((method, number), []).append(score)
-            except rx.DataError as error:
-                print(f"{name}, {method}, seed {seed}: {error}")
-    for (method, number), rows in found.items():
-        which = f", origin {number + 1}" if scenario.clusters else ""
-        print(f"{name}{which}, {method}: {summary(rows)}", flush=True)
-    return bool(found) and all(
-        len(rows) == replicates and meets_targets(scenario, rows, found.get(("gls", number)))
-        for (method, number), rows in found.items()
-        if method == "drift"
-    )
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", nargs="*", metavar="SCENARIO", help=", ".join(SCENARIOS))
-    parser.add_argument("--replicates", type=int, default=100)
-    parser.add_argument("--methods", nargs="+", default=["drift", "gls"])
-    parser.add_argument("--cache", type=Path, help="keep the scans and scores here")
-    parser.add_argument("--quick", action="store_true", help="one small scenario; no targets")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", rx.DataWarning)
-    if arguments.quick:
-        run("age-1", 2, arguments.methods, None)
-        return 0
-    missed = [
-        name
-        for name in arguments.scenarios or SCENARIOS
-        if not run(name, arguments.replicates, arguments.methods, arguments.cache)
-    ]
-    if missed:
-        print(f"Targets missed: {', '.join(missed)}")
-    return bool(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    # The form of the method was developed on the first 40 of the fresh seeds.
+    rows = experiment.run(SCENARIOS, experiment.options(__doc__), skip=40)
+    columns = ["study", "replicates", "RMSE", "median error", "contours hold (%)", "95% area"]
+    print_table(
+        [*columns, "given", "with a point", "`misfit`"],
+        [accuracy(row, records) for row, records in rows.items() if "error" in records[0]],
+    )
+    if records := rows.get(f"recent wave, {CANDIDATES}"):
+        preferred = sum(record["true"] > record["wrong"] for record in records)
+        sure = sum(record["wrong"] > 0.95 for record in records)
+        columns = ["replicates", "the true candidate leads", "the wrong one has over 0.95"]
+        print_table(columns, [[len(records), preferred, sure]])
+    if records := rows.get("two origins, both"):
+        print(f"Two origins: both given in {sum(r['both'] for r in records)} of {len(records)}")

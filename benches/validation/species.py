@@ -1,4 +1,4 @@
-"""What the default run says of each real species, beside its known history: the table of
+"""What the default run says of each real species, beside its known history: the tables of
 docs/species.md. RANGEEXP_TEST_DATA names the folder of public data.
 
     python benches/validation/species.py [NAME ...]
@@ -12,8 +12,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from experiment import print_table
 
 import rangeexp_fast as rx
+from rangeexp_fast._geography.geometry import KM_PER_DEGREE
+from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._inference.evidence.histories.classifier import HISTORIES
+from rangeexp_fast._inference.origin.area_choice import search_areas
+from rangeexp_fast._inference.origin.fit import DEFAULT_ESTIMATOR, Fit, fit_origin
+from rangeexp_fast._inference.origin.groups import usable_populations
+from rangeexp_fast._inference.results.region_words import RegionWords
+from rangeexp_fast._inference.study import NO_MAPS, Study
 
 Box = tuple[float, float, float, float]
 
@@ -77,56 +86,54 @@ def scanned(species: Species) -> rx.Scan:
     return rx.scan(genotypes, {name: name.partition("_")[0] for name in names})
 
 
-def judged(fit: rx.OriginFit, source: Box | None) -> tuple[str, str]:
-    """The origin in words, and whether its region reaches the known source."""
-    if fit.withheld:
-        return (
-            f"withheld: `{fit.withheld}`",
-            "right verdict; no origin" if source else "cannot be judged",
-        )
-    x, y = fit.xy
-    place = f"{abs(y):.0f}°{'NS'[y < 0]} {abs(x):.0f}°{'EW'[x < 0]}"
-    words = f"about {place}, within {float(f'{fit.region_area:.2g}'):,.0f} km²"
-    if source is None:
-        return words, "cannot be judged"
-    xs, ys = (np.linspace(source[axis], source[axis + 2], 40) for axis in (0, 1))
-    reached = any(fit.region_contains(x, y) for x in xs for y in ys)
-    return words, "right" if reached else "**wrong**"
+def reach(fit: Fit, probability: np.ndarray, source: Box) -> str:
+    """The least contour of a surface that reaches the source, and its area in million km²."""
+    grid, cells = fit.area.grid, fit.area.cells
+    areas = grid.relative_areas.flat[cells] * np.prod(grid.step * KM_PER_DEGREE) / 1e6
+    within = Grid(Bounds(*source), 1, 1, True).covers(grid.centres(cells))
+    within |= cells == grid.nearest_cells(np.reshape(source, (2, 2)).mean(axis=0))
+    density = probability / areas
+    if not (best := density[within].max(initial=0)):
+        return "none"
+    inside = density >= best
+    return f"{probability[inside].sum():.0%}; {float(f'{areas[inside].sum():.2g}'):g}"
 
 
-def row(name: str, species: Species) -> list[str]:
-    scan = scanned(species)
-    detection = rx.detect(scan)
-    verdict = f"`{detection.verdict}`" + (
-        f" (`{detection.withheld}`)" if detection.withheld else ""
-    )
-    origin, outcome = "none", "undecided"
-    if detection.verdict == "expansion":
-        origin, outcome = judged(rx.origin(scan, verdict=detection).origins[0], species.source)
-    summary = scan.summary
+def verdict_row(name: str, species: Species, scan: rx.Scan) -> list[object]:
+    detection, summary = rx.detect(scan), scan.summary
     data = f"{summary['populations']} places, {summary['sites_used']:,} SNPs"
-    if summary["settings"]["ancestral"] == "none":
-        data += ", unpolarised"
-    flagged = len(summary["flagged"])
-    first = "none"
-    if len(scan.populations) - flagged >= 2:
-        passed = scan.select(drop=list(summary["flagged"]))
-        first = passed.populations[np.nanargmin(passed.population_table["psi_sum"])]
-    return [name, data, species.history, str(flagged), first, verdict, origin, outcome]
+    histories = detection.histories and [detection.histories[key] for key in HISTORIES]
+    return [
+        name,
+        data + (", unpolarised" if summary["settings"]["ancestral"] == "none" else ""),
+        species.history,
+        len(summary["flagged"]),
+        f"`{detection.withheld or detection.verdict}`",
+        " / ".join(f"{100 * p:.0f}" for p in histories) if histories else "",
+    ]
+
+
+def origin_row(name: str, source: Box, scan: rx.Scan) -> list[object]:
+    """With an expansion assumed, whatever the verdict."""
+    shown = rx.origin(scan, assume_expansion=True).origins[0]
+    study = Study.of(scan, keep_flagged=False)
+    members, places = usable_populations(study.scan, [])
+    areas = {k: v for k, (v, _) in search_areas(places, shown.populations, NO_MAPS, None).items()}
+    fit = fit_origin(DEFAULT_ESTIMATOR, study, study.scan, members, areas, 0)
+    assert fit
+    surfaces = (fit.posterior, fit.location.prior)
+    return [name, RegionWords(shown).where, *(reach(fit, each, source) for each in surfaces)]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rx.DataWarning)
-    columns = [
-        "set",
-        "data",
-        "known history",
-        "flagged",
-        "lowest ψ sum",
-        "verdict",
-        "origin",
-        "outcome",
-    ]
-    print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
-    for name in sys.argv[1:] or SPECIES:
-        print("| " + " | ".join(row(name, SPECIES[name])) + " |", flush=True)
+    scans = {name: scanned(SPECIES[name]) for name in sys.argv[1:] or SPECIES}
+    print_table(
+        ["set", "data", "known history", "flagged", "finding", "histories (%)"],
+        [verdict_row(name, SPECIES[name], scan) for name, scan in scans.items()],
+    )
+    sources = {name: SPECIES[name].source for name in scans if name != "athaliana"}
+    print_table(
+        ["set", "the origin is said to be", "with the genotypes", "with the places alone"],
+        [origin_row(name, source, scans[name]) for name, source in sources.items() if source],
+    )

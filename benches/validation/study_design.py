@@ -10,8 +10,7 @@ import sys
 import warnings
 
 import numpy as np
-from origin_accuracy import SEEDS
-from typical_study import study
+from typical_study import FRESH_SEEDS, study
 
 import rangeexp_fast as rx
 from rangeexp_fast._simulate.flaws import MISSING
@@ -57,7 +56,7 @@ def outcome(simulation: rx.Simulation, design: tuple[int, int, int]) -> tuple[bo
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rx.DataWarning)
-    seeds = SEEDS[: int(sys.argv[1]) if sys.argv[1:] else 50]
+    seeds = FRESH_SEEDS[40:][: int(sys.argv[1]) if sys.argv[1:] else 50]
     simulations = (study("recent", seed) for seed in seeds)
     results = np.array([[outcome(s, design) for design in DESIGNS] for s in simulations])
     print("| places | diploids a place | SNPs | `expansion` | median error | the region holds it |")

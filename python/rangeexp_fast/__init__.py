@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rangeexp_fast._formats.spectrum_export import SpectrumFiles as SpectrumFiles
     from rangeexp_fast._formats.spectrum_export import sfs as sfs
     from rangeexp_fast._geography.places import Places as Places
+    from rangeexp_fast._inference.origin.contours import Contour as Contour
     from rangeexp_fast._inference.origin.estimator import FitSurface as FitSurface
     from rangeexp_fast._inference.results.detection import Detection as Detection
     from rangeexp_fast._inference.results.origin_fit import FounderEffect as FounderEffect
@@ -49,6 +50,7 @@ _HOMES = {
     "DataWarning": "_notices.notice",
     "Notice": "_notices.notice",
     "Detection": "_inference.results.detection",
+    "Contour": "_inference.origin.contours",
     "FitSurface": "_inference.origin.estimator",
     "FounderEffect": "_inference.results.origin_fit",
     "Graphs": "_inference.routes.result",

@@ -8,7 +8,7 @@ from rangeexp_fast._geography import coastlines
 from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import Bounds
-from rangeexp_fast._inference.origin.search_area import habitat_area
+from rangeexp_fast._inference.origin.area_choice import habitat_area
 
 HEADER = "ncols 3\nnrows 2\nxllcorner 10\nyllcorner 20\ncellsize 2\n"
 

@@ -11,7 +11,7 @@ import rangeexp_fast as rx
 from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._geography.habitat import load_habitat, load_range
 from rangeexp_fast._geography.sea_crossings import land_samples_across_sea
-from rangeexp_fast._inference.origin.search_area import habitat_area
+from rangeexp_fast._inference.origin.area_choice import habitat_area
 
 pyogrio = pytest.importorskip("pyogrio")
 pyproj = pytest.importorskip("pyproj")

@@ -65,7 +65,7 @@ def test_map_stays_whole_across_the_date_line(scan, origin, ax):
     [shafts] = [layer for layer in ax.collections if isinstance(layer, LineCollection)]
     assert [end[0] - start[0] for start, end in shafts.get_segments()] == [7, 6, 7, 7, 8]
     assert origin.origins[0].at_edge
-    assert legend(ax)[:2] == ["best-fitting point; the origin may lie beyond", "95% region"]
+    assert legend(ax)[:2] == ["best-fitting point; the origin may lie beyond", "50% region"]
     assert {"180°", NAMES[1]} <= set(texts(ax))
 
 
@@ -77,12 +77,12 @@ def test_the_surface_peaks_at_the_origin(ax):
     row, column = np.divide(np.unravel_index(values.argmax(), values.shape), values.shape)
     peak = west + column * (east - west), south + row * (north - south)
     assert peak == pytest.approx(origin.origins[0].xy, abs=1.5)
-    assert legend(ax)[:2] == ["origin", "95% region"]
+    assert legend(ax)[:4] == ["origin", "50% region", "80% region", "95% region"]
     assert image.norm([0, 0.25, 1]).tolist() == [0, 0.25, 1]
     assert values.max() == pytest.approx(1, abs=0.1)
 
 
-@pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit", "unlocated"])
+@pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit"])
 def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
     fits = (withheld_as(origin.origins[0], withheld),)
     plot.origin_map(scan, origin=replace(origin, origins=fits), graphs=rx.graph(scan), ax=ax)

@@ -9,7 +9,7 @@ from findings import withheld_as
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.origin_summary import details, headline
-from rangeexp_fast._report.region_words import RegionWords
+from rangeexp_fast._inference.results.region_words import RegionWords
 
 PLACES = rx.Places([[30, -8], [34, -2], [40, 5], [45, 3], [52, 12]], True)
 
@@ -58,7 +58,7 @@ def test_a_region_over_the_date_line_is_one_piece(fit):
     assert words.point == "3°N 178°W"
 
 
-@pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit", "unlocated"])
+@pytest.mark.parametrize("withheld", ["no-expansion", "ancestral-alleles", "misfit"])
 def test_a_withheld_origin_has_no_place(fit, withheld):
     fit = withheld_as(fit, withheld)
     said = "\n".join([*headline(fit), *details(fit)])

@@ -207,7 +207,9 @@ class TestWords:
         monkeypatch.setattr(analysis, "origin", origin)
         page = rx.report(scan, tmp_path)
         first, second = words(page, "origin").split("cluster 2")
-        assert re.search(r"1 of 2 groups cluster 1 .* verdict expansion\)\. Its origin lies", first)
+        assert re.search(
+            r"1 of 2 groups cluster 1 .* verdict expansion\)\. Origin of cluster 1", first
+        )
         assert "verdict no-signal). No origin is given" in second
         assert "x =" not in second
         assert "(k = 2)" in words(page, "methods")

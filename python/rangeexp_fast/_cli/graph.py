@@ -47,9 +47,7 @@ def command(directory: Path, q: float | None, z: float | None, keep_flagged: boo
         f"From the lowest ψ sum: {name_some(graphs.order['population'].tolist())}",
     ]
     if counts["significant"] and not (detection and detection._finding.expanded):
-        reason = (
-            f"the verdict is {detection.verdict}" if detection else "run detect to test for one"
-        )
+        reason = "detect has not established one" if detection else "run detect to test for one"
         lines.append(f"The arrows are paths only after an expansion; {reason}.")
     if large := [kind for kind, count in counts.items() if count > MOST_EXPORTED]:
         lines.append(f"Only as TSV, with over {MOST_EXPORTED:,} arrows: {', '.join(large)}")

@@ -44,13 +44,23 @@ from rangeexp_fast._inference.steps.saved import saved_detection
 )
 @click.option("--by-region", is_flag=True, help="One origin for each region of the sample table.")
 @click.option("--clusters", metavar="K|auto", help="One origin for each genetic cluster.")
+@click.option(
+    "--assume-expansion",
+    is_flag=True,
+    help="Give the origin's probabilities whatever the verdict, if records show a spread.",
+)
+@click.option(
+    "--candidates",
+    metavar="FILE",
+    help="Places that may be the origin: a table of name, coordinates and radius, or polygons.",
+)
 @keep_flagged
 @click.option("--seed", type=int, default=0, show_default=True, help="For resampling and k-means.")
 def command(directory: Path, clusters: Any, **options: Any) -> None:
-    """Locate the origin of an expansion, with a 95% region.
+    """Locate the origin of an expansion, as a probability for every place.
 
     Reads the scan in DIR and tests it as `detect` did there, or if it has not, with these options.
-    Gives no origin unless the verdict is expansion and one origin fits. Writes origin.json,
+    Gives no origin unless the verdict is expansion, or one is assumed. Writes origin.json,
     origin_residuals.tsv, origin_surface.npz and, for geographic data, origin.geojson.
 
     \b

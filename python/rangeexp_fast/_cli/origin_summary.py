@@ -2,19 +2,22 @@
 
 from rangeexp_fast._base.errors import counted, name_some
 from rangeexp_fast._inference.results.origin_fit import OriginFit
-from rangeexp_fast._report.region_words import RegionWords, two_digits
+from rangeexp_fast._inference.results.region_words import RegionWords, two_digits
 
 
 def headline(fit: OriginFit) -> list[str]:
-    """The region in words, or why there is none."""
-    if not fit._finding.shows_origin:
-        return [fit._headline()]
-    words, whose = RegionWords(fit), f" of {fit.name}" if fit.name else ""
-    lines = [
-        f"Origin{whose}: in {words.summary}.",
-        f"  95% region: {words.extent}",
-        f"  best estimate: {words.point}",
-    ]
+    """The headline, and the regions and probabilities that go with it."""
+    lines = [f"{fit.headline}."]
+    if not fit._finding.shows_surface:
+        return lines
+    words = RegionWords(fit)
+    lines += [f"  95% region: {words.extent}", f"  inner contours: {words.contours}"]
+    if fit._finding.shows_origin:
+        lines.append(f"  best estimate: {words.point}")
+    if words.nearest:
+        lines.append(f"  nearest population: {words.nearest}")
+    if fit.candidates:
+        lines.append(f"  candidates: {words.candidates}")
     if fit.disagreeing:
         lines.append(f"  these populations do not fit it: {name_some(fit.disagreeing)}")
     return lines
@@ -30,7 +33,7 @@ def details(fit: OriginFit) -> list[str]:
         lines.append(f"  distance explains {fit.r_squared:.0%} of the variation (R²)")
     else:
         lines.append(f"  misfit: {words.misfit}")
-    if not fit._finding.shows_origin:
+    if not fit._finding.shows_surface:
         return lines
     if effect := fit.founder_effect:
         units = "km" if fit.geographic else "units"
@@ -43,5 +46,5 @@ def details(fit: OriginFit) -> list[str]:
         if other is None or not other._finding.shows_origin:
             lines.append("  heterozygosity alone does not locate an origin")
         else:
-            lines.append(f"  heterozygosity alone points to {RegionWords(other).summary}")
+            lines.append(f"  by heterozygosity alone, it is {RegionWords(other).where}")
     return lines

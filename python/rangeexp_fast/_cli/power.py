@@ -9,8 +9,8 @@ import rangeexp_fast as rx
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.output import require_writable
 from rangeexp_fast._cli import options
+from rangeexp_fast._inference.results.region_words import two_digits
 from rangeexp_fast._inference.steps.saved import saved_options
-from rangeexp_fast._report.region_words import two_digits
 
 _COLUMNS = {
     "expansion": "expansion",

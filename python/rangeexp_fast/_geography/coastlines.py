@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._geography.grid import Bounds
+from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 
 SEA, LAND = 0, 1
@@ -50,6 +50,14 @@ def land_sea_mask(cell_degrees: float) -> NDArray[np.uint8]:
     minutes = next((m for m in (10, 5, 2.5) if 3 * m <= 60 * cell_degrees), 1.25)
     cells = gzip.decompress(_file(f"lsmask_{minutes}min_f.bin").read_bytes())
     return np.frombuffer(cells, np.uint8).reshape(round(180 * 60 / minutes), -1)
+
+
+def around(xy: Floats, cell_degrees: float) -> NDArray[np.uint8]:
+    """For each place, the 3 × 3 cells of ``land_sea_mask`` around it. The fifth is its own."""
+    world = land_sea_mask(cell_degrees)
+    grid = Grid(_GLOBE, len(world), world.shape[1], True)
+    steps = np.array(list(np.ndindex(3, 3))) - 1
+    return np.asarray(world.ravel()[grid.nearest_cells(xy[:, None] + grid.step * steps)])
 
 
 def _file(name: str) -> Traversable:

@@ -64,14 +64,6 @@ def surrounded(place: Floats, xy: Floats, geographic: bool) -> bool:
 
 def compass_point(bearing: float) -> str:
     """The nearest of the eight points to a bearing in degrees clockwise from north."""
-    points = [
-        "north",
-        "north-east",
-        "east",
-        "south-east",
-        "south",
-        "south-west",
-        "west",
-        "north-west",
-    ]
+    points: tuple[str, ...] = ("north", "north-east", "east", "south-east")
+    points += ("south", "south-west", "west", "north-west")
     return points[round(bearing / 45) % len(points)]

@@ -11,8 +11,6 @@ from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._geography.geometry import KM_PER_DEGREE, greatest_distance
 from rangeexp_fast._geography.places import Places, known_xy
 
-_MARGIN = 0.5
-
 
 class Bounds(NamedTuple):
     """A rectangle. One that crosses the date line has ``east`` above 180."""
@@ -74,6 +72,12 @@ class Grid:
         """Whether the last column adjoins the first, around the globe."""
         return self.geographic and self.bounds.east - self.bounds.west > 360 - self.step[0] / 2
 
+    @property
+    def relative_areas(self) -> Floats:
+        """By row and column. On the globe, cells narrow towards the poles."""
+        widths = np.cos(np.radians(self.y)) if self.geographic else np.ones(self.rows)
+        return np.broadcast_to(widths[:, None], self.shape)
+
     def centres(self, cells: Integers | None = None) -> Floats:
         """The places of these cells, or of all."""
         numbers = np.arange(self.rows * self.columns) if cells is None else cells
@@ -128,10 +132,10 @@ def could_be_degrees(bounds: Bounds, slack: float) -> bool:
     return furthest <= 90 + slack and abs(bounds.west) <= 361
 
 
-def bounds_around(places: Places) -> Bounds:
-    """The known places, and half their greatest distance further on every side."""
+def bounds_around(places: Places, margin: float = 0.5) -> Bounds:
+    """The known places, and this share of their greatest distance further on every side."""
     xy = known_xy(places)
-    margin = _MARGIN * greatest_distance(xy, places.geographic)
+    margin *= greatest_distance(xy, places.geographic)
     if not places.geographic:
         return Bounds(*(xy.min(axis=0) - margin).tolist(), *(xy.max(axis=0) + margin).tolist())
     margin /= KM_PER_DEGREE
@@ -146,6 +150,16 @@ def bounds_around(places: Places) -> Bounds:
         return Bounds(-180.0, south, 180.0, north)
     west = (west - sideways + 180) % 360 - 180
     return Bounds(west, south, west + width, north)
+
+
+def joined_bounds(first: Bounds, second: Bounds, geographic: bool) -> Bounds:
+    """The least that hold both."""
+    apart = (second.west + second.east - first.west - first.east) / 2
+    turn = 360 * round(apart / 360) if geographic else 0
+    west, east = min(first.west, second.west - turn), max(first.east, second.east - turn)
+    if geographic and east - west >= 360:
+        west, east = -180, 180
+    return Bounds(west, min(first.south, second.south), east, max(first.north, second.north))
 
 
 def checked_bounds(bounds: Sequence[float], geographic: bool) -> Bounds:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import DataError, UsageError
-from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._geography import coastlines
 from rangeexp_fast._geography.geometry import greatest_distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
@@ -21,6 +21,8 @@ _NEAR = 0.1
 # The share of the populations that may be far from a map. A range holds the whole species, so more
 # than a stray one shows that part of it is missing, and that part may hold the origin.
 _MOST_FAR = {"habitat": 0.5, "range": 0.1}
+# Chooses the mask with cells of 2.5′, in which an island of 20 km² shows.
+_FINE_DEGREES = 0.125
 _FOR_X_AND_Y = (
     "If x and y are degrees, scan with --longitude-column x --latitude-column y; if they are "
     "projected, with --crs. Otherwise give a map in the same coordinates"
@@ -61,6 +63,7 @@ def load_habitat(
     else:
         kind = coastlines.LAND if habitat == "land" else coastlines.SEA
         loaded = _from_map(kind, Grid.over(bounds, cells, True))
+        loaded = loaded.with_cells_at(_on_islets_or_inlets(kind, loaded, known_xy(places)))
         if not loaded.mask.any():
             raise DataError(
                 f"habitat {habitat}: there is none around the samples; check their coordinates"
@@ -115,6 +118,13 @@ def _without_suitability(loaded: Habitat, name: str) -> Habitat:
     if loaded.suitability is None:
         return loaded
     return replace(loaded, suitability=None).with_warnings(Notice("map-grades-ignored", name=name))
+
+
+def _on_islets_or_inlets(kind: int, loaded: Habitat, xy: Floats) -> Floats:
+    """The places that are on land, or sea, which is too small to show in the map's cells."""
+    lost = xy[~loaded.holds(xy)]
+    lost = lost[loaded.snap(lost)[1] > loaded.grid.cell_height] if loaded.mask.any() else lost
+    return lost[(coastlines.around(lost, _FINE_DEGREES) == kind).any(axis=1)] if len(lost) else lost
 
 
 def _from_map(kind: int, grid: Grid) -> Habitat:

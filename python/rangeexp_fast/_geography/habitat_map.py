@@ -81,6 +81,27 @@ class Habitat:
             unmapped=None if self.unmapped is None else mean(self.unmapped) > 0.5,
         )
 
+    def on_grid(self, grid: Grid) -> "Habitat":
+        """The part that another grid covers, in its cells. The habitat may go on beyond that."""
+        finer = replace(grid, rows=2 * grid.rows, columns=2 * grid.columns)
+        centres = finer.centres()
+        cells = self.grid.nearest_cells(centres).reshape(finer.shape)
+        covered = self.grid.covers(centres).reshape(finer.shape)
+        unmapped = ~covered | (False if self.unmapped is None else self.unmapped.flat[cells])
+        return Habitat(
+            finer,
+            covered & self.mask.flat[cells],
+            self.warnings,
+            None if self.suitability is None else covered * self.suitability.flat[cells],
+            unmapped=None if self.whole else unmapped,
+        ).resampled(*grid.shape)
+
+    def with_cells_at(self, xy: Floats) -> "Habitat":
+        """With habitat in the cells of these places too."""
+        mask = self.mask.copy()
+        mask.flat[self.grid.nearest_cells(xy[self.grid.covers(xy)])] = True
+        return replace(self, mask=mask)
+
     def coarsened(self, cells: int) -> "Habitat":
         """With about so many cells of habitat at most; this very map if it has no more."""
         excess = np.sqrt(self.mask.sum() / cells)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from rangeexp_fast._base.errors import DataError
+from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._geography.grid import Bounds
 from rangeexp_fast._geography.habitat_map import Habitat
@@ -21,13 +22,7 @@ def read_map(path: Path, places: Places, around: Bounds | None) -> Habitat:
 
     A raster too large to hold is cut to ``around``, or without that to its positive cells.
     """
-    if path.suffix.lower() in _SHAPEFILE_SIDECARS:
-        raise DataError(f"{path} is only a companion file; give the .shp or the raster beside it")
-    try:
-        with path.open("rb") as file:
-            start = file.read(256).removeprefix(b"\xef\xbb\xbf").lstrip()
-    except OSError as error:
-        raise DataError(f"{path}: cannot read the map: {error.strerror}; give {FORMATS}") from error
+    start = _first_bytes(path)
     if start.startswith(_POLYGONS):
         require_packages(f"the polygons in {path}", "pyogrio", "rasterio", "shapely")
         from rangeexp_fast._geography.polygon_files import read_polygons
@@ -43,6 +38,26 @@ def read_map(path: Path, places: Places, around: Bounds | None) -> Habitat:
     from rangeexp_fast._geography.raster_files import read_raster
 
     return read_raster(path, driver, places.geographic, around)
+
+
+def read_areas(path: Path, places: Places) -> list[Area] | None:
+    """The named polygons of a file, in the coordinates of the places. None for another kind."""
+    if path.suffix.lower() in (".xlsx", ".xlsm") or not _first_bytes(path).startswith(_POLYGONS):
+        return None
+    require_packages(f"the polygons in {path}", "pyogrio", "rasterio", "shapely")
+    from rangeexp_fast._geography.polygon_files import read_named_polygons
+
+    return read_named_polygons(path, places)
+
+
+def _first_bytes(path: Path) -> bytes:
+    if path.suffix.lower() in _SHAPEFILE_SIDECARS:
+        raise DataError(f"{path} is only a companion file; give the .shp or the raster beside it")
+    try:
+        with path.open("rb") as file:
+            return file.read(256).removeprefix(b"\xef\xbb\xbf").lstrip()
+    except OSError as error:
+        raise DataError(f"{path}: cannot read the map: {error.strerror}; give {FORMATS}") from error
 
 
 def _is_projected(sidecar: Path) -> bool:

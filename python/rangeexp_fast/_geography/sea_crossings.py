@@ -1,4 +1,4 @@
-"""Whether straight lines between samples of a land species run over the sea."""
+"""Whether the samples are of a land species, and whether lines between them cross the sea."""
 
 import numpy as np
 
@@ -9,9 +9,32 @@ from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._geography.places import Places, known_xy, to_degrees, to_unit_vectors
 
+_GLOBE = Bounds(-180, -90, 180, 90)
 _MOST_PLACES = 60
 _POINTS_ON_A_LINE = 40
 _WIDE_SEA_KM = 300
+
+
+def land_of_a_land_species(places: Places, grid: Grid) -> Flags | None:
+    """The grid's cells that hold any land. None if it is no land species, or without ``maps``.
+
+    It is one if half of the samples are on land, and 90% within a cell (9 km) of it.
+    """
+    xy = np.unique(known_xy(places), axis=0)
+    if not places.geographic:
+        return None
+    try:
+        on_land = coastlines.around(xy, cell_degrees=0.25) != coastlines.SEA
+    except MapsMissingError:
+        return None
+    if on_land[:, 4].mean() < 0.5 or on_land.any(axis=1).mean() < 0.9:
+        return None
+    world = coastlines.land_sea_mask(grid.step[1])
+    globe = Grid(_GLOBE, len(world), world.shape[1], True)
+    within = grid.centres()[:, None] + grid.step * (np.array(list(np.ndindex(3, 3))) - 1) / 3
+    land = (world.ravel()[globe.nearest_cells(within)] != coastlines.SEA).any(axis=1)
+    land[grid.nearest_cells(xy[grid.covers(xy)])] = True
+    return np.asarray(land)
 
 
 def land_samples_across_sea(places: Places) -> bool:
@@ -28,12 +51,12 @@ def land_samples_across_sea(places: Places) -> bool:
         world = coastlines.land_sea_mask(cell_degrees=1)
     except MapsMissingError:
         return False
-    grid = Grid(Bounds(-180, -90, 180, 90), len(world), world.shape[1], True)
+    grid = Grid(_GLOBE, len(world), world.shape[1], True)
 
     def at_sea(points: Floats) -> Flags:
         return np.asarray(world.ravel()[grid.nearest_cells(points)] == coastlines.SEA)
 
-    around = at_sea(xy[:, None] + grid.step * (np.array(list(np.ndindex(3, 3))) - 1))
+    around = coastlines.around(xy, cell_degrees=1) == coastlines.SEA
     if around.all(axis=1).mean() > 0.1 or around.any(axis=1).mean() > 2 / 3:
         return False
     xy = xy[:: 1 + (len(xy) - 1) // _MOST_PLACES]

@@ -4,8 +4,9 @@
 - ``derived``: it follows from the model, as its comment says.
 - ``cost``: it trades numerical precision for time or memory, and should change no conclusion.
 - ``judgement``: chosen by reasoning, and fitted to nothing.
-- ``simulations``: adjusted by hand on development seeds of the script that its section names. No
-  script derives it.
+- ``simulations``: adjusted by hand on simulations. No script derives it.
+
+The numbers that are learned stand in data files, which the scripts in training/ write.
 """
 
 # ---- The test of ψ = 0 ---------------------------------------------------------------------------
@@ -30,7 +31,15 @@ COVERAGE = 0.95  # convention
 CLINE_PARAMETERS = 4  # derived
 #: With fewer places, little is left over to check the model against.
 FEW_PLACES = 8  # judgement
-OPEN_CELLS = 16_384  # cost
+CONTOURS = (0.5, 0.8, COVERAGE)  # convention
+#: How far the search goes beyond the samples, as a share of the greatest distance between them,
+#: and its cells: for the default method, and for those that stand for published work.
+MARGIN, PUBLISHED_MARGIN = 1.0, 0.5  # judgement
+SEARCH_CELLS, OPEN_CELLS = 36_864, 16_384  # cost
+#: A map is cut only if it goes beyond the search area by this share of that area's width.
+MAP_SLACK = 0.25  # cost
+#: Moves to 16 neighbours lengthen a straight path by at most this share.
+GRID_DETOUR = 0.03  # derived
 MOST_HABITAT_CELLS = 200_000  # cost
 FEWEST_HABITAT_CELLS = 10_000  # cost
 #: Habitat cells times populations: 160 MB, and a few seconds.
@@ -38,13 +47,33 @@ MOST_DISTANCES = 40_000_000  # cost
 #: A population further than so many cells from the habitat is named.
 FAR_SNAP_CELLS = 2  # judgement
 
-# ---- Clusters (benches/validation/origin_accuracy.py) --------------------------------------------
+#: A region that holds this share of the populations locates nothing.
+NEARLY_ALL = 0.9  # judgement
+LARGEST_BAYES_FACTOR = 1e6  # judgement
+
+# ---- Outlines, and the words for them. None of these changes a probability ----------------------
+
+#: An outline is drawn on at least so many cells, within the part that is all but certain.
+CELLS_OF_A_REGION, ALL_BUT_CERTAIN = 2000, 0.99  # cost
+#: The SD of the blur, as a share of the square root of the 95% region's area.
+OUTLINE_BLUR = 0.06  # judgement
+#: A piece with less probability is dropped, and a hole of a smaller share of the area is filled.
+SLIGHT_PIECE, SMALL_HOLE = 0.02, 0.1  # judgement
+OUTLINE_POINTS = 400  # cost
+POPULATIONS_NAMED = 3  # judgement
+CLEAR_LOG_LIKELIHOOD = 2  # convention
+#: A region under this share of the study's width is described. Of a wider one, the side is named.
+SMALL_REGION = 0.6  # judgement
+#: The side is "in or beyond" the samples, if this share of its probability is beyond them.
+OFTEN_BEYOND = 0.25  # judgement
+
+# ---- Clusters ------------------------------------------------------------------------------------
 
 MOST_CLUSTERS = 6  # judgement
 #: One expansion divides into sectors too, but their silhouette stays below this.
 CLEAR_SILHOUETTE = 0.3  # simulations
 
-# ---- The cline methods (benches/validation/origin_accuracy.py) -----------------------------------
+# ---- The cline methods ---------------------------------------------------------------------------
 
 REWEIGHTINGS = 2  # cost
 #: The shares of the misfit that are tried as drift shared among relatives.
@@ -60,8 +89,9 @@ CLIMBING_STARTS = 8  # cost
 CLIMBING_TOLERANCE_CELLS = 1e-4  # cost
 MOST_CLIMBING_STEPS = 200  # cost
 
-# ---- The method `drift` (benches/validation/origin_accuracy.py) ----------------------------------
-# Lengths are shares of the greatest distance between populations.
+# ---- The method `drift` --------------------------------------------------------------------------
+# Lengths are shares of the greatest distance between populations. The shape of the wave and the
+# weights are set by training/origin.py, which must be run again if one of these changes.
 
 #: Pairs of pairs grow as the fourth power of the number of location clusters.
 MOST_LOCATION_CLUSTERS = 25  # cost
@@ -70,58 +100,23 @@ LOCATION_CLUSTER_RADIUS = 0.06  # judgement
 LEAST_DIVERSITY = 0.05  # judgement
 #: Without blocks: the variance of a population's noise, which is in all its entries, over a pair's.
 POPULATION_NOISE = 4.0  # simulations
-#: How far lineages have strayed since the front passed, along each axis. The last is about that of
-#: a lineage that may be anywhere in the range, so more time adds nothing.
-DISPERSAL_SDS = (0.02, 0.08, 0.14, 0.2)  # simulations
-#: How near two lineages must be to share founders, and the lateral diffusions that are tried: the
-#: variance that a lineage gains across its route for each unit of length along it. Migration acts
-#: at the front as well as behind it, so routes are narrow with the least dispersal.
-NARROW_FRONT = (0.02, (0.004, 0.02))  # simulations
-WIDE_FRONT = (0.07, (0.02, 0.08))  # simulations
-#: How near two lineages must be to have the same parent.
-NEIGHBOURHOOD = 0.03  # simulations
+#: The dispersal SDs that are tried, as shares of the most.
+DISPERSAL_SHARES = (0.1, 0.5, 1.0)  # cost
 #: Where the way out is cut into stages. They are shortest near the origin, where routes part.
 STAGES = tuple((stage / 8) ** 1.5 for stage in range(9))  # cost
 LEGS_OF_A_PATH = 16  # cost
 #: A filter on the pooled minor allele frequency hides a share of the drift that each population
 #: has in common with the pooled sample. These are tried, unless the rare alleles are there.
-FILTERED_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0)  # cost
+FILTERED_SHARES = (0.0, 0.5, 1.0)  # cost
 #: Four coefficients, and the origin.
 DRIFT_PARAMETERS = 6  # derived
-#: All entries come of one colonisation, so their effective sample size is less than their number.
-#: These two set it, and were chosen for the region's coverage.
-EFFECTIVE_SIZE_PER_ENTRY = 0.44  # simulations
-EFFECTIVE_SIZE_PER_CLUSTER = 3.2  # simulations
 REML_STEPS = 6  # cost
-#: As a share of the mean drift. Without it, the finest differences between neighbours, which the
-#: model of the wave describes worst, would have the most weight.
-FINE_STRUCTURE = 0.05  # simulations
-#: As a share of the mean drift. Drift is measured from the least entry, which is least partly by
-#: chance, so pairs that have no founders in common are about this far above it.
-UNRELATED_DRIFT = 0.05  # simulations
-#: The radius of a sparse or dense patch of habitat.
-PATCH_RADIUS = 0.1  # simulations
-#: The next three go from their first values to their second with the signs of migration after the
-#: wave. That rule was chosen with the human data in view.
-DRIFT_WEIGHTS = (0.5, 1.0)  # simulations
-CLINE_WEIGHTS = (1.0, 0.1)  # simulations
-#: The cline's likelihood has long tails, which keep the region safe but would drag its mean towards
-#: the middle of the search area. So where the cline leads, the point is from a sharper density.
-TEMPERING_EXPONENTS = (3.0, 1.0)  # simulations
-#: The share of its drift that a population has in common with its closest relative: without such
-#: migration at most the first of these, and with it at least the second.
-SHARES_IN_COMMON = (0.6, 0.8)  # simulations
-#: Shared drift is costly, so it is fitted at some cells, and then at more where probability lies.
-REFINEMENTS = (0.9999, 0.995)  # cost
-CELLS_A_ROUND = 200  # cost
-#: The prior is flat this near to a population, and then fades over the second distance.
-PRIOR_REACH, PRIOR_FADING = 0.15, 0.2  # judgement
-#: A region that holds this share of the populations locates nothing.
-NEARLY_ALL = 0.9  # judgement
-#: One wave leaves accidents of its own, so no fit is exact, and a test against sampling noise
-#: would reject them all. These limits are above what single waves leave in both simulation models.
-MOST_MISFIT = 0.18  # simulations
-DEEPEST_DIVIDE = 0.24  # simulations
+#: The probability within which each further round of cells is fitted.
+REFINEMENTS = (0.999, 0.95)  # cost
+CELLS_A_ROUND = 150  # cost
+#: A cline that fits better than this was not met in the calibration.
+LEAST_UNEXPLAINED = 0.01  # judgement
+MEDIAN_STEPS = 25  # cost
 #: How many times the others' mean square one population's must be, for it to be an outlier.
 OUTLYING_RATIO = 6.0  # simulations
 FEWEST_CLUSTERS_FOR_AN_OUTLIER = 7  # judgement

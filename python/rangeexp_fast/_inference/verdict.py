@@ -48,12 +48,6 @@ class Judgement:
     withheld: Withheld | None = None
     lineages_meet: bool = False
 
-    @classmethod
-    def given(cls, verdict: Verdict) -> "Judgement":
-        """One that the user states."""
-        headline = f"The verdict was given as {verdict}"
-        return cls(verdict, headline, "It was not tested here.")
-
 
 def percent(probability: float) -> str:
     """Simulations cannot vouch for anything surer than 99 in 100."""
@@ -80,6 +74,12 @@ def judge(evidence: Evidence) -> Judgement:
     if not leads or histories.p_value > tuning.SIGNIFICANCE:
         return _not_one_spread(histories)
     return _fragile(evidence, histories) or _one_spread(histories)
+
+
+def stated(verdict: Verdict, evidence: Evidence) -> Judgement:
+    """The verdict that the user gives. The evidence still says whether lineages meet."""
+    headline, meet = f"The verdict was given as {verdict}", judge(evidence).lineages_meet
+    return Judgement(verdict, headline, "It was not tested here.", lineages_meet=meet)
 
 
 def _contenders(histories: Comparison) -> list[int]:

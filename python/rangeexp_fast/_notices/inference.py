@@ -61,8 +61,16 @@ _OF_THE_VERDICT = {
 _OF_THE_ORIGIN = {
     "verdict-edge-effects-possible": Wording(
         "serious",
-        "the verdict is edge-effects-possible, not expansion: causes of ψ other than an expansion "
-        f"have not been ruled out, and {_ANY_DATA}",
+        f"no spread from a single origin is established, and {_ANY_DATA}; if records show that the "
+        "species spread, give --assume-expansion",
+    ),
+    "expansion-assumed": Wording(
+        "moderate", "an expansion was assumed, though the data also support one"
+    ),
+    "expansion-assumed-against-the-verdict": Wording(
+        "serious",
+        "an expansion was assumed, and the origin and routes hold only if there was one. The data "
+        "alone say: {headline}",
     ),
     "verdict-no-signal": Wording(
         "serious",
@@ -82,9 +90,8 @@ _OF_THE_ORIGIN = {
     ),
     "misfit": Wording(
         "serious",
-        "one origin, spreading outwards, does not fit the data, as after long jumps, several "
-        "releases, or contact between two expansions; the populations that disagree most are "
-        "{populations}; try --clusters auto, --by-region or --habitat",
+        "one origin does not fit the data, which are those of lineages that meet; the populations "
+        "that fit it worst are {populations}",
     ),
     "outliers-left-out": Wording(
         "moderate",
@@ -93,9 +100,8 @@ _OF_THE_ORIGIN = {
     ),
     "unlocated": Wording(
         "moderate",
-        "the data do not locate the origin: the 95% region covers most of the area that was "
-        "sampled or searched, so the best-fitting point means little; sample more places or more "
-        "SNPs",
+        "the 95% region is as wide as the study, so the best-fitting point means little; report "
+        "the contours, or test the places that you suspect with --candidates",
     ),
     "origin-at-edge": Wording(
         "moderate",

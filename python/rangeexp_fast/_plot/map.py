@@ -39,10 +39,11 @@ def origin_map(
 
     Args:
         scan: A scan with coordinates.
-        origin: From ``origin``. Adds the origin, its 95% region, and each place's probability on
-            a linear scale. A fit that is ``withheld`` gets none of these.
+        origin: From ``origin``. Adds each place's probability on a linear scale, the contours,
+            any candidates, and the best point unless that is ``withheld``. Without an expansion,
+            established or assumed, it adds none of these.
         graphs: From ``graph``. Adds the arrows of its ``fst_tree``, unless ``origin`` or
-            ``detection`` has a verdict other than ``expansion``, or the origin is withheld.
+            ``detection`` shows that no expansion is established or assumed.
         detection: From ``detect``. Populations that any step left out are crossed out.
         names: Name the populations where there is room, if there are at most 60.
         ax: Where to draw.
@@ -72,8 +73,14 @@ def origin_map(
     links = supported_arrows(scan, graphs, origin, detection)
     arrows = np.reshape([(place[a], place[b]) for a, b in links], (-1, 2, 2))
     fits = shown_fits(origin)
-    marks = np.concatenate([np.reshape([fit.xy for fit in fits], (-1, 2)), xy])
+    points = {fit.name: np.array(fit.xy) for fit in fits if fit._finding.shows_origin}
+    suspected = origin._candidate_outlines if origin and fits else {}
+    points |= {
+        name: outlines[0][outlines[0][:, 1].argmax()] for name, outlines in suspected.items()
+    }
+    marks = np.concatenate([np.reshape([*points.values()], (-1, 2)), xy])
     rings = [ring for fit in fits for ring in fit.region]
+    rings += [ring for outlines in suspected.values() for ring in outlines]
     view = View.around(np.concatenate([marks, *rings]), arrows, scan.places.geographic)
 
     if view.geographic:
@@ -98,7 +105,7 @@ def origin_map(
     if keys:
         style.key_above(ax, keys, columns=None)
     if names and len(xy) <= _MOST_NAMED:
-        labels = [*(fit.name for fit in fits), *populations]
+        labels = [*points, *populations]
         edges = [view.placed(np.stack([ring[:-1], ring[1:]], axis=1))[::4] for ring in rings]
         lines = [np.stack(ends, axis=1), *edges]
         name_points(ax, view.placed(marks), labels, size / 2, np.concatenate(lines))
@@ -125,7 +132,9 @@ def supported_arrows(
     if any(fit.name for fit in fits):
         groups = [drawn & {*fit.populations} for fit in fits if fit._finding.shows_routes]
     else:
-        findings = [result._finding for result in (detection, *fits) if result]
+        findings = [result._finding for result in (fits or [detection]) if result]
+        if detection and not any(fit.assumed for fit in fits):
+            findings.append(detection._finding)
         groups = [drawn] if all(finding.shows_routes for finding in findings) else []
     links = graphs.fst_tree.edges if graphs else ()
     return [(a, b) for a, b in links if any(a in group and b in group for group in groups)]

@@ -1,4 +1,4 @@
-"""The origin on a map: its probability, its 95% region and its best point."""
+"""The origin on a map: its probability, its contours, its best point and the user's candidates."""
 
 from collections.abc import Sequence
 
@@ -27,33 +27,46 @@ _WITHHELD = {
     "no-expansion": "no expansion established",
     "ancestral-alleles": "it hangs on the ancestral alleles",
     "misfit": "one origin does not fit",
-    "unlocated": "not located",
 }
+#: The width and the dashes of each contour's line, from the innermost.
+_LINES = ((1.0, "-"), (0.55, "-"), (0.7, "--"))
 
 
 def shown_fits(origin: OriginResult | None) -> list[OriginFit]:
     """The fits that may have a place on a map."""
-    return [fit for fit in origin._to_show if fit._finding.shows_origin] if origin else []
+    return [fit for fit in origin._to_show if fit._finding.shows_surface] if origin else []
 
 
 def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     """Returns the keys."""
     keys = _draw_users_map(ax, view, origin)
     for fit in origin._to_show:
-        if fit.withheld:
+        if fit.withheld and not fit._finding.shows_surface:
             whose = f" for {literal(fit.name)}" if fit.name else ""
             note = f"no origin{whose}: {_WITHHELD[fit.withheld]}"
             keys.append(Line2D([], [], ls="none", label=note))
     if not (fits := shown_fits(origin)):
         return keys
     _shade(ax, view, fits)
-    for fit in fits:
-        edge = view.outline(view.path(fit.region), _grid_of(fit).bounds)
-        ax.add_artist(PathPatch(edge, fill=False, ec=_OUTLINE, lw=0.7, zorder=3))
+    lines: list[Artist] = []
+    for k, (width, dashes) in enumerate(_LINES):
+        for fit in fits:
+            edge = view.outline(view.path(fit.contours[k].region), _grid_of(fit).bounds)
+            ax.add_artist(PathPatch(edge, fill=False, ec=_OUTLINE, lw=width, ls=dashes, zorder=3))
+        label = f"{fits[0].contours[k].probability:.0%} region"
+        lines.append(Line2D([], [], color=_OUTLINE, lw=width, ls=dashes, label=label))
+    if fits[0].assumed:
+        keys.append(Line2D([], [], ls="none", label="if an expansion is assumed"))
+    for outlines in origin._candidate_outlines.values():
+        edge = view.path(outlines)
+        ax.add_artist(PathPatch(edge, fill=False, ec=style.PURPLE, lw=1, zorder=5))
+    if origin._candidate_outlines:
+        keys.append(Line2D([], [], color=style.PURPLE, lw=1, label="candidates"))
     if any(fit.region_is_open for fit in fits) and not _grid_of(fits[0]).wraps:
         keys.append(_draw_search_area(ax, view, fits[0]))
-    xy = view.placed(np.array([fit.xy for fit in fits]))
-    found = np.array([not fit.at_edge for fit in fits])
+    fits = [fit for fit in fits if fit._finding.shows_origin]
+    xy = view.placed(np.reshape([fit.xy for fit in fits], (-1, 2)))
+    found = np.array([not fit.at_edge for fit in fits], bool)
     marks: list[Artist] = []
     if found.any():
         marks += ax.plot(
@@ -62,7 +75,7 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     if not found.all():
         label = "best-fitting point; the origin may lie beyond"
         marks += ax.plot(*xy[~found].T, "x", color=style.INK, mew=1.2, ms=6, zorder=6, label=label)
-    return [*marks, Line2D([], [], color=_OUTLINE, lw=0.7, label="95% region"), *keys]
+    return [*marks, *lines, *keys]
 
 
 def _draw_users_map(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:

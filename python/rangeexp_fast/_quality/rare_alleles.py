@@ -19,22 +19,15 @@ def rare_allele_warnings(contents: ScanContents) -> Iterator[Notice]:
         yield Notice("maf-filtered", singletons=singletons, sites=sums.frequencies.sum())
 
 
-def has_its_rare_alleles(contents: ScanContents) -> bool:
-    """False if the data look filtered, and also if there is no telling."""
+def is_unascertained(contents: ScanContents) -> bool:
+    """False if the SNPs look filtered or chosen for an array, and also if there is no telling."""
     singletons, expected = _singletons(contents.sums)
+    if copies := 2 * sum(contents.samples or ()):
+        # An array keeps some singletons, but under half of the neutral share, about 1 / log n.
+        expected = max(expected, contents.sums.frequencies.sum() / np.log(copies) / 2)
     # Imported spectra, which have no blocks, pool two populations only. What is a singleton in
     # those two may be common enough in the rest to pass a filter.
-    return _can_tell(contents) and len(contents.sums.blocks) > 0 and singletons >= expected
-
-
-def is_unascertained(contents: ScanContents) -> bool:
-    """The same, but also False for SNPs that were chosen for an array.
-
-    Those keep some singletons, but under half of the neutral share, which is about 1 / log n.
-    """
-    copies = 2 * sum(contents.samples or ())
-    expected = contents.sums.frequencies.sum() / np.log(copies) / 2 if copies else 0
-    return has_its_rare_alleles(contents) and bool(_singletons(contents.sums)[0] >= expected)
+    return _can_tell(contents) and len(contents.sums.blocks) > 0 and bool(singletons >= expected)
 
 
 def least_minor_frequency(contents: ScanContents, copies: int) -> float:

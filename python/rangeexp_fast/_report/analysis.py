@@ -45,7 +45,7 @@ class Analysis:
     def fits_to_tell(self) -> list[OriginFit]:
         """Those of which there is more to say than that no expansion is established."""
         fits = self.origin._to_show if self.origin else ()
-        return [fit for fit in fits if fit.name or fit._finding.expanded]
+        return [fit for fit in fits if fit.name or fit._finding.expanded or fit.assumed]
 
     @property
     def flagged(self) -> dict[str, str]:

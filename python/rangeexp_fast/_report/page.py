@@ -9,11 +9,11 @@ from pathlib import PurePath
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._inference.results.region_words import RegionWords
 from rangeexp_fast._plot.map import supported_arrows
 from rangeexp_fast._plot.spectra import chosen_pair
 from rangeexp_fast._report.analysis import Analysis
 from rangeexp_fast._report.figures import is_imported
-from rangeexp_fast._report.region_words import RegionWords
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._sums.unplaced import lacks_positions
 
@@ -49,7 +49,9 @@ def page(analysis: Analysis, figures: Mapping[str, bytes]) -> str:
         warnings=analysis.warnings,
         flagged=flagged,
         fits=fits,
-        located=[fit for fit in fits if fit._finding.shows_origin],
+        located=[fit for fit in fits if fit._finding.shows_surface],
+        pinpointed=[fit for fit in fits if fit._finding.shows_origin],
+        assumed=any(fit.assumed for fit in fits),
         words=RegionWords,
         settings=contents_of(scan).provenance.settings,
         summary=scan.summary,

@@ -50,20 +50,6 @@ def read_places(
     return located._replace(warnings=warnings, notes=(columns_in_words(opened), *located.notes))
 
 
-def read_planned_places(coords: TableLike) -> tuple[list[str], Places, tuple[Notice, ...]]:
-    """The names and places of every row that has coordinates, and the table's warnings."""
-    opened = open_coordinates(coords, TableOptions(), None, ())
-    key = "population" if "population" in opened.table.columns else "sample"
-    names = list(dict.fromkeys(read_rows(opened, key, NameIndex([])).absent))
-    rows = rows_by_population(opened, NameIndex(names))
-    located = locate(rows, rows.keys, names)
-    if located.places is None:
-        raise DataError(f"{opened.table.source}: none of its rows has coordinates")
-    placed = np.flatnonzero(np.isfinite(located.places.xy).all(axis=1))
-    places = Places(located.places.xy[placed], located.places.geographic)
-    return [names[i] for i in placed], places, (*opened.table.warnings, *located.warnings)
-
-
 def open_coordinates(
     coords: TableLike, options: TableOptions, samples: NameIndex | None, populations: Sequence[str]
 ) -> OpenTable:

@@ -1,7 +1,7 @@
-"""The default method: shared drift, its test of fit, and the origins that it withholds."""
+"""The default method: shared drift, its misfit, and the origins that it withholds."""
 
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -12,11 +12,14 @@ import rangeexp_fast as rx
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.grid import bounds_around
 from rangeexp_fast._inference import tuning
+from rangeexp_fast._inference.origin.area_choice import habitat_area
+from rangeexp_fast._inference.origin.contours import Contour
 from rangeexp_fast._inference.origin.drift import posterior
+from rangeexp_fast._inference.origin.drift.calibration import calibration
 from rangeexp_fast._inference.origin.drift.likelihood import DriftFit
 from rangeexp_fast._inference.origin.drift.observed import DriftMatrix, LocationClusters
 from rangeexp_fast._inference.origin.drift.paths import Paths
-from rangeexp_fast._inference.origin.search_area import OpenArea, habitat_area
+from rangeexp_fast._inference.origin.search_area import OpenArea
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast.reference import _shared_drift as twin
 
@@ -56,7 +59,12 @@ def test_the_default_finds_the_origin_of_a_wave(counts):
     x, y = np.meshgrid(fit.surface.x, fit.surface.y)
     probability = fit.surface.probability
     assert probability.sum() == pytest.approx(1)
-    assert (np.vdot(probability, x), np.vdot(probability, y)) == pytest.approx(fit.xy)
+
+    def expected_error(place):
+        return np.vdot(probability, np.hypot(x - place[0], y - place[1]))
+
+    steps = 0.1 * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+    assert expected_error(fit.xy) < min(map(expected_error, fit.xy + steps))
     likely = probability > 1e-6
     inside = [fit.region_contains(*xy) for xy in zip(x[likely], y[likely], strict=True)]
     assert probability[likely][inside].sum() == pytest.approx(0.95, abs=0.015)
@@ -78,13 +86,20 @@ def test_the_likelihood_of_shared_drift_is_that_of_the_plain_twin(counts, filter
     clusters = LocationClusters.of(xy, False)
     matrix = DriftMatrix.of(scan, np.arange(6), clusters.shares)
     assert matrix.drift == pytest.approx(twin.observed_drift(counts[:, ::2], 12), abs=1e-9)
-    fit = DriftFit(matrix, clusters, Paths(area))
+    wave = calibration().wave
+    fit = DriftFit(matrix, clusters, Paths(area), wave)
     at_source = distance(area.grid.centres(), np.array(SOURCE, float), False).argmin()
     fit.add(np.array([300, 7000, 7100, 9000, 16_000, at_source]))
     assert matrix.may_be_filtered == filtered
     expected = [
         twin.log_likelihood(
-            origin, xy, matrix.drift, matrix.sampling, fit.variances, may_be_filtered=filtered
+            origin,
+            xy,
+            matrix.drift,
+            matrix.sampling,
+            fit.variances,
+            asdict(wave),
+            may_be_filtered=filtered,
         )
         for origin in area.grid.centres(fit.candidates)
     ]
@@ -120,19 +135,26 @@ def test_one_misplaced_population_is_named_and_left_out(counts):
     assert fields(fit, "outliers-left-out")["populations"] == "p3"
 
 
-def test_populations_that_jumped_are_a_misfit(counts, tmp_path):
-    xy = PLACES.copy()
-    xy[[0, 3, 8, 11]] = xy[[11, 8, 3, 0]]
-    result = rx.origin(wave_scan(counts, xy / 10, geographic=True), verdict="expansion")
+def test_lineages_that_meet_are_a_misfit(tmp_path):
+    scan = rx.simulate("two-origins", snps=8000, threads=1).scan(threads=1)
+    result = rx.origin(scan, verdict="expansion")
     (fit,) = result.origins
     assert fit.withheld == "misfit"
-    assert fit.disagreeing[0] in ("p0", "p3", "p8", "p11")
+    assert fit.disagreeing
     for shown in (result._repr_html_(), fit._repr_html_(), repr(result)):
         assert "No origin is given" in shown
     assert f"{fit.xy[0]:.9f}"[:6] not in repr(result)
     result.save(tmp_path)
     (record,) = json.loads((tmp_path / "origin.json").read_text())["origins"]
     assert (record["withheld"], record["disagreeing"]) == ("misfit", list(fit.disagreeing))
+
+
+def test_populations_that_jumped_widen_the_region(counts):
+    xy = PLACES.copy()
+    xy[[0, 3, 8, 11]] = xy[[11, 8, 3, 0]]
+    plain, jumped = fitted(wave_scan(counts)), fitted(wave_scan(counts, xy))
+    assert jumped.misfit > 3 * plain.misfit
+    assert jumped.region_area > 3 * plain.region_area
 
 
 def test_without_a_verdict_every_method_has_that_of_detect():
@@ -148,7 +170,9 @@ def test_without_a_verdict_every_method_has_that_of_detect():
 def test_ancestral_alleles_from_one_place_give_no_origin_there(counts):
     genome = np.random.default_rng(0).random(len(counts)) < counts[:, 11] / 12
     scan = wave_scan(np.where(genome[:, None], 12 - counts, counts))
-    assert fitted(scan).withheld == "ancestral-alleles"
+    doubted = fitted(scan)
+    assert doubted.withheld == "ancestral-alleles"
+    assert doubted.region_contains(*SOURCE)
     contents = contents_of(scan)
     settings = replace(contents.provenance.settings, ancestral="ref")
     by_ref = rx.Scan(replace(contents, provenance=replace(contents.provenance, settings=settings)))
@@ -200,7 +224,7 @@ def test_routes_go_round_a_barrier_and_along_great_circles(tmp_path):
     mask = np.ones((12, 12), bool)
     mask[5:7, :9] = False
     raster = write_raster(tmp_path / "wall.asc", mask)
-    area, _ = habitat_area(raster, rx.Places([(0, 11), (3, 11)]), ["a", "b"], None)
+    area, _ = habitat_area(raster, rx.Places([(0, 11), (11, 11)]), ["a", "b"], None)
     ((route, _),) = Paths(area).waypoints(np.array([0]))
     assert route[:, 0].max() > 8.5
     assert route[-1] == pytest.approx((0.5, 11.5), abs=0.2)
@@ -220,9 +244,14 @@ def test_an_origin_on_the_date_line():
 
 def test_a_region_that_holds_all_the_populations_locates_nothing():
     area = OpenArea.of(PLACES, bounds_around(rx.Places(PLACES)), False)
-    squares = ((area.grid.centres() - 5.5) ** 2).sum(axis=1)
-    assert posterior.covers_most(area, -squares / 25)
-    assert not posterior.covers_most(area, -squares / 10)
+
+    def square(low, high):
+        ring = np.array([(low, low), (high, low), (high, high), (low, high), (low, low)], float)
+        return Contour._of(0.95, (ring,), False)
+
+    assert posterior.locates_nothing(area, square(-0.1, 11.1))
+    assert not posterior.locates_nothing(area, square(0.1, 11.1))
+    assert posterior.locates_nothing(area, square(5, 21))
 
 
 def test_many_populations_are_pooled_with_their_near_neighbours():
@@ -247,6 +276,8 @@ def test_humans_spread_over_land_from_africa(data):
     assert (fit.paths, fit.withheld) == ("land", None)
     assert fit.paths_compared["straight"] < 0
     assert fit.xy == pytest.approx((25, -11), abs=22)
+    assert len(fit.region) <= 3
+    assert not fit.region_contains(47, -19)
 
 
 def test_imported_spectra_need_not_hold_the_sites_that_do_not_vary(counts, tmp_path):

@@ -43,8 +43,11 @@ class Cline:
         return float(weighted @ self.values / (weighted @ distances))
 
 
-def psi_cline(scan: Scan, members: Integers) -> Cline:
-    """The cline of ψ. Pairs with a defined ψ must connect the members, who are in scan order."""
+def psi_cline(scan: Scan, members: Integers, other_psi: Floats | None = None) -> Cline:
+    """The cline of ψ. Pairs with a defined ψ must connect the members, who are in scan order.
+
+    ``other_psi`` takes the place of the scan's in the values, but not in the weights or the noise.
+    """
     count, everyone = len(members), len(scan.populations)
     i, j = np.triu_indices(count, 1)
     pairs = pair_numbers(members[i], members[j], everyone)
@@ -60,7 +63,7 @@ def psi_cline(scan: Scan, members: Integers) -> Cline:
     def net(per_pair: Floats) -> Floats:
         return np.asarray(np.bincount(i, per_pair, count) - np.bincount(j, per_pair, count))
 
-    sums = [net(weight * psi)]
+    sums = [net(weight * (psi if other_psi is None else np.nan_to_num(other_psi[pairs])))]
     blocks = contents_of(scan).sums.blocks
     per_site = weight / shared
     for block in range(len(blocks)):

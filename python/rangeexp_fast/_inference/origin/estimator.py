@@ -8,8 +8,10 @@ import numpy as np
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._inference.origin.clines import Cline, heterozygosity_cline, psi_cline
+from rangeexp_fast._inference.origin.contours import Contour
 from rangeexp_fast._inference.origin.search_area import SearchArea
-from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._results.scan import Scan, contents_of
+from rangeexp_fast._stats.psi import two_copy_psi
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,14 @@ class Group:
     @cached_property
     def psi(self) -> Cline:
         return psi_cline(self.scan, self.members)
+
+    @cached_property
+    def psi_at_two_copies(self) -> Cline:
+        """ψ grows with the copies that it is projected to, and the founder effect is for two."""
+        sums = contents_of(self.scan).sums
+        if sums.spectra.shape[1] == 3:
+            return self.psi
+        return psi_cline(self.scan, self.members, two_copy_psi(sums.spectra, sums.unpolarised))
 
     @cached_property
     def heterozygosity_lost(self) -> Cline:
@@ -58,21 +68,23 @@ class Location:
     Attributes:
         place: The origin, in the coordinates of the search area's grid.
         distances: From the origin to each population.
-        fits: Whether the test of fit was passed, or was not made.
-        disagreeing: Positions among the search area's populations.
+        prior: The probability of each of the search area's cells, before the genotypes are seen.
+        outliers: The populations that it was fitted without, as positions in the search area.
+        worst_fitted: Those of the rest that fit worst.
         log_likelihood: Comparable between fits of the same data along different paths.
     """
 
     place: Floats
     distances: Floats
-    region: tuple[Floats, ...]
+    contours: tuple[Contour, ...]
+    prior: Floats
     r_squared: float
     surface: FitSurface
     unlocated: bool
     at_edge: bool
     misfit: float | None = None
-    fits: bool = True
-    disagreeing: tuple[int, ...] = ()
+    outliers: tuple[int, ...] = ()
+    worst_fitted: tuple[int, ...] = ()
     log_likelihood: float = 0.0
 
 

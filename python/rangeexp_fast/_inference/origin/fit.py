@@ -1,16 +1,19 @@
 """One estimator's origin for one group of populations, before anything is concluded from it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rangeexp_fast._base.result_table import Table
-from rangeexp_fast._base.types import Integers
+from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography import geometry
+from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._inference.origin.cline.estimators import GLS, HETEROZYGOSITY, TDOA
 from rangeexp_fast._inference.origin.drift.estimator import DriftEstimator
 from rangeexp_fast._inference.origin.estimator import Estimator, Group, Location
+from rangeexp_fast._inference.origin.hypotheses import nearest_populations, weigh_candidates
 from rangeexp_fast._inference.origin.search_area import SearchArea
 from rangeexp_fast._inference.study import Study
 from rangeexp_fast._results.scan import Scan
@@ -36,21 +39,28 @@ class Fit:
     paths: str
     paths_compared: dict[str, float]
     without_ancestral_alleles: bool
+    candidates: dict[str, float] = field(default_factory=dict)
     heterozygosity: "Fit | None" = None
 
     @property
     def geographic(self) -> bool:
         return self.area.grid.geographic
 
-    @property
-    def disagreeing(self) -> tuple[str, ...]:
-        names, members = self.group.scan.populations, self.group.members
-        return tuple(names[members[position]] for position in self.location.disagreeing)
+    def names(self, positions: tuple[int, ...]) -> tuple[str, ...]:
+        return tuple(self.group.scan.populations[self.group.members[k]] for k in positions)
 
     @property
-    def slope(self) -> float:
-        """Of ψ on the distance from this origin."""
-        return self.group.psi.slope(self.location.distances)
+    def posterior(self) -> Floats:
+        """By cell of the search area."""
+        return np.asarray(self.location.surface.probability.flat[self.area.cells])
+
+    def nearest(self) -> Floats:
+        return nearest_populations(self.area, self.posterior)
+
+    @property
+    def founder_slope(self) -> float:
+        """Of ψ at two copies, on the distance from this origin."""
+        return self.group.psi_at_two_copies.slope(self.location.distances)
 
     @property
     def places(self) -> int:
@@ -58,8 +68,8 @@ class Fit:
 
     @property
     def region_is_open(self) -> bool:
-        location = self.location
-        return location.at_edge or any(self.area.at_edge(ring).any() for ring in location.region)
+        region = self.location.contours[-1].region
+        return self.location.at_edge or any(self.area.at_edge(ring).any() for ring in region)
 
     @property
     def outside_samples(self) -> bool:
@@ -71,7 +81,7 @@ class Fit:
 
     def table(self) -> Table:
         group, distances = self.group, self.location.distances
-        fitted = self.slope * (distances - distances.mean())
+        fitted = group.psi.slope(distances) * (distances - distances.mean())
         axes = Places(self.area.xy, self.geographic).axes
         return Table(
             {
@@ -95,18 +105,14 @@ def fit_origin(
     members: Integers,
     areas: dict[str, SearchArea],
     seed: int,
+    candidates: Sequence[Area] = (),
 ) -> Fit | None:
     """The fit along whichever of these kinds of path suits the data best.
 
     The study is that of the ``members`` of ``scan``. None if their drift rises away from no place.
     """
-    # REF is a guess, so it gives way. Real ancestral alleles may be right, and heterozygosity
-    # biased, as by the choice of SNPs for an array; then nothing says which to believe.
-    set_aside = (
-        study.takes_ref_as_ancestral
-        and not estimator.is_for_comparison
-        and study.source_disagreement is not None
-    )
+    # Shared drift needs no ancestral alleles, so the default method can do without doubtful ones.
+    set_aside = not estimator.is_for_comparison and study.source_disagreement is not None
     group = Group(unpolarised(scan) if set_aside else scan, members)
     tried = {paths: estimator.locate(group, area, seed) for paths, area in areas.items()}
     found = {paths: location for paths, location in tried.items() if location}
@@ -120,5 +126,6 @@ def fit_origin(
     return replace(
         fit,
         paths_compared=compared if len(found) > 1 else {},
+        candidates=weigh_candidates(candidates, fit.area, fit.posterior, best.prior),
         heterozygosity=replace(fit, estimator=HETEROZYGOSITY, location=other) if other else None,
     )

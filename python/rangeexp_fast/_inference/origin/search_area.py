@@ -1,33 +1,29 @@
 """Where an origin may lie, and how far it is from each population: in the open or in a habitat."""
 
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast._base.errors import DataError, UsageError, name_some
-from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
+from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._geography.geometry import distance
-from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around, checked_bounds
-from rangeexp_fast._geography.habitat import load_habitat, load_range
+from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.habitat_map import Habitat
 from rangeexp_fast._geography.least_cost import Network
-from rangeexp_fast._geography.places import Places
-from rangeexp_fast._geography.sea_crossings import land_samples_across_sea
 from rangeexp_fast._inference import tuning
-from rangeexp_fast._inference.study import Maps
-from rangeexp_fast._notices.notice import Notice
 
 
 @dataclass(frozen=True, eq=False)
 class OpenArea:
-    """Every point of the grid's area is a candidate, and paths are straight."""
+    """Every point of the grid's area is a candidate, and paths are straight.
+
+    ``land`` marks the cells to which the origin of a land species keeps.
+    """
 
     grid: Grid
     xy: Floats
+    land: Flags | None = None
 
     @classmethod
     def of(cls, xy: Floats, bounds: Bounds, geographic: bool) -> "OpenArea":
@@ -37,6 +33,11 @@ class OpenArea:
     def cells(self) -> Integers:
         """The numbers of the candidate cells."""
         return np.arange(self.grid.rows * self.grid.columns)
+
+    @property
+    def allowed(self) -> Flags:
+        """Which of ``cells`` may have any probability."""
+        return np.ones(len(self.cells), bool) if self.land is None else self.land
 
     def distances(self, candidates: Integers) -> Floats:
         """From these positions in ``cells`` (rows) to each population (columns)."""
@@ -57,7 +58,8 @@ class HabitatArea:
     """Habitat cells are the candidates, and paths keep to the habitat.
 
     ``nodes`` holds each population's node in ``network``. ``limits`` are the user's bounds, and
-    ``whole_range`` the species' range, if they were given.
+    ``whole_range`` the species' range, if they were given. ``allowed`` says which of ``cells`` may
+    have any probability.
     """
 
     grid: Grid
@@ -69,6 +71,7 @@ class HabitatArea:
     habitat: Habitat
     limits: Bounds | None
     whole_range: Habitat | None
+    allowed: Flags
 
     def distances(self, candidates: Integers) -> Floats:
         """From these positions in ``cells`` (rows) to each population (columns)."""
@@ -94,134 +97,7 @@ class HabitatArea:
 SearchArea = OpenArea | HabitatArea
 
 
-def search_areas(
-    places: Places,
-    names: Sequence[str],
-    maps: Maps,
-    bounds: Sequence[float] | None,
-    *,
-    suitability_cost: bool,
-    try_land: bool,
-) -> dict[str, tuple[SearchArea, list[Notice]]]:
-    """An area and its notices for each kind of path that is worth trying."""
-    limits = None if bounds is None else checked_bounds(bounds, places.geographic)
-    if maps.habitat is not None or maps.range is not None or suitability_cost:
-        mapped = habitat_area(
-            maps.habitat, places, names, limits, range=maps.range, suitability_cost=suitability_cost
-        )
-        return {str(maps.habitat) if maps.habitat in ("land", "sea") else "map": mapped}
-    straight = OpenArea.of(places.xy, limits or bounds_around(places), places.geographic)
-    areas: dict[str, tuple[SearchArea, list[Notice]]] = {"straight": (straight, [])}
-    if try_land and land_samples_across_sea(places):
-        # The user's bounds may hold no land, which leaves only the straight lines.
-        with suppress(UsageError):
-            areas["land"] = habitat_area("land", places, names, limits)
-    return areas
-
-
-def habitat_area(
-    habitat: PathLike | None,
-    places: Places,
-    names: Sequence[str],
-    bounds: Bounds | None,
-    *,
-    range: PathLike | None = None,
-    suitability_cost: bool = False,
-) -> tuple[HabitatArea, list[Notice]]:
-    """The area of a habitat or a range, and warnings about populations off it or cut off.
-
-    The origin lies within all that is given. Paths keep to the habitat, or else to the range.
-    """
-    most = min(
-        tuning.MOST_HABITAT_CELLS,
-        max(tuning.MOST_DISTANCES // len(names), tuning.FEWEST_HABITAT_CELLS),
-    )
-    whole_range = None if range is None else load_range(range, places)
-    warnings = list(whole_range.warnings) if whole_range else []
-    if habitat is not None:
-        covered = _covering(places, bounds or (whole_range.grid.bounds if whole_range else None))
-        loaded = load_habitat(habitat, places, bounds=covered, cells=most, as_cost=suitability_cost)
-        warnings += loaded.warnings
-        role, label = "habitat", f"habitat {habitat}"
-    elif whole_range is None or suitability_cost:
-        raise UsageError("--suitability-cost needs a raster of suitability as --habitat")
-    else:
-        loaded, role, label = whole_range, "range", f"range {range}"
-    if not loaded.whole:
-        _require_covered(loaded.grid, places, names, label)
-    far = tuning.FAR_SNAP_CELLS * loaded.grid.cell_height
-    loaded = _at_working_size(loaded, most, label, warnings)
-    far = max(far, tuning.FAR_SNAP_CELLS * loaded.grid.cell_height)
-
-    network = Network.of(loaded)
-    snapped, moved = loaded.snap(places.xy)
-    nodes = np.searchsorted(network.cells, snapped)
-    unit = " km" if places.geographic else ""
-    if (moved > far).any():
-        named = _named(names, moved, far, unit)
-        warnings.append(Notice("far-from-habitat", role=role, populations=named))
-    if (gaps := network.widest_gaps(nodes)).any():
-        warnings.append(Notice("unreachable", role=role, populations=_named(names, gaps, 0, unit)))
-    path_lengths = network.distances(nodes)
-    path_lengths += np.where(moved > loaded.grid.cell_height, moved, 0).astype(np.float32)
-    cells = network.cells
-    if whole_range is not None and habitat is not None:
-        within = whole_range.holds(loaded.grid.centres(cells))
-        if not within.any():
-            raise DataError(f"range {range} holds no cell of {label}; check both maps")
-        cells, path_lengths = cells[within], path_lengths[within]
-    if bounds is not None:
-        within = replace(loaded.grid, bounds=bounds).covers(loaded.grid.centres(cells))
-        if not within.any():
-            raise UsageError(f"the bounds hold no cell of {label}; widen them")
-        cells, path_lengths = cells[within], path_lengths[within]
-    area = HabitatArea(
-        loaded.grid, places.xy, cells, path_lengths, network, nodes, loaded, bounds, whole_range
-    )
-    return area, warnings
-
-
-def _require_covered(grid: Grid, places: Places, names: Sequence[str], label: str) -> None:
-    reach = np.reshape(grid.bounds, (2, 2)) + np.array([-grid.step, grid.step])
-    beyond = ~replace(grid, bounds=Bounds(*reach.ravel())).covers(places.xy)
-    if beyond.any():
-        raise DataError(
-            f"{label} spans {grid.bounds}, which does not reach "
-            f"{name_some(list(compress(names, beyond)))}; give a raster that covers every "
-            "population, in the same coordinates"
-        )
-
-
-def _at_working_size(loaded: Habitat, most: int, label: str, warnings: list[Notice]) -> Habitat:
-    """With few enough cells to search, and enough to place an origin within a large one."""
-    coarse = loaded.coarsened(most)
-    if coarse is loaded:
-        rows, columns = loaded.grid.shape
-        split = int(np.sqrt(tuning.FEWEST_HABITAT_CELLS / (rows * columns)))
-        return loaded.resampled(rows * (split | 1), columns * (split | 1)) if split > 1 else loaded
-    if not coarse.mask.any():
-        raise DataError(f"{label} is too scattered to coarsen; give a smaller raster")
-    unit = " km" if loaded.grid.geographic else ""
-    warnings.append(Notice("habitat-coarsened", size=coarse.grid.cell_height, unit=unit))
-    return coarse
-
-
-def _covering(places: Places, bounds: Bounds | None) -> Bounds:
-    """The area around the places, enlarged to hold the user's bounds."""
-    around = bounds_around(places)
-    if bounds is None:
-        return around
-    apart = (bounds.west + bounds.east - around.west - around.east) / 2
-    turn = 360 * round(apart / 360) if places.geographic else 0
-    west, east = min(around.west, bounds.west - turn), max(around.east, bounds.east - turn)
-    if places.geographic and east - west >= 360:
-        west, east = -180, 180
-    return Bounds(west, min(around.south, bounds.south), east, max(around.north, bounds.north))
-
-
-def _named(names: Sequence[str], lengths: Floats, above: float, unit: str) -> str:
-    def rounded(length: float) -> str:
-        return f"{length:,.0f}" if length >= 100 else f"{length:.3g}"
-
-    order = [i for i in np.argsort(-lengths, kind="stable") if lengths[i] > above]
-    return name_some([f"{names[i]} ({rounded(lengths[i])}{unit})" for i in order], most=20)
+def straightened(lengths: NDArray[Any], straight: Floats, grid: Grid) -> Floats:
+    """The straight distance, wherever a path is longer only because it goes from cell to cell."""
+    slack = tuning.GRID_DETOUR * straight + tuning.FAR_SNAP_CELLS * grid.cell_height
+    return np.where(lengths <= straight + slack, straight, lengths)

@@ -9,8 +9,8 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography import rings
 from rangeexp_fast._geography.geometry import normalised
 from rangeexp_fast._inference.finding import Finding, OriginWithheld
+from rangeexp_fast._inference.origin.contours import Contour
 from rangeexp_fast._inference.origin.estimator import FitSurface
-from rangeexp_fast._inference.origin.fit import Fit
 from rangeexp_fast._inference.verdict import Verdict
 from rangeexp_fast._notices.notice import Notice
 
@@ -51,14 +51,20 @@ class OriginFit:
     Attributes:
         name: The region or cluster, or None where all populations share one origin.
         method: The estimator.
-        withheld: None if the data support this origin. Otherwise ``xy`` and ``region`` are only
-            the best that the model could do, and are not to be reported, because the verdict is
-            not ``expansion`` (``"no-expansion"``), the answer depends on which alleles are called
-            ancestral (``"ancestral-alleles"``), one origin does not fit the data (``"misfit"``),
-            or the region covers most of the search area (``"unlocated"``).
+        headline: What the data support, in one sentence.
+        withheld: None if the data support a single point. With ``"no-expansion"``, nothing of the
+            fit is to be reported. With ``"misfit"``, the populations descend from several origins,
+            and the same holds unless an expansion is ``assumed``. Otherwise only ``xy`` is
+            withheld, because the 95% region is too wide (``"unlocated"``), or ψ points elsewhere
+            with the ancestral alleles (``"ancestral-alleles"``).
         verdict: The verdict of ``detect`` on the members.
-        xy: The origin: x and y, or longitude and latitude. For ``"drift"`` it is a weighted mean
-            of the most probable places.
+        assumed: Whether the user said to assume an expansion, whatever the verdict.
+        xy: The origin: x and y, or longitude and latitude. For ``"drift"`` it is the place whose
+            expected distance from the origin is least.
+        contours: The regions that hold the origin with a probability of 0.5, 0.8 and 0.95.
+        nearest: Each member's probability of being the closest to the origin, the highest first.
+        candidates: The probability of each of the user's candidates and of ``"elsewhere"``, if
+            all were equally probable beforehand. Empty without candidates.
         geographic: Whether places are longitude and latitude.
         region: The 95% region as closed rings of such places. Each outline runs anticlockwise
             and is followed by its holes, clockwise. Rings are cut at the date line.
@@ -72,15 +78,15 @@ class OriginFit:
             shortest paths over ``"land"``, by ``"sea"`` or within the user's ``"map"``.
         paths_compared: If straight lines and paths over land were both tried, the log-likelihood
             of each, less that of the better. Otherwise empty.
-        founder_effect: From the weighted slope of ψ on distance from this origin; None if that
-            slope is not positive.
+        founder_effect: From the weighted slope of ψ at two copies on distance from this origin;
+            None if that slope is not positive.
         surface: R² and the probability of each cell, over the search area.
         table: A row per member: ``population``, its coordinates, ``distance`` from the origin,
             ``heterozygosity``, and its ψ relative to the members' mean as observed (``psi``),
-            on the line of slope q (``fitted``), and the difference (``residual``). ``psi_se`` and
+            on the fitted line (``fitted``), and the difference (``residual``). ``psi_se`` and
             ``heterozygosity_se`` are standard errors from the blocks, and NaN without them.
-        unlocated: Whether the region covers most of the search area or, for ``"drift"``, nearly all
-            the members, so that ``xy`` means little.
+        unlocated: Whether the region covers most of the search area or, for ``"drift"``, is larger
+            than the study or holds nearly all the members, so that ``xy`` means little.
         at_edge: Whether the origin is at the edge of the search area.
         outside_samples: Whether the origin is outside the members' convex hull.
         on_a_line: Whether the members lie on or near a line.
@@ -91,12 +97,17 @@ class OriginFit:
 
     name: str | None
     method: str
+    headline: str
     withheld: OriginWithheld | None
     verdict: Verdict
+    assumed: bool
     xy: tuple[float, float]
     geographic: bool
+    contours: tuple[Contour, ...]
     region: tuple[Floats, ...]
     region_is_open: bool
+    nearest: dict[str, float]
+    candidates: dict[str, float]
     r_squared: float
     misfit: float | None
     disagreeing: tuple[str, ...]
@@ -129,8 +140,14 @@ class OriginFit:
         return sum(rings.signed_area(ring, self.geographic) for ring in self.region)
 
     @property
+    def bayes_factors(self) -> dict[str, dict[str, float]]:
+        """``[a][b]`` is how many times as probable the data are under candidate a as under b."""
+        each = self.candidates
+        return {a: {b: each[a] / each[b] for b in each if b != a} for a in each}
+
+    @property
     def withheld_reason(self) -> str | None:
-        """Why there is no origin to report, as a clause. None if there is one."""
+        """Why there is no point to report, as a clause. None if there is one."""
         return self._finding.origin_withheld_reason
 
     def region_contains(self, x: float, y: float) -> bool:
@@ -143,48 +160,7 @@ class OriginFit:
 
     def __repr__(self) -> str:
         place = f" Its best estimate is {self.xy}." if self._finding.shows_origin else ""
-        return f"<OriginFit by {self.method}. {self._headline()}{place}>"
+        return f"<OriginFit by {self.method}. {self.headline}.{place}>"
 
     def _repr_html_(self) -> str:
-        return titled_html(self._headline(), self.table, self.warnings)
-
-    def _headline(self) -> str:
-        whose = f" of {self.name}" if self.name else ""
-        if not self._finding.shows_origin:
-            return f"No origin{whose} is given: {self.withheld_reason}."
-        area = np.format_float_positional(self.region_area, 2, fractional=False, trim="-")
-        unit = "km²" if self.geographic else "square units"
-        return f"The origin{whose} is within a 95% region of {area} {unit}."
-
-
-def origin_fit_of(
-    name: str | None, fit: Fit, finding: Finding, heterozygosity: OriginFit | None = None
-) -> OriginFit:
-    """The fit and its finding under their public names."""
-    location = fit.location
-    x, y = normalised(location.place, fit.geographic).tolist()
-    return OriginFit(
-        name=name,
-        method=fit.estimator.name,
-        withheld=finding.origin_withheld,
-        verdict=finding.verdict,
-        xy=(x, y),
-        geographic=fit.geographic,
-        region=location.region,
-        region_is_open=fit.region_is_open,
-        r_squared=location.r_squared,
-        misfit=location.misfit,
-        disagreeing=fit.disagreeing,
-        paths=fit.paths,
-        paths_compared=fit.paths_compared,
-        founder_effect=FounderEffect(fit.slope) if fit.slope > 0 else None,
-        surface=location.surface,
-        table=fit.table(),
-        unlocated=location.unlocated,
-        at_edge=location.at_edge,
-        outside_samples=fit.outside_samples,
-        on_a_line=fit.on_a_line,
-        heterozygosity=heterozygosity,
-        warnings=finding.notices_of_the_place,
-        _finding=finding,
-    )
+        return titled_html(self.headline, self.table, self.warnings)

@@ -8,9 +8,9 @@ import numpy as np
 
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
-from rangeexp_fast._base.types import PathLike
+from rangeexp_fast._base.types import Floats, PathLike
+from rangeexp_fast._inference.results.origin_files import geojson_features, json_record
 from rangeexp_fast._inference.results.origin_fit import OriginFit
-from rangeexp_fast._inference.results.origin_records import geojson_features, json_record
 from rangeexp_fast._notices.notice import Notice, json_keys
 from rangeexp_fast._results.step_files import publish_step
 
@@ -36,6 +36,7 @@ class OriginResult:
     left_out: dict[str, str]
     warnings: tuple[Notice, ...]
     _scan_id: str = field(repr=False)
+    _candidate_outlines: dict[str, list[Floats]] = field(repr=False)
 
     @property
     def _to_show(self) -> tuple[OriginFit, ...]:
@@ -66,7 +67,7 @@ class OriginResult:
         surfaces: dict[str, Any] = {
             f"{key}_{index}": values
             for index, fit in enumerate(self.origins + self.groups)
-            for key, values in (vars(fit.surface) | {"withheld": fit.withheld or ""}).items()
+            for key, values in (vars(fit.surface) | _marks(fit)).items()
         }
         write_json(summary, folder / "origin.json")
         write_tsv(self._residuals(), folder / "origin_residuals.tsv")
@@ -79,7 +80,7 @@ class OriginResult:
             write_json(collection, folder / "origin.geojson")
 
     def _repr_html_(self) -> str:
-        findings = " ".join(fit._headline() for fit in self.origins + self.groups)
+        findings = " ".join(f"{fit.headline}." for fit in self.origins + self.groups)
         return titled_html(findings, self._residuals(), self.warnings)
 
     def _residuals(self) -> Table:
@@ -88,4 +89,11 @@ class OriginResult:
         columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
         withheld = [fit.withheld for fit in self.origins for _ in fit.populations]
         columns["withheld"] = np.array(withheld, dtype=object)
+        columns["assumed"] = np.array(
+            [int(fit.assumed) for fit in self.origins for _ in fit.populations]
+        )
         return Table({"group": np.array(groups, dtype=object), **columns})
+
+
+def _marks(fit: OriginFit) -> dict[str, Any]:
+    return {"withheld": fit.withheld or "", "assumed": fit.assumed}

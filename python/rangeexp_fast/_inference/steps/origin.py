@@ -1,25 +1,32 @@
 """The origin step: from a scan to a fit for each group of populations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
-from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
+from rangeexp_fast._base.arguments import LARGEST_SEED, as_path, whole_number
 from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
 from rangeexp_fast._base.types import Integers, PathLike
+from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.geometry import count_distinct
+from rangeexp_fast._inference.evidence.histories.calibration import over_the_prior
 from rangeexp_fast._inference.evidence.weighing import weigh
-from rangeexp_fast._inference.finding import Finding, conclude, with_origin
+from rangeexp_fast._inference.finding import Finding, conclude, disagrees, with_origin
 from rangeexp_fast._inference.origin import groups
-from rangeexp_fast._inference.origin.fit import ESTIMATORS, Fit, fit_origin
-from rangeexp_fast._inference.origin.search_area import search_areas
+from rangeexp_fast._inference.origin.area_choice import search_areas
+from rangeexp_fast._inference.origin.estimator import Estimator
+from rangeexp_fast._inference.origin.fit import DEFAULT_ESTIMATOR, ESTIMATORS, Fit, fit_origin
+from rangeexp_fast._inference.origin.hypotheses import load_candidates
+from rangeexp_fast._inference.origin.search_area import SearchArea
 from rangeexp_fast._inference.results.detection import Detection
-from rangeexp_fast._inference.results.origin_fit import OriginFit, origin_fit_of
+from rangeexp_fast._inference.results.origin_fit import OriginFit
+from rangeexp_fast._inference.results.origin_records import origin_fit_of
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._inference.steps.detect import detected
 from rangeexp_fast._inference.study import Maps, Study
-from rangeexp_fast._inference.verdict import Judgement, Verdict
+from rangeexp_fast._inference.verdict import Verdict, stated
 from rangeexp_fast._notices.notice import Notice, about, by_severity, warn
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
@@ -38,13 +45,15 @@ def origin(
     by_region: bool = False,
     clusters: int | Literal["auto"] | None = None,
     verdict: Detection | str | None = None,
+    assume_expansion: bool = False,
+    candidates: PathLike | None = None,
     keep_flagged: bool = False,
     seed: int = 0,
 ) -> OriginResult:
-    """Locate the origin of an expansion, with a 95% region.
+    """Locate the origin of an expansion, as a probability for every place.
 
-    A fit's ``withheld`` says when the data do not support its origin: there is no established
-    expansion, one origin does not fit, or the region covers most of the search area.
+    A fit's ``headline`` says what the data support. Its ``withheld`` says when they support no
+    single point, or no origin at all.
 
     Args:
         scan: A scan with coordinates for populations at four or more places.
@@ -54,7 +63,7 @@ def origin(
             Ramachandran et al. 2005.
         bounds: The search area as (west, south, east, north), or (xmin, ymin, xmax, ymax). A west
             beyond east crosses the date line. By default the area reaches beyond the samples by
-            half their greatest distance, or is the whole of a habitat raster.
+            their greatest distance, or by half of it for the methods that fit a cline alone.
         habitat: ``"land"``, ``"sea"`` (both need the ``maps`` extra), or a map file. The origin
             and all paths then keep to it.
         range: A map file of the species' whole range. The origin lies within it, and so do the
@@ -64,6 +73,10 @@ def origin(
         clusters: Fit an origin for each of so many genetic clusters; ``"auto"`` chooses how many.
         verdict: The result of ``detect`` on this scan, or its verdict. Without one, the same
             tests are made here, with these maps. Each region or cluster is tested on its own.
+        assume_expansion: Give the origin's probabilities whatever the verdict, because records
+            show that the species spread. Every output then says that it is assumed.
+        candidates: A file of places that may be the origin, each of which gets a probability: a
+            table with a name, coordinates and a ``radius`` for each, or a map of named polygons.
         keep_flagged: Keep the populations that the scan flagged for poor data.
         seed: For the resampling and the clustering.
 
@@ -88,14 +101,21 @@ def origin(
         raise DataError(f"an origin needs {groups.FEWEST_PLACES} or more populations; {notices[0]}")
     usable, places = groups.usable_populations(study.scan, notices)
     names = [study.scan.populations[i] for i in usable]
-    areas = search_areas(
-        places,
-        names,
-        study.maps,
-        bounds,
-        suitability_cost=bool(suitability_cost),
-        try_land=not estimator.is_for_comparison,
-    )
+    suspected = [] if candidates is None else load_candidates(candidates, places, notices)
+
+    @cache
+    def areas_for(as_published: bool) -> dict[str, tuple[SearchArea, list[Notice]]]:
+        return search_areas(
+            places,
+            names,
+            study.maps,
+            bounds,
+            suitability_cost=bool(suitability_cost),
+            as_published=as_published,
+            candidates=suspected,
+        )
+
+    areas = areas_for(estimator.is_for_comparison)
     if by_region:
         grouped = groups.by_regions(study.scan, usable, notices)
     elif clusters is not None:
@@ -116,18 +136,27 @@ def origin(
             failures.append(about(name, too_small))
             return []
         own = study.of_group(members) if name else study
-        own_areas = {paths: area.of_populations(among) for paths, (area, _) in areas.items()}
-        if not (fit := fit_origin(estimator, own, study.scan, members, own_areas, seed)):
+
+        def fit_by(estimator: Estimator, candidates: Sequence[Area] = ()) -> Fit | None:
+            whole = areas_for(estimator.is_for_comparison)
+            of_members = {paths: area.of_populations(among) for paths, (area, _) in whole.items()}
+            return fit_origin(estimator, own, study.scan, members, of_members, seed, candidates)
+
+        if not (fit := fit_by(estimator, suspected)):
             failures.append(about(name, Notice("no-positive-slope")))
             return []
-        shown = _concluded(name, own, known or conclude(own, weigh(own, seed)), fit)
+        finding = known or conclude(own, weigh(own, seed))
+        by_default = partial(fit_by, DEFAULT_ESTIMATOR)
+        shown = _concluded(name, own, finding, fit, by_default, assumed=bool(assume_expansion))
         notices.extend(about(name, each) for each in (*shown._finding.notices, *shown.warnings))
         notices.extend(areas[fit.paths][1])
         return [shown]
 
     finding, of_lineages = None, []
     if None in grouped and isinstance(verdict, str):
-        finding = conclude(study, Judgement.given(cast(Verdict, verdict)))
+        finding = conclude(
+            study, stated(cast(Verdict, verdict), weigh(study, seed, over_the_prior()))
+        )
     elif None in grouped:
         detection = verdict if isinstance(verdict, Detection) else detected(study, seed, {})
         finding = detection._finding
@@ -144,6 +173,8 @@ def origin(
         "suitability_cost": bool(suitability_cost),
         "by_region": bool(by_region),
         "clusters": clusters,
+        "assume_expansion": bool(assume_expansion),
+        "candidates": None if candidates is None else str(as_path(candidates).resolve()),
         "keep_flagged": bool(keep_flagged),
         "seed": seed,
     }
@@ -151,16 +182,40 @@ def origin(
         notices += _on_other_options(verdict, options)
     every_notice = by_severity([*notices, *scan.warnings, *_on_blocks(scan), *failures])
     warn(every_notice)
+    outlines = {each.name: each.outlines for each in suspected}
     return OriginResult(
-        tuple(fits), tuple(of_lineages), options, study.left_out, every_notice, study.scan_id
+        tuple(fits),
+        tuple(of_lineages),
+        options,
+        study.left_out,
+        every_notice,
+        study.scan_id,
+        outlines,
     )
 
 
-def _concluded(name: str | None, study: Study, finding: Finding, fit: Fit) -> OriginFit:
-    heterozygosity = None
-    if beside := fit.heterozygosity:
-        heterozygosity = origin_fit_of(name, beside, with_origin(finding, study, beside))
-    return origin_fit_of(name, fit, with_origin(finding, study, fit), heterozygosity)
+def _concluded(
+    name: str | None,
+    study: Study,
+    finding: Finding,
+    fit: Fit,
+    by_default: Callable[[], Fit | None],
+    *,
+    assumed: bool,
+) -> OriginFit:
+    """The fit with its finding, and with the other methods' fits that are set beside it."""
+
+    def public(each: Fit, *beside: OriginFit | None) -> OriginFit:
+        return origin_fit_of(
+            name, each, with_origin(finding, study, each, assumed=assumed), *beside
+        )
+
+    dissenting = None
+    is_shown = with_origin(finding, study, fit, assumed=assumed).shows_surface
+    if is_shown and fit.estimator.is_for_comparison and (default := by_default()):
+        other = public(default)
+        dissenting = other if disagrees(default, other._finding, fit) else None
+    return public(fit, public(fit.heterozygosity) if fit.heterozygosity else None, dissenting)
 
 
 def _check_verdict(verdict: Detection | str | None, scan: Scan) -> None:

@@ -15,6 +15,7 @@ from rangeexp_fast._base.progress import progress_bar
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import PathLike, TableLike
 from rangeexp_fast._geography.geometry import count_distinct, distance, greatest_distance
+from rangeexp_fast._geography.grid import Grid, bounds_around
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.evidence.histories.calibration import (
@@ -28,14 +29,15 @@ from rangeexp_fast._inference.evidence.histories.observing import sampling_of
 from rangeexp_fast._inference.evidence.located import surroundings_of
 from rangeexp_fast._inference.evidence.weighing import weigh
 from rangeexp_fast._inference.finding import conclude
+from rangeexp_fast._inference.origin.area_choice import search_areas
 from rangeexp_fast._inference.origin.fit import DEFAULT_ESTIMATOR, fit_origin
-from rangeexp_fast._inference.origin.search_area import SearchArea, search_areas
+from rangeexp_fast._inference.origin.search_area import OpenArea, SearchArea
 from rangeexp_fast._inference.results.power import Power
 from rangeexp_fast._inference.study import NO_MAPS, Maps, Study
 from rangeexp_fast._inference.verdict import Verdict
 from rangeexp_fast._notices.notice import DataWarning, Notice, by_severity, warn
 from rangeexp_fast._results.scan import Scan, contents_of
-from rangeexp_fast._samples.locate import read_planned_places
+from rangeexp_fast._samples.named_places import read_named_places
 from rangeexp_fast._scan.from_counts import scan_counts
 from rangeexp_fast._simulate.landscapes.counts import MOST_COPIES
 from rangeexp_fast._simulate.landscapes.fieldwork import FEWEST_PLACES
@@ -137,7 +139,7 @@ def _as_planned(
             raise UsageError("planned places need two finite coordinates each")
         names, places = [f"place {k + 1}" for k in np.arange(len(given.xy))], given
     else:
-        names, places, of_the_table = read_planned_places(given)
+        names, places, _, of_the_table = read_named_places(given)
         notices += of_the_table
     copies = np.full(len(names), 2 * tuning.USUAL_SAMPLES)
     return names, places, Sampling(np.arange(len(names)), copies, tuning.USUAL_SNPS, 0)
@@ -193,8 +195,13 @@ class _Design:
         calibration = over_the_prior()
         if maps != NO_MAPS:
             calibration = on_the_map(surroundings, affordable, seed, surroundings.points)
-        found = search_areas(places, names, maps, None, suitability_cost=False, try_land=False)
-        areas = {paths: area for paths, (area, _) in found.items()}
+        # Without a map the replays know no sea, so their origins are sought in the open.
+        around = Grid.over(
+            bounds_around(places, tuning.MARGIN), tuning.SEARCH_CELLS, places.geographic
+        )
+        areas: dict[str, SearchArea] = {"straight": OpenArea(around, places.xy)}
+        if maps != NO_MAPS:
+            areas = {k: area for k, (area, _) in search_areas(places, names, maps, None).items()}
         return cls(names, places, surroundings, affordable, calibration, areas)
 
     def summary(self) -> dict[str, Any]:

@@ -31,7 +31,9 @@ def saved_options(step: Callable[..., object], scan: Scan, directory: Path) -> d
         record = json.loads(path.read_text("utf-8"))
         options = dict(record["options"])
         inspect.signature(step).bind(None, **options)
-        if not all(isinstance(options.get(name), str | None) for name in ("habitat", "range")):
+        if not all(
+            isinstance(options.get(name), str | None) for name in ("habitat", "range", "candidates")
+        ):
             raise TypeError("a map is not a path")
     except FileNotFoundError:
         return {}

@@ -32,10 +32,12 @@ class ClineEstimator:
         loss = region.allowed_loss(estimate, area, np.random.default_rng(seed))
         r_squared = np.maximum(optimum.surface, 0) ** 2 / estimate.total
         probability = region.cell_probabilities(optimum, area, loss)
+        sizes = area.grid.relative_areas.flat[area.cells]
         return Location(
             place=optimum.place,
             distances=optimum.distances,
-            region=region.outline(estimate.objective, area, optimum, loss),
+            contours=region.contours(estimate.objective, area, optimum, loss),
+            prior=sizes / sizes.sum(),
             r_squared=min(optimum.agreement**2 / estimate.total, 1.0),
             surface=FitSurface(area.grid.x, area.grid.y, r_squared, probability),
             unlocated=region.covers_most(optimum, loss),

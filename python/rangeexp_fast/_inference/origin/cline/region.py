@@ -4,9 +4,10 @@ import numpy as np
 
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._geography import rings
-from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._geography.grid import Bounds
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.origin.cline.search import Estimate, Objective, Optimum
+from rangeexp_fast._inference.origin.contours import Contour
 from rangeexp_fast._inference.origin.search_area import OpenArea, SearchArea
 
 
@@ -59,16 +60,19 @@ def cell_probabilities(optimum: Optimum, area: SearchArea, loss: float) -> Float
 
     It is scaled so that the outline of the region is where a normal's own 95% region would end.
     """
-    weights = (1 - tuning.COVERAGE) ** excess_squares(optimum, loss) * relative_cell_areas(
-        area.grid
-    )
+    weights = (1 - tuning.COVERAGE) ** excess_squares(optimum, loss) * area.grid.relative_areas
     return np.asarray(weights / np.nansum(weights))
 
 
-def relative_cell_areas(grid: Grid) -> Floats:
-    """By row and column. On the globe, cells narrow towards the poles."""
-    widths = np.cos(np.radians(grid.y)) if grid.geographic else np.ones(grid.rows)
-    return np.broadcast_to(widths[:, None], grid.shape)
+def contours(
+    objective: Objective, area: SearchArea, optimum: Optimum, loss: float
+) -> tuple[Contour, ...]:
+    """The widest is the 95% region. The others are where a normal density's would be within it."""
+    shares = np.log1p(-np.array(tuning.CONTOURS)) / np.log1p(-tuning.COVERAGE)
+    return tuple(
+        Contour._of(level, outline(objective, area, optimum, share * loss), area.grid.geographic)
+        for level, share in zip(tuning.CONTOURS, shares.tolist(), strict=True)
+    )
 
 
 def outline(

@@ -18,35 +18,35 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._inference import tuning
 
 
-def front_drift(lengths: Floats, waypoints: Floats, dispersal: float) -> NDArray[np.float32]:
-    """The drift shared at the front, by lateral diffusion, candidate origin and entry.
+def front_drift(
+    lengths: Floats, waypoints: Floats, dispersal: float, width: float, diffusion: float
+) -> NDArray[np.float32]:
+    """The drift shared at the front, by candidate origin and entry.
 
     ``lengths`` and ``waypoints`` are those of ``Paths``. Single precision halves the time.
     """
     i, j = np.triu_indices(lengths.shape[1])
-    is_least = dispersal == tuning.DISPERSAL_SDS[0]
-    width, diffusions = tuning.NARROW_FRONT if is_least else tuning.WIDE_FRONT
     points = waypoints.astype(np.float32)
     reach = np.sqrt(lengths**2 + 2 * dispersal**2).astype(np.float32)
     furthest = reach.max(axis=1, keepdims=True) + dispersal
-    shared = np.zeros((len(diffusions), len(lengths), len(i)), np.float32)
+    shared = np.zeros((len(lengths), len(i)), np.float32)
     for start, end in pairwise(tuning.STAGES):
         radius, stage = furthest * ((start + end) / 2), furthest * (end - start)
         progress = np.minimum(radius / reach, 1)
         half_gap = sum((axis[:, i] - axis[:, j]) ** 2 for axis in _along(points, progress)) / 2
-        blur = np.sqrt(0.3 * dispersal**2 + (stage / 5) ** 2)
+        # A logistic curve with this scale has the dispersal's SD, and no step within a stage.
+        blur = np.sqrt(3 * (dispersal / np.pi) ** 2 + (stage / 5) ** 2)
         riding = (1 - np.tanh((radius - reach) / (2 * blur))) / 2
         both_riding = riding[:, i] * riding[:, j] * (stage * width)
-        for total, diffusion in zip(shared, diffusions, strict=True):
-            variance = (progress * dispersal) ** 2 + diffusion * radius * (1 - progress)
-            precision = 1 / (variance[:, i] + variance[:, j] + width**2)
-            total += both_riding * np.sqrt(precision) * np.exp(-half_gap * precision)
+        variance = (progress * dispersal) ** 2 + diffusion * radius * (1 - progress)
+        precision = 1 / (variance[:, i] + variance[:, j] + width**2)
+        shared += both_riding * np.sqrt(precision) * np.exp(-half_gap * precision)
     return shared
 
 
-def local_drift(apart: Floats, dispersal: float) -> Floats:
+def local_drift(apart: Floats, dispersal: float, neighbourhood: float) -> Floats:
     """The drift that neighbours have shared since the front passed: isolation by distance."""
-    return np.asarray(exp1((apart**2 + tuning.NEIGHBOURHOOD**2) / (4 * dispersal**2)))
+    return np.asarray(exp1((apart**2 + neighbourhood**2) / (4 * dispersal**2)))
 
 
 def _along(waypoints: NDArray[np.float32], progress: NDArray[np.float32]) -> NDArray[np.float32]:

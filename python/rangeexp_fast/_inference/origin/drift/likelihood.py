@@ -2,18 +2,19 @@
 
 The entries are a constant, drift of each population's own, local drift and the front's drift,
 each with a coefficient. Only the last depends on the origin. The errors are sampling noise and
-three variance components, whose sizes are estimated.
+two variance components, whose sizes are estimated.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import orth, solve_triangular
 from scipy.linalg.lapack import dpotri
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.origin.drift import variance_components
+from rangeexp_fast._inference.origin.drift.calibration import Wave
 from rangeexp_fast._inference.origin.drift.expected import front_drift, local_drift
 from rangeexp_fast._inference.origin.drift.observed import (
     DriftMatrix,
@@ -31,12 +32,15 @@ class DriftFit:
         candidates: Those tried so far, as positions in the search area's ``cells``.
         extent: The greatest distance between the clusters.
         effective_size: The effective sample size of the entries.
-        variances: The variance components: of founder events, single populations and patches.
+        variances: The variance components: of founder events, and of single populations.
     """
 
-    def __init__(self, matrix: DriftMatrix, clusters: LocationClusters, paths: Paths) -> None:
+    def __init__(
+        self, matrix: DriftMatrix, clusters: LocationClusters, paths: Paths, wave: Wave
+    ) -> None:
         count = len(matrix.drift)
         self.matrix, self._paths = matrix, paths
+        self._shapes = wave.fronts()
         self._observed = entries(matrix.drift)
         self.extent = float(paths.apart.max()) or 1.0
         self._ends = entry_ends(count)
@@ -49,28 +53,25 @@ class DriftFit:
         own = entries(clusters.shares @ clusters.shares.T)
         always = [np.ones(len(own)), self._diagonal, *([own] if np.ptp(own[own > 0]) else [])]
         apart = entries(paths.apart) / self.extent
+        # Two lineages can have one parent if they are within the narrowest front's width.
         self._fixed = [
-            np.transpose([*always, local_drift(apart, dispersal)])
-            for dispersal in tuning.DISPERSAL_SDS
+            np.transpose([*always, local_drift(apart, dispersal, self._shapes[0][1])])
+            for dispersal, _, _ in self._shapes
         ]
         self._misfits = (
-            variance_components.founder_event_covariance(matrix.drift),
+            variance_components.founder_event_covariance(matrix.drift, wave.fine_structure),
             variance_components.single_population_covariance(matrix.drift),
-            variance_components.patch_covariance(matrix.drift, paths.chords / self.extent),
         )
         self._fronts: list[NDArray[np.float32]] = []
         self.candidates: Integers = np.zeros(0, np.int64)
-        self.effective_size = min(
-            tuning.EFFECTIVE_SIZE_PER_ENTRY * (len(own) - tuning.DRIFT_PARAMETERS),
-            tuning.EFFECTIVE_SIZE_PER_CLUSTER * count,
-        )
+        self.effective_size = wave.effective_size * max(count - tuning.CLINE_PARAMETERS + 1, 1)
         self.variances = np.full(len(self._misfits), 0.002)
 
     def add(self, candidates: Integers) -> None:
         """Try these origins too, and estimate the misfit afresh at the best so far."""
         lengths = self._paths.lengths(candidates) / self.extent
         waypoints = self._paths.waypoints(candidates) / self.extent
-        fronts = [front_drift(lengths, waypoints, dispersal) for dispersal in tuning.DISPERSAL_SDS]
+        fronts = [front_drift(lengths, waypoints, *shape)[None] for shape in self._shapes]
         # The least dispersal has one more shape, in which each population had a route to itself.
         unshared = (lengths @ self._ends.T * self._diagonal).astype(np.float32)
         fronts[0] = np.concatenate([fronts[0], unshared[None]])
@@ -87,11 +88,7 @@ class DriftFit:
 
     def log_likelihoods(self) -> Floats:
         """By candidate, averaged over dispersal SDs, the front's shapes and filtered shares."""
-        return np.asarray(logsumexp(self._by_dispersal(), axis=0, b=1 / len(tuning.DISPERSAL_SDS)))
-
-    def support_for_dispersal(self) -> float:
-        """The likelihood's share of all dispersal SDs but the least, each at its best origin."""
-        return float(1 - softmax(self._by_dispersal().max(axis=1))[0])
+        return np.asarray(logsumexp(self._by_dispersal(), axis=0, b=1 / len(self._shapes)))
 
     def r_squared(self) -> Floats:
         """At each candidate, the share that the front explains of what the other terms leave."""

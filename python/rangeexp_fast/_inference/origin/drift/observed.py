@@ -14,7 +14,7 @@ import numpy as np
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._inference import tuning
-from rangeexp_fast._quality.rare_alleles import has_its_rare_alleles
+from rangeexp_fast._quality.rare_alleles import is_unascertained
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._stats.diversity import diversity_matrices, diversity_terms
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
@@ -58,9 +58,7 @@ class DriftMatrix:
         sampling = _sampling_covariance(pooled, of_samples, shared_snps)
         # A pair with no site in common has a stand-in value, which must count for nothing.
         sampling += np.diag(entries(coverage == 0) * 1.0)
-        return cls(
-            np.log(pooled[0].max() / pooled[0]), sampling, not has_its_rare_alleles(contents)
-        )
+        return cls(np.log(pooled[0].max() / pooled[0]), sampling, not is_unascertained(contents))
 
 
 def entries(matrices: Floats) -> Floats:

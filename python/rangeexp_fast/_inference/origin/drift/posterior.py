@@ -1,31 +1,15 @@
-"""A probability for each candidate cell, and from it a point and a 95% region."""
+"""A probability for each candidate cell, and from it a point."""
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
-from scipy.spatial import KDTree
 
 from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography import rings
-from rangeexp_fast._geography.geometry import embed
-from rangeexp_fast._geography.places import to_degrees
+from rangeexp_fast._geography.geometry import KM_PER_DEGREE, embed, greatest_distance, normalised
+from rangeexp_fast._geography.places import EARTH_RADIUS_KM, to_degrees
 from rangeexp_fast._inference import tuning
-from rangeexp_fast._inference.origin.cline.region import relative_cell_areas
-from rangeexp_fast._inference.origin.search_area import HabitatArea, OpenArea, SearchArea
-
-
-def log_prior(area: SearchArea, extent: float) -> Floats:
-    """The log density of the origin before any genotype is seen, by candidate.
-
-    It is flat over a range that the user declared. Otherwise the samples are the only sign of
-    where the species lives, and it fades away from them, slowly enough for the data to overrule.
-    """
-    if isinstance(area, HabitatArea) and area.whole_range is not None:
-        return np.zeros(len(area.cells))
-    chunks = np.array_split(np.arange(len(area.cells)), 1 + len(area.xy) // 10)
-    nearest = np.concatenate([area.distances(chunk).min(axis=1) for chunk in chunks]) / extent
-    return np.asarray(
-        -1.5 * np.log1p((np.maximum(nearest - tuning.PRIOR_REACH, 0) / tuning.PRIOR_FADING) ** 2)
-    )
+from rangeexp_fast._inference.origin.contours import Contour
+from rangeexp_fast._inference.origin.search_area import OpenArea, SearchArea
 
 
 def spread_over(area: SearchArea, candidates: Integers, count: int) -> Integers:
@@ -56,57 +40,51 @@ def interpolated(area: SearchArea, tried: Integers, values: Floats) -> Floats:
 
 def probabilities(area: SearchArea, log_density: Floats) -> Floats:
     """By candidate. They add up to 1."""
-    weights = np.exp(log_density - log_density.max())
-    weights *= relative_cell_areas(area.grid).flat[area.cells]
+    log_density = np.where(area.allowed, log_density, -np.inf)
+    weights = np.exp(log_density - log_density.max()) * area.grid.relative_areas.flat[area.cells]
     return np.asarray(weights / weights.sum())
 
 
-def most_probable(
-    area: SearchArea, log_density: Floats, level: float = tuning.COVERAGE
-) -> Integers:
+def most_probable(area: SearchArea, log_density: Floats, level: float) -> Integers:
     """The candidates of highest density that together hold this much probability."""
-    order = np.argsort(-log_density, kind="stable")
+    order = np.argsort(np.where(area.allowed, -log_density, np.inf), kind="stable")
     held = np.cumsum(probabilities(area, log_density)[order])
     return order[: np.searchsorted(held, level) + 1]
 
 
-def covers_most(area: SearchArea, log_density: Floats) -> bool:
-    """Whether the 95% region is over half of the search area, or holds nearly all its populations.
+def locates_nothing(area: SearchArea, region: Contour) -> bool:
+    """Whether a region holds nearly all the populations, or is too large to say anything.
 
-    In the second case it is only the far-off places that are ruled out, and by the prior.
+    That is larger than a square as wide as the study, or than half of the search area.
     """
-    inside = most_probable(area, log_density)
-    sizes = relative_cell_areas(area.grid).flat[area.cells]
-    geographic = area.grid.geographic
-    cells = KDTree(embed(area.grid.centres(area.cells), geographic), balanced_tree=False)
-    _, nearest = cells.query(embed(area.xy, geographic))
-    # A population beyond the user's bounds is in no region.
-    within = np.isin(nearest, inside) & area.grid.covers(area.xy)
-    return bool(sizes[inside].sum() > sizes.sum() / 2 or within.mean() >= tuning.NEARLY_ALL)
+    grid = area.grid
+    places = np.unique(normalised(area.xy, grid.geographic), axis=0)
+    held = np.mean([rings.encloses(region.region, *place) for place in places])
+    cell = np.prod(grid.step * (KM_PER_DEGREE if grid.geographic else 1))
+    searched = cell * grid.relative_areas.flat[area.cells[area.allowed]].sum()
+    too_large = min(greatest_distance(places, grid.geographic) ** 2, searched / 2)
+    return bool(held >= tuning.NEARLY_ALL or region.area > too_large)
 
 
-def outline(area: SearchArea, log_density: Floats) -> tuple[Floats, ...]:
-    """The rings around the 95% region."""
-    least = log_density[most_probable(area, log_density)[-1]]
-    # The last cell in is inside by a margin, so that a region of one cell still has an area.
-    field = np.clip(least - 0.1 - log_density, -3, 3)
-    return rings.trace(area.grid, np.nan_to_num(on_grid(area, field), nan=3))
+def median_place(area: SearchArea, log_density: Floats) -> tuple[Floats, Floats]:
+    """The place of least expected distance from the origin, and its distance from each population.
 
-
-def mean_place(area: SearchArea, log_density: Floats, power: float) -> tuple[Floats, Floats]:
-    """The mean of the density raised to this power, and its distance from each population.
-
-    In a habitat, or if it falls between pieces of the 95% region, it is moved to the nearest cell
-    of that region.
+    In a habitat, or if it falls outside the most probable cells, it is moved to the nearest one.
     """
     grid = area.grid
     points = embed(grid.centres(area.cells), grid.geographic)
-    mean = probabilities(area, power * log_density) @ points
-    away = ((points - mean) ** 2).sum(axis=1)
-    inside = most_probable(area, log_density)
+    probability = probabilities(area, log_density)
+    median = probability @ points
+    cell = grid.cell_height / (EARTH_RADIUS_KM if grid.geographic else 1)
+    for _ in range(tuning.MEDIAN_STEPS):
+        # Weiszfeld's iteration. The probability in a cell is not all at its centre.
+        weights = probability / np.hypot(np.linalg.norm(points - median, axis=1), cell)
+        median = weights @ points / weights.sum()
+    away = ((points - median) ** 2).sum(axis=1)
+    inside = most_probable(area, log_density, tuning.CONTOURS[1])
     nearest = inside[away[inside].argmin(keepdims=True)]
     if isinstance(area, OpenArea) and away.argmin() == nearest[0]:
-        place = grid.unwrapped(to_degrees(mean)) if grid.geographic else mean
+        place = grid.unwrapped(to_degrees(median)) if grid.geographic else median
         return place, area.distances_from(place)
     return grid.centres(area.cells[nearest])[0], area.distances(nearest)[0]
 

@@ -5,19 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._geography.geometry import distance, greatest_distance
+from rangeexp_fast._geography.geometry import compass_point, distance, greatest_distance
 from rangeexp_fast._geography.grid import Bounds, longitude_span
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._geography.rings import polygons
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.results.origin_fit import OriginFit
+from rangeexp_fast._inference.verdict import percent
 
-_OUTLINE_POINTS = 400
-_NAMED = 3
-_CLEAR_LEAD = 2
 _PATHS = {"land": "over land", "sea": "by sea", "map": "within the map given"}
 
 
@@ -26,6 +25,93 @@ class RegionWords:
     """For the terminal and the report. Of a withheld fit, show nothing that gives its place."""
 
     fit: OriginFit
+
+    def headline(self, dissenting: OriginFit | None = None) -> str:
+        """What the data support. ``dissenting`` is the default method's fit, if it disagrees."""
+        fit, finding = self.fit, self.fit._finding
+        whose = f" of {fit.name}" if fit.name else ""
+        if not finding.shows_surface:
+            return f"No origin{whose} is given: {fit.withheld_reason}"
+        assumed = ", if an expansion is assumed" if fit.assumed else ""
+        clauses = [f"Origin{whose}{assumed}: {self.where}"]
+        if fit.withheld:
+            clauses.append(f"no single point is given, because {fit.withheld_reason}")
+        if fit.misfit is None:
+            clauses.append(f"the method {fit.method} makes no test of fit")
+        if dissenting and dissenting._finding.shows_surface:
+            clauses.append(
+                f"the default method disagrees, and has it {RegionWords(dissenting).where}"
+            )
+        elif dissenting:
+            clauses.append(f"the default method gives none, because {dissenting.withheld_reason}")
+        return "; ".join(clauses)
+
+    @property
+    def where(self) -> str:
+        """The 95% region if that is small, and otherwise the most probable side."""
+        extent = greatest_distance(self._places, self.fit.geographic)
+        is_small = self._width < tuning.SMALL_REGION * extent and not self.fit.region_is_open
+        return f"in {self.summary}" if is_small and not self.fit.unlocated else self._side
+
+    @property
+    def nearest(self) -> str:
+        """As in ``Longreach (62%), Winton (30%)``."""
+        likely = list(self.fit.nearest.items())[: tuning.POPULATIONS_NAMED]
+        return ", ".join(f"{name} ({percent(p)})" for name, p in likely if p >= 1 - tuning.SUREST)
+
+    @property
+    def contours(self) -> str:
+        """As in ``50% within 8,000 km², 80% within 19,000 km²``."""
+        unit = "km²" if self.fit.geographic else "square units"
+        inner = self.fit.contours[:-1]
+        return ", ".join(f"{c.probability:.0%} within {two_digits(c.area)} {unit}" for c in inner)
+
+    @property
+    def candidates(self) -> str:
+        """Each one's probability, and how far the best leads. Empty without candidates."""
+        if not (ranked := sorted(self.fit.candidates.items(), key=lambda each: -each[1])):
+            return ""
+        (first, best), (second, next_best), *_ = ranked
+        most = 1 / (1 - tuning.SUREST)
+        factor = f"over {most:.0f}" if best > most * next_best else two_digits(best / next_best)
+        each = ", ".join(f"{name} {percent(p)}" for name, p in ranked)
+        return f"{each}; the Bayes factor of {first} against {second} is {factor}"
+
+    @property
+    def _side(self) -> str:
+        """The half of the sampled range that faces the origin, or its middle if that is surer."""
+        fit = self.fit
+        x, y = self._places.T
+        west, east = longitude_span(x) if fit.geographic else (x.min(), x.max())
+        middle = np.array([west + east, y.min() + y.max()]) / 2
+
+        def offsets(x: Floats, y: Floats) -> NDArray[np.complex128]:
+            """North is real and east imaginary, so that the angle is a bearing."""
+            across = x - middle[0]
+            if fit.geographic:
+                across = ((across + 180) % 360 - 180) * np.cos(np.radians(middle[1]))
+            return np.asarray(y - middle[1] + 1j * across)
+
+        cells, samples = offsets(*np.meshgrid(fit.surface.x, fit.surface.y)), offsets(x, y)
+        probability = np.nan_to_num(fit.surface.probability)
+        # Half of the probability is on either side of this place, along each axis.
+        median = np.array([_median(part, probability) for part in (cells.real, cells.imag)])
+        bearing = 45 * round(np.degrees(np.arctan2(median[1], median[0])) / 45)
+        turn = np.exp(-1j * np.radians(bearing))
+        held = float(probability[(cells * turn).real > 0].sum())
+        beyond = probability[(cells * turn).real > (samples * turn).real.max()].sum()
+        within = "in or beyond" if beyond > tuning.OFTEN_BEYOND * held else "in"
+        side = f"{within} the {compass_point(bearing)} of"
+        if (central := probability[np.abs(cells) < np.abs(samples).max() / 2].sum()) > held:
+            side, held = "in the middle of", float(central)
+        if held < tuning.CLEAR_LEAD / (1 + tuning.CLEAR_LEAD):
+            return "on no clear side of the sampled range"
+        return f"{side} the sampled range ({percent(held)})"
+
+    @cached_property
+    def _places(self) -> Floats:
+        axes = Places(self._outline, self.fit.geographic).axes
+        return np.column_stack([self.fit.table[axis] for axis in axes])
 
     @property
     def summary(self) -> str:
@@ -75,11 +161,8 @@ class RegionWords:
         """Empty for a method that has none."""
         if self.fit.misfit is None:
             return ""
-        return (
-            f"{self.fit.misfit:.0%} of the genetic structure is explained neither by one wave nor "
-            f"by noise; one origin is rejected above {tuning.MOST_MISFIT:.0%}, or if the "
-            "populations fall into two groups that differ more than a wave explains"
-        )
+        share = f"{self.fit.misfit:.0%}"
+        return f"{share} of the genetic structure is explained neither by one wave nor by noise"
 
     @property
     def paths_compared(self) -> str:
@@ -87,7 +170,7 @@ class RegionWords:
         if not (tried := self.fit.paths_compared):
             return ""
         lead = -min(tried.values())
-        if lead < _CLEAR_LEAD:
+        if lead < tuning.CLEAR_LOG_LIKELIHOOD:
             return "paths over land and straight lines fit about equally well"
         ranked = ["paths over land", "straight lines"][:: 1 if tried["land"] == 0 else -1]
         return f"{' fit better than '.join(ranked)}, by {lead:,.0f} in log-likelihood"
@@ -98,7 +181,7 @@ class RegionWords:
 
     @cached_property
     def _width(self) -> float:
-        points = self._outline[:: 1 + len(self._outline) // _OUTLINE_POINTS]
+        points = self._outline[:: 1 + len(self._outline) // tuning.OUTLINE_POINTS]
         return greatest_distance(points, self.fit.geographic)
 
     @cached_property
@@ -131,15 +214,13 @@ class RegionWords:
     @property
     def _samples(self) -> str:
         """The sampled populations in the region, or else the nearest to it."""
-        fit = self.fit
-        axes = Places(self._outline, fit.geographic).axes
-        xy = np.column_stack([fit.table[axis] for axis in axes])
+        fit, xy = self.fit, self._places
         order = np.argsort(distance(xy, np.array(fit.xy), fit.geographic), kind="stable")
         if inside := [fit.populations[i] for i in order if fit.region_contains(*xy[i])]:
             every = len(inside) == len(xy)
             return f"which holds {'every population in the fit' if every else _listed(inside)}"
         away = np.array([distance(place, self._outline, fit.geographic).min() for place in xy])
-        order = np.argsort(away, kind="stable")[:_NAMED]
+        order = np.argsort(away, kind="stable")[: tuning.POPULATIONS_NAMED]
         typical = np.median(distance(xy, np.array(fit.xy), fit.geographic))
         if near := [fit.populations[i] for i in order if away[i] <= typical / 10]:
             return f"near {_listed(near)}"
@@ -154,7 +235,12 @@ def two_digits(value: float) -> str:
     return f"{rounded / 1e6:,.15g} million" if rounded >= 1e6 else f"{rounded:,.15g}"
 
 
+def _median(values: Floats, probability: Floats) -> float:
+    order = np.argsort(values, axis=None)
+    return float(values.flat[order[np.searchsorted(np.cumsum(probability.flat[order]), 0.5)]])
+
+
 def _listed(names: list[str]) -> str:
-    if len(names) == 1 or len(names) > _NAMED:
-        return name_some(names, _NAMED)
+    if len(names) == 1 or len(names) > tuning.POPULATIONS_NAMED:
+        return name_some(names, tuning.POPULATIONS_NAMED)
     return f"{', '.join(names[:-1])} and {names[-1]}"
