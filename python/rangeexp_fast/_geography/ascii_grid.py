@@ -11,7 +11,7 @@ _KEYS = (
     *("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter"),
     *("cellsize", "dx", "dy", "nodata_value"),
 )
-_REMEDY = "give an ESRI ASCII grid (gdal_translate -of AAIGrid converts other formats)"
+_REMEDY = "give a shapefile, GeoJSON, GeoPackage, GeoTIFF or ESRI ASCII grid"
 
 
 def read_ascii_grid(path: PathLike, geographic: bool = False) -> tuple[Grid, Floats]:

@@ -82,7 +82,7 @@ def with_origin(finding: Finding, study: Study, fit: Fit, *, assumed: bool = Fal
     withheld: OriginWithheld | None = None
     reason = None
     if finding.lineages_meet and not is_for_comparison:
-        withheld, reason = "misfit", "the populations descend from several origins"
+        withheld, reason = "misfit", "the populations seem to descend from several origins"
         disagreeing += fit.names(location.worst_fitted)
     elif not proceeds:
         withheld, reason = "no-expansion", "no spread from a single origin is established"
@@ -95,6 +95,10 @@ def with_origin(finding: Finding, study: Study, fit: Fit, *, assumed: bool = Fal
     shows_surface = assumed or withheld not in ("misfit", "no-expansion")
     if disagreement and not fit.without_ancestral_alleles:
         shows_surface = False
+    if shows_surface or is_for_comparison:
+        notices += fit.candidates.notices
+    elif fit.candidates.probabilities:
+        notices.append(Notice("candidates-not-weighed"))
     # The cline methods are there to be compared with published fits, so always give their numbers.
     shown = replace(
         finding,

@@ -166,6 +166,7 @@ MOST_REPLAYED_DRAWS, MOST_POWER_DRAWS = 600_000, 5_000_000  # cost
 
 #: Diploids in a population, and SNPs, where neither a scan nor the user says.
 USUAL_SAMPLES, USUAL_SNPS = 8, 5000  # judgement
+FEW_REPLICATES = 30  # judgement
 FEWEST_PLANNED_SNPS = 200  # judgement
 HIGHEST_MAF = 0.2  # judgement
 #: Of each history with one origin.

@@ -150,13 +150,18 @@ def _unordered(evidence: Evidence) -> Judgement | None:
     assert evidence.order
     if evidence.order.least_p_value > tuning.SIGNIFICANCE:
         reason = "so few places cannot show an order on the map, whatever their ψ; sample more"
-        return _untested(Withheld("too-few-places", reason))
+        headline = "There are too few places to establish an expansion"
+        if (histories := evidence.histories) and len(ahead := _contenders(histories)) == 1:
+            name, probability = HISTORY_NAMES[ahead[0]], histories.probabilities[ahead[0]]
+            headline += f"; the likeliest history is {name} ({percent(probability)})"
+        return _withheld("too-few-places", headline, reason)
     if evidence.order.p_value <= tuning.SIGNIFICANCE:
         return None
-    headline = "No trace of a wave: drift is uneven, but in no clear order on the map"
+    headline = "No wave is established: drift is uneven, but in no clear order on the map"
     reason = (
-        "the order on the map is no better than with the places shuffled, as after isolation or "
-        "separate introductions, or with too few places to show a wave"
+        "the order on the map is not clearly better than with the places shuffled, as after "
+        "isolation or separate introductions, or with too few places to show a wave; power tells "
+        "how often this study would show one"
     )
     return _withheld("no-geographic-order", headline, reason)
 

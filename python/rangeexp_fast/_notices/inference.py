@@ -2,7 +2,7 @@
 
 from rangeexp_fast._notices.wording import Wording
 
-_ANY_DATA = "the fit returns a point for any data"
+_ANY_DATA = "any data at all would give some best-fitting place"
 _NO_BLOCKS = (
     "there are no blocks to resample, so pairs are weighted by their shared SNPs and the 95% "
     "region rests on the scatter about the fit alone"
@@ -47,6 +47,10 @@ _OF_THE_VERDICT = {
         "moderate",
         "the map has no {kind} near {populations}, so the simulations add a way there; check the "
         "map and their coordinates",
+    ),
+    "power-of-few-replicates": Wording(
+        "moderate",
+        "with {replicates} of each history, a share is uncertain by up to {points} points",
     ),
     "power-of-a-part": Wording(
         "moderate",
@@ -93,6 +97,19 @@ _OF_THE_ORIGIN = {
         "one origin does not fit the data, which are those of lineages that meet; the populations "
         "that fit it worst are {populations}",
     ),
+    "candidates-outside": Wording(
+        "serious",
+        "outside the area searched, and so scored as the nearest place within it, which tells its "
+        "direction at most: {names}; check the coordinates, the bounds and any map",
+    ),
+    "candidates-overlap": Wording(
+        "moderate",
+        "these candidates overlap, so do not exclude each other as their probabilities suppose: "
+        "{names}; check their radii, which are in km for latitude and longitude",
+    ),
+    "candidates-not-weighed": Wording(
+        "moderate", "the candidates get no probabilities, since no origin is given"
+    ),
     "outliers-left-out": Wording(
         "moderate",
         "the origin was fitted without {populations}, whose drift does not fit the others'; check "
@@ -101,7 +118,7 @@ _OF_THE_ORIGIN = {
     "unlocated": Wording(
         "moderate",
         "the 95% region is as wide as the study, so the best-fitting point means little; report "
-        "the contours, or test the places that you suspect with --candidates",
+        "the contours",
     ),
     "origin-at-edge": Wording(
         "moderate",

@@ -74,6 +74,9 @@ def origin_map(
     arrows = np.reshape([(place[a], place[b]) for a, b in links], (-1, 2, 2))
     fits = shown_fits(origin)
     points = {fit.name: np.array(fit.xy) for fit in fits if fit._finding.shows_origin}
+    for fit in fits:
+        if fit.name and fit.name not in points and (inner := fit.contours[0].region):
+            points[fit.name] = inner[0][inner[0][:, 1].argmax()]
     suspected = origin._candidate_outlines if origin and fits else {}
     points |= {
         name: outlines[0][outlines[0][:, 1].argmax()] for name, outlines in suspected.items()

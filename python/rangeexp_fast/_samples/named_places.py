@@ -15,6 +15,8 @@ from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._samples.table_rows import read_rows
 from rangeexp_fast._samples.user_table import UserTable
 
+_COLUMNS = "call the columns name, latitude and longitude, or name, x and y"
+
 
 class NamedPlaces(NamedTuple):
     names: list[str]
@@ -25,10 +27,23 @@ class NamedPlaces(NamedTuple):
 
 def read_named_places(given: TableLike, *, with_radii: bool = False) -> NamedPlaces:
     """A place for each name in the table. Several rows of samples give their mean place."""
+    try:
+        return _read(given, with_radii)
+    except DataError as error:
+        if "-column" not in str(error):
+            raise
+        # The remedy names options that only a scan has.
+        cause = re.split(r"; |\. ", str(error))[0]
+        raise DataError(f"{cause}; {_COLUMNS}") from None
+
+
+def _read(given: TableLike, with_radii: bool) -> NamedPlaces:
     opened = open_coordinates(given, TableOptions(), None, ())
     table = opened.table
     key = "population" if "population" in table.columns else "sample"
     names = read_rows(opened, key, NameIndex([])).absent
+    if not names or not all(table.whole_column(table.columns[key])):
+        raise DataError(f"{table.source}: it needs a row for each place, with a name; {_COLUMNS}")
     rows = rows_by_population(opened, NameIndex(names))
     located = locate(rows, rows.keys, names)
     xy = located.places.xy if located.places else np.full((len(names), 2), np.nan)
@@ -57,6 +72,8 @@ def _radii(table: UserTable, names_in: int, count: int) -> Floats:
 
     radii = []
     for name, cell in zip(of_rows, table.whole_column(titled[0]), strict=True):
+        # A comma before three digits may set off thousands, and is refused.
+        cell = re.sub(r",(\d\d?)$", r".\1", cell)
         if not re.fullmatch(r"\d*\.?\d+([eE][+-]?\d\d?)?", cell) or not float(cell):
             raise DataError(
                 f"{table.source}: the radius of {name} is {cell!r}; give a number above 0, such as "

@@ -99,13 +99,26 @@ def test_candidates_are_weighed_whatever_their_size(wave, cli, tmp_path):
     table = tmp_path / "refuges.tsv"
     table.write_text("name\tx\ty\tradius\nnear\t13\t24\t0.01\nvast\t45\t0\t25\nfar\t150\t20\t5\n")
     wave.save(tmp_path)
-    assert "candidates: near " in cli("origin", tmp_path, "--candidates", table).stdout
+    done = cli("origin", tmp_path, "--candidates", table)
+    assert "candidates: near " in done.stdout
+    assert "outside the area searched" in done.stderr
     record = saved(tmp_path)
     each = record["candidates"]
     assert list(each) == ["near", "vast", "far", "elsewhere"]
     assert sum(each.values()) == pytest.approx(1)
     assert each["near"] > 0.9 > each["elsewhere"] > each["vast"]
     assert record["bayes_factors"]["near"]["vast"] == pytest.approx(each["near"] / each["vast"])
+
+
+def test_candidates_change_no_contour_and_distance_is_no_evidence(tmp_path):
+    noise = np.random.default_rng(3).lognormal(0, 0.6, len(PLACES))
+    scan = scanned(drifted((0.1 + PLACES[:, 1] / 200) * noise), PLACES)
+    table = tmp_path / "refuges.csv"
+    table.write_text("name,x,y,radius\nsouth,20,-5,4\nremote,20,9000,4\nall,20,20,40\n")
+    plain, result = (rx.origin(scan, verdict="expansion", candidates=c) for c in (None, table))
+    assert result.origins[0].region_area == plain.origins[0].region_area
+    assert result.origins[0].bayes_factors["south"]["remote"] > 3
+    assert {"candidates-outside", "candidates-overlap"} <= set(codes(result))
 
 
 def test_candidates_may_be_polygons_on_the_globe(tmp_path):
@@ -125,22 +138,23 @@ def test_candidates_may_be_polygons_on_the_globe(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "words"),
+    ("text", "words"),
     [
-        ("name,x,y\na,1,2\n", {}, "column called radius"),
-        ("name,x,y,radius\na,1,2,5 km\n", {}, "radius of a"),
-        ("name,x,y,radius\na,1,2,0\n", {}, "radius of a"),
-        ("name,x,y,radius\na,1,2,3\nb,,,3\n", {}, "no coordinates for b"),
-        ("name,x,y,radius\na,1,2,3\na,1,2,4\n", {}, "several rows"),
-        ("name,lat,lon,radius\na,1,2,3\n", {}, "same coordinates"),
-        ("name,x,y,radius\nelsewhere,1,2,3\n", {}, "rename"),
-        ("name,x,y,radius\na,90,2,3\n", {"bounds": (0, 0, 40, 40)}, "candidate a lies outside"),
+        ("name,x,y,radius\n", "a row for each place"),
+        ("name,here,there,radius\na,b,c,3\n", "no coordinates found; call the columns"),
+        ("name,x,y\na,1,2\n", "column called radius"),
+        ("name,x,y,radius\na,1,2,5 km\n", "radius of a"),
+        ("name,x,y,radius\na,1,2,0\n", "radius of a"),
+        ("name,x,y,radius\na,1,2,3\nb,,,3\n", "no coordinates for b"),
+        ("name,x,y,radius\na,1,2,3\na,1,2,4\n", "several rows"),
+        ("name,lat,lon,radius\na,1,2,3\n", "same coordinates"),
+        ("name,x,y,radius\nelsewhere,1,2,3\n", "rename"),
     ],
 )
-def test_bad_candidates_are_refused(wave, text, options, words, tmp_path):
+def test_bad_candidates_are_refused(wave, text, words, tmp_path):
     (tmp_path / "refuges.csv").write_text(text)
     with pytest.raises(rx.DataError, match=words):
-        rx.origin(wave, candidates=tmp_path / "refuges.csv", **options)
+        rx.origin(wave, candidates=tmp_path / "refuges.csv")
 
 
 def test_a_cline_method_says_when_the_default_disagrees(wave):

@@ -109,7 +109,8 @@ def locate(study: Study, notices: list[Notice]) -> Located:
     if (count := count_distinct(places.xy, places.geographic)) < FEWEST_PLACES:
         raise UntestableError(
             "too-few-places",
-            f"the populations with a ψ are at only {counted(count, 'place')}; sample more places",
+            f"the populations that can be compared are at only {counted(count, 'place')}; "
+            "sample more places",
         )
     if study.pairs.fst[pairs].mean() <= 0:
         raise UntestableError(

@@ -9,7 +9,7 @@ from itertools import compress
 import numpy as np
 
 from rangeexp_fast._base.errors import DataError, UsageError, name_some
-from rangeexp_fast._base.types import Flags, Floats, PathLike
+from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
 from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.geometry import distance, greatest_distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around, checked_bounds, joined_bounds
@@ -41,14 +41,12 @@ def search_areas(
 ) -> dict[str, tuple[SearchArea, list[Notice]]]:
     """An area and its notices for each kind of path that is worth trying.
 
-    The area reaches any candidates. ``as_published``, it is smaller and knows only the user's maps.
+    ``as_published``, it is smaller and knows only the user's maps. A candidate off the land is let
+    in, since a refuge may lie on land that is now under the sea.
     """
     geographic = places.geographic
     limits = None if bounds is None else checked_bounds(bounds, geographic)
     around = bounds_around(places, tuning.PUBLISHED_MARGIN if as_published else tuning.MARGIN)
-    for candidate in candidates:
-        outline = Places(np.concatenate(candidate.outlines), geographic)
-        around = joined_bounds(around, bounds_around(outline), geographic)
     mapped = partial(
         habitat_area,
         places=places,
@@ -66,17 +64,17 @@ def search_areas(
         return {"straight": (OpenArea.of(places.xy, limits or around, geographic), [])}
     grid = Grid.over(limits or around, tuning.SEARCH_CELLS, geographic)
     if (land := land_of_a_land_species(places, grid)) is not None:
-        # A refuge may lie on land that is now under the sea.
         for candidate in candidates:
-            land |= candidate.holds(grid.centres())
-            land[grid.nearest_cells(candidate.outlines[0][:1])] = True
+            touched = _touches(candidate, grid, np.arange(len(land)))
+            land |= touched & (not land[touched].any())
     straight = OpenArea(grid, places.xy, land if land is not None and land.any() else None)
     areas: dict[str, tuple[SearchArea, list[Notice]]] = {"straight": (straight, [])}
     if land_samples_across_sea(places):
         # The user's bounds may hold no land, which leaves only the straight lines.
         with suppress(UsageError):
             area, notices = mapped("land")
-            if all(_touches(candidate, area).any() for candidate in candidates):
+            searched = [each for each in candidates if area.grid.covers(each.outlines[0]).any()]
+            if all(_touches(each, area.grid, area.cells).any() for each in searched):
                 areas["land"] = _without_empty_islands(area, candidates), notices
     return areas
 
@@ -87,14 +85,17 @@ def _without_empty_islands(area: HabitatArea, candidates: Sequence[Area]) -> Hab
     All paths from any other cross the sea at one point, which fits a bottleneck that never was.
     """
     patch = area.network.patch[np.searchsorted(area.network.cells, area.cells)]
-    held = [area.network.patch[area.nodes], *(patch[_touches(each, area)] for each in candidates)]
-    allowed = np.isin(patch, np.concatenate(held))
+    allowed = np.isin(patch, area.network.patch[area.nodes])
+    for candidate in candidates:
+        if not allowed[touched := _touches(candidate, area.grid, area.cells)].any():
+            allowed |= np.isin(patch, patch[touched])
     return replace(area, allowed=allowed) if allowed.any() else area
 
 
-def _touches(candidate: Area, area: HabitatArea) -> Flags:
-    outline = area.grid.nearest_cells(np.concatenate(candidate.outlines))
-    return candidate.holds(area.grid.centres(area.cells)) | np.isin(area.cells, outline)
+def _touches(candidate: Area, grid: Grid, cells: Integers) -> Flags:
+    outline = np.concatenate(candidate.outlines)
+    crossed = grid.nearest_cells(outline[grid.covers(outline)])
+    return candidate.holds(grid.centres(cells)) | np.isin(cells, crossed)
 
 
 def habitat_area(

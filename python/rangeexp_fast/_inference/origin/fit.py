@@ -13,7 +13,11 @@ from rangeexp_fast._geography.places import Places
 from rangeexp_fast._inference.origin.cline.estimators import GLS, HETEROZYGOSITY, TDOA
 from rangeexp_fast._inference.origin.drift.estimator import DriftEstimator
 from rangeexp_fast._inference.origin.estimator import Estimator, Group, Location
-from rangeexp_fast._inference.origin.hypotheses import nearest_populations, weigh_candidates
+from rangeexp_fast._inference.origin.hypotheses import (
+    Weighed,
+    nearest_populations,
+    weigh_candidates,
+)
 from rangeexp_fast._inference.origin.search_area import SearchArea
 from rangeexp_fast._inference.study import Study
 from rangeexp_fast._results.scan import Scan
@@ -39,7 +43,7 @@ class Fit:
     paths: str
     paths_compared: dict[str, float]
     without_ancestral_alleles: bool
-    candidates: dict[str, float] = field(default_factory=dict)
+    candidates: Weighed = field(default_factory=lambda: Weighed({}, ()))
     heterozygosity: "Fit | None" = None
 
     @property

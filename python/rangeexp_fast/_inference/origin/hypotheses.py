@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from rangeexp_fast._base.arguments import as_path
-from rangeexp_fast._base.errors import DataError, UsageError
-from rangeexp_fast._base.types import Flags, Floats, PathLike
+from rangeexp_fast._base.errors import DataError, UsageError, name_some
+from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.geometry import distance
 from rangeexp_fast._geography.map_files import read_areas
@@ -42,43 +43,44 @@ def load_candidates(path: PathLike, samples: Places, notices: list[Notice]) -> l
     return areas
 
 
-def cells_of(candidate: Area, area: SearchArea) -> Flags:
-    """By cell of the search area. A candidate that holds no cell's centre gets the nearest.
+class Weighed(NamedTuple):
+    """The probability of each candidate and of elsewhere, and what to bear in mind."""
 
-    Raises:
-        DataError: The origin may lie nowhere near it.
-    """
-    centres = area.grid.centres(area.cells)
-    inside = candidate.holds(centres) & area.allowed
-    if not inside.any():
-        outline = np.concatenate(candidate.outlines)
-        some = outline[:: 1 + len(outline) // 20]
-        away = distance(centres[:, None], some, area.grid.geographic).min(axis=1)
-        away[~area.allowed] = np.inf
-        if not away.min() <= tuning.FAR_SNAP_CELLS * area.grid.cell_height:
-            raise DataError(
-                f"the candidate {candidate.name} lies outside the range, habitat or bounds in "
-                "which the origin is sought; check its coordinates, or leave the map out"
-            )
-        inside[away.argmin()] = True
-    return np.asarray(inside)
+    probabilities: dict[str, float]
+    notices: tuple[Notice, ...]
 
 
 def weigh_candidates(
     candidates: Sequence[Area], area: SearchArea, posterior: Floats, prior: Floats
-) -> dict[str, float]:
-    """The probability of each and of elsewhere, if all were equally probable beforehand.
+) -> Weighed:
+    """All are taken to be equally probable beforehand.
 
     The support for one is its posterior over its prior probability on the surface, which is its
     mean likelihood. So a candidate gains nothing by being large, or near the samples.
     """
     if not candidates:
-        return {}
-    cells = {each.name: cells_of(each, area) for each in candidates}
-    cells[ELSEWHERE] = ~np.any(list(cells.values()), axis=0)
+        return Weighed({}, ())
+    centres, cells, outside = area.grid.centres(area.cells), {}, []
+    for name, outlines, holds in candidates:
+        cells[name] = inside = holds(centres) & area.allowed
+        if not inside.any():
+            outline = np.concatenate(outlines)
+            some = outline[:: 1 + len(outline) // 20]
+            away = distance(centres[:, None], some, area.grid.geographic).min(axis=1)
+            away[~area.allowed] = np.inf
+            inside[away.argmin()] = True
+            if away.min() > tuning.FAR_SNAP_CELLS * area.grid.cell_height:
+                outside.append(name)
+    times_covered = np.sum(list(cells.values()), axis=0)
+    overlapping = [name for name, inside in cells.items() if times_covered[inside].max() > 1]
+    named = {"candidates-outside": outside, "candidates-overlap": overlapping}
+    notices = (Notice(code, names=name_some(names)) for code, names in named.items() if names)
+
+    cells[ELSEWHERE] = times_covered == 0
     support = np.array([posterior[k].sum() / max(prior[k].sum(), 1e-300) for k in cells.values()])
     support = np.maximum(support / support.max(), 1 / tuning.LARGEST_BAYES_FACTOR)
-    return dict(zip(cells, (support / support.sum()).tolist(), strict=True))
+    probabilities = dict(zip(cells, (support / support.sum()).tolist(), strict=True))
+    return Weighed(probabilities, tuple(notices))
 
 
 def nearest_populations(area: SearchArea, posterior: Floats) -> Floats:

@@ -12,7 +12,6 @@ from rangeexp_fast._base.result_table import Table, titled_html
 from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._geography.geometry import compass_point
 from rangeexp_fast._inference import tuning
-from rangeexp_fast._inference.evidence.geography import Direction
 from rangeexp_fast._inference.evidence.histories.calibration import Null
 from rangeexp_fast._inference.evidence.histories.classifier import HISTORIES
 from rangeexp_fast._inference.evidence.histories.comparison import Comparison
@@ -64,7 +63,7 @@ class Detection:
             seen. None if the study cannot be compared with the simulated ones.
         direction: Which way diversity falls: its ``"bearing"`` in degrees clockwise from north (or
             the y axis), the 95% ``"margin"`` on either side, and the point of the ``"compass"``,
-            which is None if the margin is over 90°.
+            which is None if the margin is over 90° or there is no order on the map.
         lineages: If lineages meet, the populations of each by its name, and under ``"mixed"``
             those that lie between them. Otherwise empty.
         groups: The same result for each of those lineages by itself, unless it is one population.
@@ -172,6 +171,8 @@ class Detection:
     def _p_in_words(self, test: Test | None = None) -> str:
         """One test's p-value, as in ``p ≤ 0.0001``; by default ``p_value``, with its hypothesis."""
         p_values = self._p_values()
+        if test is None and self._finding.lineages_meet:
+            return "since lineages meet"
         if test is None:
             test = max(p_values, key=p_values.__getitem__)
             untested = "" if self.histories else "; no histories were compared"
@@ -196,7 +197,9 @@ class Detection:
             answers["Is it so without the ancestral alleles?"] = answer("unpolarised")
         if way := self.direction:
             bearing = f"towards the {way['compass']} ({way['bearing']:.0f}° ± {way['margin']:.0f}°)"
-            answers["Which way does diversity fall?"] = bearing if way["compass"] else "no one way"
+            answers["Which way does diversity fall?"] = (
+                bearing if way["compass"] else "in no clear direction"
+            )
         if histories := self.histories:
             each = sorted(
                 zip(HISTORIES, HISTORY_NAMES, strict=True), key=lambda h: -histories[h[0]]
@@ -215,9 +218,13 @@ class Detection:
         for name, populations in self.lineages.items():
             finding = "It is one population, so cannot be tested"
             if name == MIXED:
-                finding = "These lie between the lineages, and are tested with none"
+                finding = "These lie between the lineages, so were left out of their tests"
             elif name in self.groups:
-                finding = self.groups[name].headline
+                group = self.groups[name]
+                cause = (
+                    f": {group.withheld_reason}" if group.withheld and not group.histories else ""
+                )
+                finding = group.headline + cause
             lines.append(
                 f"{name.capitalize()}: {name_some(list(populations), most=12)}. {finding}."
             )
@@ -246,7 +253,7 @@ def detection_of(
         withheld=withheld.code if withheld else None,
         withheld_reason=withheld.reason if withheld else None,
         histories=_histories(histories) if histories else None,
-        direction=_direction(evidence.direction) if evidence.direction else None,
+        direction=_direction(evidence),
         lineages={},
         groups={},
         p_value=max(p for p in p_values.values() if p is not None),
@@ -286,8 +293,11 @@ def _histories(comparison: Comparison) -> dict[str, Any]:
     return {**probabilities, "prior": dict.fromkeys(HISTORIES, 1 / len(HISTORIES))}
 
 
-def _direction(direction: Direction) -> dict[str, Any]:
-    is_clear = direction.margin <= tuning.WIDEST_DIRECTION
+def _direction(evidence: Evidence) -> dict[str, Any] | None:
+    direction, order = evidence.direction, evidence.order
+    if not (direction and order):
+        return None
+    is_clear = direction.margin <= tuning.WIDEST_DIRECTION and order.p_value <= tuning.SIGNIFICANCE
     return direction._asdict() | {"compass": compass_point(direction.bearing) if is_clear else None}
 
 

@@ -35,7 +35,7 @@ def origin_fit_of(
         region=location.contours[-1].region,
         region_is_open=fit.region_is_open,
         nearest=dict(zip(table["population"][order], nearest[order].tolist(), strict=True)),
-        candidates=fit.candidates,
+        candidates=fit.candidates.probabilities,
         r_squared=location.r_squared,
         misfit=location.misfit,
         disagreeing=finding.disagreeing,

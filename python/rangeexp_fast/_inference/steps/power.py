@@ -94,6 +94,12 @@ def power(
         names, places, sampling = _as_planned(study, notices)
     changes = _checked_changes(diploids, snps, maf, len(names))
     design = _Design.of(names, places, replace(sampling, **changes), maps, seed, notices)
+    if replicates < tuning.FEW_REPLICATES:
+        fields = {
+            "replicates": counted(replicates, "replicate"),
+            "points": round(50 / replicates**0.5),
+        }
+        notices.append(Notice("power-of-few-replicates", **fields))
     kinds, random = get_args(Kind), np.random.default_rng([seed, 1])
     with (
         progress_bar(progress, replicates * len(kinds), "replaying", " studies") as show,
@@ -206,7 +212,7 @@ class _Design:
 
     def summary(self) -> dict[str, Any]:
         return {
-            "places": len(self.names),
+            "places": count_distinct(self.places.xy, self.places.geographic),
             "diploids": float(self.sampling.copies.mean() / 2),
             "snps": self.sampling.snps,
             "maf": self.sampling.maf,

@@ -58,7 +58,10 @@ def _terms(group: Group, area: SearchArea, seed: int, wave: Wave) -> Terms | Non
 
 
 def _summary(terms: Terms, area: SearchArea) -> Location:
-    drift, log_density = terms.drift, calibration().weights(terms.signs) @ terms.values
+    drift, weights = terms.drift, calibration().weights(terms.signs)
+    log_density = weights @ terms.values
+    # A prior that faded faster than the posterior would make distance itself look like evidence.
+    log_prior = min(calibration().prior_weight, weights[-1]) * terms.values[-1]
     place, distances = posterior.median_place(area, log_density)
     r_squared = posterior.interpolated(area, drift.candidates, drift.r_squared())
     probability = posterior.probabilities(area, log_density)
@@ -69,7 +72,7 @@ def _summary(terms: Terms, area: SearchArea) -> Location:
         place=place,
         distances=distances,
         contours=contours,
-        prior=posterior.probabilities(area, calibration().prior_weight * terms.values[-1]),
+        prior=posterior.probabilities(area, log_prior),
         r_squared=float(r_squared.max()),
         surface=surface,
         unlocated=posterior.locates_nothing(area, contours[-1]),
