@@ -123,9 +123,9 @@ def habitat_area(
     )
     whole_range = None if range is None else load_range(range, places)
     warnings = list(whole_range.warnings) if whole_range else []
+    near = whole_range and _near_the_samples(whole_range, places, around, most)
     if habitat is not None:
-        if whole_range and not bounds:
-            near = _near_the_samples(whole_range, places, around, most)
+        if near and not bounds:
             around = joined_bounds(around, near.grid.bounds, geographic)
         loaded = load_habitat(habitat, places, bounds=around, cells=most, as_cost=suitability_cost)
         warnings += loaded.warnings
@@ -137,9 +137,8 @@ def habitat_area(
     if not loaded.whole:
         _require_covered(loaded.grid, places, names, label)
     far = tuning.FAR_SNAP_CELLS * loaded.grid.cell_height
-    loaded = _at_working_size(
-        _near_the_samples(loaded, places, around, most), most, label, warnings
-    )
+    cut = near if near and habitat is None else _near_the_samples(loaded, places, around, most)
+    loaded = _at_working_size(cut, most, label, warnings)
     far = max(far, tuning.FAR_SNAP_CELLS * loaded.grid.cell_height)
 
     network = Network.of(loaded)
@@ -178,7 +177,8 @@ def habitat_area(
         loaded,
         bounds,
         whole_range,
-        np.ones(len(cells), bool),
+        allowed=np.ones(len(cells), bool),
+        range_ends_nearby=near is not None and near is whole_range,
     )
     return area, warnings
 

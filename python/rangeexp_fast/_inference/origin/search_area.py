@@ -1,7 +1,7 @@
 """Where an origin may lie, and how far it is from each population: in the open or in a habitat."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,7 @@ class OpenArea:
     grid: Grid
     xy: Floats
     land: Flags | None = None
+    range_ends_nearby: ClassVar[bool] = False
 
     @classmethod
     def of(cls, xy: Floats, bounds: Bounds, geographic: bool) -> "OpenArea":
@@ -59,7 +60,7 @@ class HabitatArea:
 
     ``nodes`` holds each population's node in ``network``. ``limits`` are the user's bounds, and
     ``whole_range`` the species' range, if they were given. ``allowed`` says which of ``cells`` may
-    have any probability.
+    have any probability, and ``range_ends_nearby`` whether all of the range is searched.
     """
 
     grid: Grid
@@ -72,6 +73,7 @@ class HabitatArea:
     limits: Bounds | None
     whole_range: Habitat | None
     allowed: Flags
+    range_ends_nearby: bool
 
     def distances(self, candidates: Integers) -> Floats:
         """From these positions in ``cells`` (rows) to each population (columns)."""

@@ -58,8 +58,8 @@ def terms_of(group: Group, area: SearchArea, cline: ClineFit, wave: Wave) -> Ter
     matrix = DriftMatrix.of(group.scan, group.members, clusters.shares)
     drift = DriftFit(matrix, clusters, Paths(of_centres), wave)
     away = of_centres.distances(np.arange(len(area.cells))).min(axis=1) / drift.extent
-    # It is flat among the samples, so does not draw the origin towards any one of them.
-    nearness = -np.log1p((away / wave.prior_reach) ** 4) / 2
+    # The samples stand in for a range that is unknown or vast. Among them the prior is flat.
+    nearness = -np.log1p((away / wave.prior_reach) ** 4) / 2 * (not area.range_ends_nearby)
     by_drift = _refined(drift, area, nearness + cline.log_likelihood / 2)
 
     own = np.diag(matrix.drift)
