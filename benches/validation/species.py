@@ -87,7 +87,8 @@ def scanned(species: Species) -> rx.Scan:
 
 
 def reach(fit: Fit, probability: np.ndarray, source: Box) -> str:
-    """The least contour of a surface that reaches the source, and its area in million km²."""
+    """The least contour of a surface that reaches the source, and its area in million km²; then
+    the probability that the surface gives to the source itself."""
     grid, cells = fit.area.grid, fit.area.cells
     areas = grid.relative_areas.flat[cells] * np.prod(grid.step * KM_PER_DEGREE) / 1e6
     within = Grid(Bounds(*source), 1, 1, True).covers(grid.centres(cells))
@@ -95,8 +96,10 @@ def reach(fit: Fit, probability: np.ndarray, source: Box) -> str:
     density = probability / areas
     if not (best := density[within].max(initial=0)):
         return "none"
-    inside = density >= best
-    return f"{probability[inside].sum():.0%}; {float(f'{areas[inside].sum():.2g}'):g}"
+    # Cells that are about as probable are tied, or a flat surface would get credit by chance.
+    inside = density >= 0.9 * best
+    area, within_it = (float(f"{v:.2g}") for v in (areas[inside].sum(), probability[within].sum()))
+    return f"{probability[inside].sum():.0%}, {area:g}; {100 * within_it:g}%"
 
 
 def verdict_row(name: str, species: Species, scan: rx.Scan) -> list[object]:
