@@ -24,6 +24,8 @@ const NEARLY_FULL: f64 = 0.8;
 const UNFILLED: f64 = 0.06;
 /// A deme below this share of its full size at the end of a spread has not been settled.
 const SETTLED: f64 = 0.3;
+/// Trades the precision of an equilibrium for time. The classifier of histories was trained with it.
+const TOLERANCE: f64 = 0.02;
 
 /// A grid of cells, row by row, and what happened on it.
 pub struct History {
@@ -102,7 +104,7 @@ impl History {
                 keep_settled(&mut sizes, &epoch.sizes, 0.0);
                 let generation = self.migration(epoch, &sizes, |mean| mean);
                 match epoch.course {
-                    Course::Equilibrium => times.settle(generation, epoch.generations),
+                    Course::Equilibrium => times.settle(generation, epoch.generations, TOLERANCE),
                     _ => times.advance(&generation, epoch.generations),
                 }
                 continue;

@@ -15,9 +15,6 @@ use crate::simd::Simd;
 const LANES: usize = 16;
 /// Keeps shared drift clear of the subnormal numbers, which are slow.
 const LEAST_DRIFT: f64 = 1.0;
-/// An equilibrium is reached once the steps so far, at the last one's length, would change the
-/// shared drift by under this share.
-const TOLERANCE: f64 = 0.02;
 /// Progress towards an equilibrium is judged on one row in so many.
 const ROWS_APART: usize = 13;
 
@@ -141,12 +138,13 @@ impl PairTimes {
         }
     }
 
-    /// Goes to the equilibrium of such generations, in at most so many steps.
+    /// Goes to the equilibrium of such generations, in at most so many steps. It stops once the
+    /// steps so far, at the last one's length, would change the shared drift by under `tolerance`.
     ///
     /// Its slowest part is the level, which is left free: times are in units of the mean within
     /// demes, and each step adds what restores that mean. The rest is hastened by Nesterov's
     /// momentum, which restarts when it overshoots. So the steps grow only as the range's width.
-    pub fn settle(&mut self, generation: Generation, most_steps: usize) {
+    pub fn settle(&mut self, generation: Generation, most_steps: usize, tolerance: f64) {
         let mut chances = Chances::of(&generation, self.stride);
         let is_inhabited = |&cell: &usize| chances.same_parent[cell] > 0.0;
         let demes: Vec<usize> = self.habitat.iter().copied().filter(is_inhabited).collect();
@@ -168,7 +166,7 @@ impl PairTimes {
                     size += new * new;
                 }
             }
-            let is_settled = f64::from(moved / size).sqrt() * steps as f64 <= TOLERANCE;
+            let is_settled = f64::from(moved / size).sqrt() * steps as f64 <= tolerance;
             run = if ascent < 0.0 { 0.0 } else { run + 1.0 };
             let momentum = if is_settled { 0.0 } else { run / (run + 3.0) };
             let values = (self.drift.iter_mut().zip(&self.next)).zip(&mut last);
@@ -313,7 +311,7 @@ mod tests {
         generation.parents.iter_mut().for_each(|p| p[0] += 40.0);
         let (mut settled, mut waited) = (started(Simd::detect()), started(Simd::detect()));
         waited.advance(&generation, 30_000);
-        settled.settle(generation, 1000);
+        settled.settle(generation, 1000, 0.0);
         let times = settled.between(&all).into_iter().zip(waited.between(&all));
         times.for_each(|(a, b)| assert!((a / b - 1.0).abs() < 0.01, "{a} {b}"));
     }
