@@ -57,6 +57,7 @@ nav:
       - detect.md
       - origin.md
       - graph.md
+      - sources.md
       - report.md
       - power.md
       - simulate.md

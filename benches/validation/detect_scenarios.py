@@ -69,6 +69,21 @@ def simulated(history: str, rows: Sequence[str], changes: dict[str, Any], seed: 
             yield row, shuffled(scan, seed) if "shuffled" in way else scan, maps
 
 
+def admixed_middle(seed: int) -> Rows:
+    """A stable range whose middle has taken in genes from its most distinct population."""
+    simulation = studies("stable", seed, ["complete"])["complete"]
+    xy, copies = simulation.places.xy, 2 * simulation.settings["diploids"]
+    derived, random = simulation.derived.astype(int), np.random.default_rng(seed)
+    donor = simulation.scan(threads=1).matrix("fst").sum(axis=1).argmax()
+    middle = [k for k in np.argsort(np.hypot(*(xy - xy.mean(axis=0)).T)) if k != donor]
+    for target, taken in zip(middle, (copies // 2, copies // 3, copies // 4), strict=False):
+        own, theirs = derived[:, target], derived[:, donor]
+        derived[:, target] = random.hypergeometric(own, copies - own, copies - taken)
+        derived[:, target] += random.binomial(taken, theirs / copies)
+    names, places = simulation.populations, simulation.places
+    yield "", rx.scan_counts(derived, copies, names, contigs=simulation.contigs, places=places), {}
+
+
 def _with_ref_ancestral(simulation: rx.Simulation, folder: Path, *, old: bool) -> rx.Scan:
     """Format 1 took REF as ancestral, and has fewer sums."""
     simulation.save(folder)
@@ -119,6 +134,7 @@ SCENARIOS: dict[str, Studies] = {
     "stable, patchy": scenario("stable+patchy", "--range"),
     "stable, abundant centre": scenario("stable+abundant-centre", NO_OUTGROUP_AND_MAF, "--range"),
     "stable, transect": scenario("stable", "--range", demes=[(x, 3) for x in spaced(0, 11, 8)]),
+    "stable, admixed middle": admixed_middle,
     "recent wave": scenario("recent", NO_OUTGROUP_AND_MAF, "--range", "shuffled"),
     "older wave": scenario("older", NO_OUTGROUP_AND_MAF, "shuffled"),
     "recent wave, transect": scenario(

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from rangeexp_fast._inference.results.power import Power as Power
     from rangeexp_fast._inference.routes.graph import graph as graph
     from rangeexp_fast._inference.routes.result import Graphs as Graphs
+    from rangeexp_fast._inference.routes.sources.result import Sources as Sources
+    from rangeexp_fast._inference.routes.sources.step import sources as sources
     from rangeexp_fast._inference.steps.detect import detect as detect
     from rangeexp_fast._inference.steps.origin import origin as origin
     from rangeexp_fast._inference.steps.power import power as power
@@ -76,6 +78,8 @@ _HOMES = {
     "UsageError": "_base.errors",
     "detect": "_inference.steps.detect",
     "graph": "_inference.routes.graph",
+    "Sources": "_inference.routes.sources.result",
+    "sources": "_inference.routes.sources.step",
     "origin": "_inference.steps.origin",
     "Power": "_inference.results.power",
     "power": "_inference.steps.power",

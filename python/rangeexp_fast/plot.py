@@ -12,6 +12,7 @@ from rangeexp_fast._plot.matrix import psi_matrix
 from rangeexp_fast._plot.network import graph
 from rangeexp_fast._plot.quality import population_quality, sample_quality
 from rangeexp_fast._plot.sites import sites
+from rangeexp_fast._plot.sources import source_map
 from rangeexp_fast._plot.spectra import spectrum, spectrum_asymmetry
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "psi_matrix",
     "sample_quality",
     "sites",
+    "source_map",
     "spectrum",
     "spectrum_asymmetry",
 ]

@@ -65,3 +65,29 @@ def test_lineages_that_drifted_alike_are_still_named(evidence):
     alike = evidence.asymmetry._replace(p_value=0.5)
     judgement = judged(evidence, (0.0, 0.0, 1.0), asymmetry=alike)
     assert (judgement.verdict, judgement.lineages_meet) == ("no-signal", True)
+
+
+def test_an_expansion_must_not_hang_on_admixed_populations(evidence):
+    def verdict_if(**rest):
+        without = replace(evidence, **rest)
+        return judged(evidence, (0.0, 1.0, 0.0), admixed=("mixed",), without_admixed=without)
+
+    assert verdict_if().verdict == "expansion"
+    stable = replace(evidence.histories, probabilities=np.array([0.9, 0.1, 0.0]))
+    for rest in ({"order": Order(0.3, 1e-4)}, {"histories": stable}, {"histories": None}):
+        code, reason = verdict_if(**rest).withheld
+        assert code == "admixture"
+        assert "mixed" in reason
+
+
+def test_the_tests_are_repeated_without_an_admixed_population_near_the_origin():
+    simulation = rx.simulate(snps=20_000)
+    counts, copies = simulation.derived.astype(int), 2 * simulation.settings["diploids"]
+    first, last = np.argsort(simulation.arrival)[[0, -1]]
+    mixed, called = counts[:, first] + counts[:, last], [copies] * counts.shape[1] + [2 * copies]
+    places = rx.Places(np.vstack([simulation.places.xy, simulation.places.xy.mean(axis=0)]))
+    names = [*simulation.populations, "mixed"]
+    scan = rx.scan_counts(np.column_stack([counts, mixed]), called, names, places=places)
+    evidence = weigh(Study.of(scan, keep_flagged=True), 0)
+    assert "mixed" in evidence.admixed
+    assert "mixed" not in evidence.without_admixed.located.names

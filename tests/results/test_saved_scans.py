@@ -43,8 +43,10 @@ def test_it_still_gives_the_tables_that_it_gave(folder, options, tmp_path):
 @pytest.mark.parametrize(("folder", "options"), FOLDERS)
 def test_it_still_merges_with_a_new_scan(folder, options):
     merged, whole = rx.merge([folder, scan("2,scaffold_10", options)]), scan((), options)
-    # Format 1 has no sums by sample.
-    unknown = ("call_rate", "fis") if folder.parent.name == "format-1" else ()
+    # Format 1 has no sums by sample, and none of F_ST by block.
+    unknown = (
+        ("call_rate", "fis", "fst_se", "f3_z", "f3_p") if folder.parent.name == "format-1" else ()
+    )
     assert_same(merged, whole, unknown)
     if options.get("full_sfs"):
         pair = whole.populations[:2]

@@ -14,7 +14,7 @@ import rangeexp_fast as rx
 
 PAIR_COLUMNS = (
     "pop1 pop2 psi se z_jackknife p_jackknife q_value z_binomial p_binomial z_permutation shared"
-    " fst delta_het source"
+    " fst delta_het source fst_se f2"
 )
 
 

@@ -20,6 +20,7 @@ _COMMANDS = (
     "detect",
     "origin",
     "graph",
+    "sources",
     "report",
     "power",
     "sfs",

@@ -26,7 +26,7 @@ _NAMED = 12
     help="A map file of the species' whole range. It replaces guesses at where that ends.",
 )
 @options.keep_flagged
-@click.option("--seed", type=int, default=0, show_default=True, help="Seeds the resampling.")
+@options.seed
 def command(
     directory: Path, habitat: str | None, whole_range: str | None, keep_flagged: bool, seed: int
 ) -> None:

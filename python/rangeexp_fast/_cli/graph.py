@@ -15,7 +15,10 @@ from rangeexp_fast._cli import options
 @click.option("--q", type=float, help="Keep pairs with a q-value below this.  [default: 0.05]")
 @click.option("--z", type=float, help="Keep pairs with |Z| above this instead.")
 @options.keep_flagged
-def command(directory: Path, q: float | None, z: float | None, keep_flagged: bool) -> None:
+@options.seed
+def command(
+    directory: Path, q: float | None, z: float | None, keep_flagged: bool, seed: int
+) -> None:
     """Draw the significant pairs as arrows, and thin them to paths.
 
     Arrows point away from the origin. Reads the scan in DIR, and writes graph.json and a folder
@@ -31,7 +34,7 @@ def command(directory: Path, q: float | None, z: float | None, keep_flagged: boo
     from rangeexp_fast._inference.steps.saved import saved_detection
 
     scan = rx.load(directory)
-    graphs = rx.graph(scan, q=q, z=z, keep_flagged=keep_flagged)
+    graphs = rx.graph(scan, q=q, z=z, keep_flagged=keep_flagged, seed=seed)
     graphs.save(directory)
     detection = None
     # The graphs stand without a verdict.
@@ -42,8 +45,8 @@ def command(directory: Path, q: float | None, z: float | None, keep_flagged: boo
         f"Significant: {counts['significant']:,} of {counted(graphs._pairs_tested(), 'pair')} "
         f"({graphs._threshold()})",
         f"  transitive reduction:  {counted(counts['reduced'], 'arrow')}",
-        f"  maximum spanning tree: {counted(counts['tree'], 'arrow')}",
-        f"  tree by F_ST + ψ:      {counted(counts['fst_tree'], 'arrow')}",
+        f"  maximum spanning tree: {_tree_in_words(graphs, 'tree')}",
+        f"  tree by F_ST + ψ:      {_tree_in_words(graphs, 'fst_tree')}",
         f"From the lowest ψ sum: {name_some(graphs.order['population'].tolist())}",
     ]
     if counts["significant"] and not (detection and detection._finding.expanded):
@@ -52,3 +55,13 @@ def command(directory: Path, q: float | None, z: float | None, keep_flagged: boo
     if large := [kind for kind, count in counts.items() if count > MOST_EXPORTED]:
         lines.append(f"Only as TSV, with over {MOST_EXPORTED:,} arrows: {', '.join(large)}")
     click.echo("\n".join([*lines, f"Wrote {directory / 'graph.json'} and {directory / 'graph'}/"]))
+
+
+def _tree_in_words(graphs: "rx.Graphs", tree: str) -> str:
+    from rangeexp_fast._inference.tuning import WEAK_SUPPORT
+
+    support = graphs._arrows_of(tree)["support"]
+    arrows = counted(len(support), "arrow")
+    if not (graphs.resamples and len(support)):
+        return arrows
+    return f"{arrows}, {(support >= WEAK_SUPPORT).sum():,} with a support of {WEAK_SUPPORT} or more"

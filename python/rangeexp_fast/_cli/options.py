@@ -127,3 +127,4 @@ counting = together(
 keep_flagged = click.option(
     "--keep-flagged", is_flag=True, help="Also use the populations flagged for poor data."
 )
+seed = click.option("--seed", type=int, default=0, show_default=True, help="Seeds the resampling.")

@@ -25,8 +25,8 @@ def command(directory: Path, keep_flagged: bool) -> None:
     """Run every step that the data allow, and write an HTML report.
 
     Reads the scan in DIR. Writes report.html, which needs no network; each figure as PNG and SVG
-    in figures/; and the files of detect, origin and graph. To choose a step's options, run that
-    step first: the report repeats it with the same ones.
+    in figures/; and the files of each step. To choose a step's options, run that step first:
+    the report repeats it with the same ones.
 
     \b
     Example:
@@ -61,6 +61,8 @@ def _findings(analysis: "Analysis") -> Iterator[str]:
     yield from (line for fit in analysis.fits_to_tell for line in headline(fit))
     if not (analysis.fits_to_tell or analysis.expanded):
         yield "No origin is inferred, since no expansion is established."
+    if analysis.sources:
+        yield f"{analysis.sources.headline}."
     yield from (
         f"Not in the report: {part}: {reason}" for part, reason in analysis.left_out.items()
     )

@@ -42,6 +42,10 @@ def print_summary(scan: Scan, out: str) -> None:
         click.echo(f"Skipped {counted(sum(provenance.skipped.values()), 'site')}:")
         click.echo("".join(f"  {phrase}\n" for phrase in provenance.skips_in_words()), nl=False)
     click.echo(_direction(scan))
+    if native := contents_of(scan).native:
+        click.echo(
+            f"Native: {name_some(native)}. To see where the others came from, run `sources`."
+        )
     if scan.places is None:
         click.echo("No coordinates were found, so there can be no origin, map or test of edges.")
     click.echo(f"Results are in {out}. ψ alone does not prove an expansion: see `detect`.")

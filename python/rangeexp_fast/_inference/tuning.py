@@ -95,6 +95,8 @@ MOST_CLIMBING_STEPS = 200  # cost
 
 #: Pairs of pairs grow as the fourth power of the number of location clusters.
 MOST_LOCATION_CLUSTERS = 25  # cost
+#: With more, the sampling error of shared drift is taken from the number of SNPs, not the blocks.
+MOST_POPULATIONS_BY_BLOCK = 100  # cost
 LOCATION_CLUSTER_RADIUS = 0.06  # judgement
 #: As a share of the median. A population without heterozygotes would otherwise drift without end.
 LEAST_DIVERSITY = 0.05  # judgement
@@ -161,6 +163,38 @@ MOST_LINEAGES = 3  # judgement
 REPLAYS = (139, 59, 100, 24, 80)  # cost
 #: Gene copies times SNPs in a replay: for a map's correction, and for `power`.
 MOST_REPLAYED_DRAWS, MOST_POWER_DRAWS = 600_000, 5_000_000  # cost
+
+# ---- Routes and sources --------------------------------------------------------------------------
+# Amounts of drift are shares of diversity. benches/validation/sources.py measures what these give.
+
+TREE_RESAMPLES, SOURCE_RESAMPLES, FEWEST_RESAMPLES = 200, 1000, 40  # cost
+#: Resamples times pairs: in all, and at one time.
+MOST_RESAMPLED_PAIRS, RESAMPLED_PAIRS_AT_ONCE = 5_000_000, 5_000_000  # cost
+BLOCKS_AT_ONCE = 10  # cost
+#: From this support a source, a mixture or a bridgehead is stated.
+FIRM_SUPPORT = 0.95  # convention
+#: An arrow with less support is drawn as weak.
+WEAK_SUPPORT = 0.7  # convention
+#: With fewer native populations, no mixture can be tested, and "close" has little to go by.
+FEW_NATIVES = 3  # derived
+#: A native population has crashed if it has lost so much more by itself than is usual.
+CRASH = 0.08  # simulations
+#: The share of a crash that is taken off F2. All of it would let noise favour such a population.
+CRASH_ALLOWED_FOR = 0.9  # simulations
+#: Less drift than this counts as none.
+SLIGHT_DRIFT = 0.025  # simulations
+#: A source is close if it has drifted less than this share of the F2 between native neighbours.
+CLOSE_SPACING = 0.35  # simulations
+#: The sampling variance of a frequency, as a share of heterozygosity, in a sample of 8 diploids.
+SAMPLING_SHARE = 1 / 32  # derived
+#: Each source of a mixture gives at least this share.
+LEAST_CONTRIBUTION = 0.1  # judgement
+#: A mixture leaves at most this share of the best single source's misfit.
+MISFIT_LEFT_BY_A_MIXTURE = 0.5  # simulations
+#: Two natives are neighbours if every other is so many times as far from one of them.
+NEIGHBOURS_LEAD = 1.1  # simulations
+#: Since the two parted, a bridgehead has had at most this share of the other's drift, and so much.
+BRIDGEHEAD_DRIFT_SHARE, MOST_BRIDGEHEAD_DRIFT = 0.5, 0.05  # simulations
 
 # ---- Power ---------------------------------------------------------------------------------------
 

@@ -161,7 +161,7 @@ def _unordered(evidence: Evidence) -> Judgement | None:
     reason = (
         "the order on the map is not clearly better than with the places shuffled, as after "
         "isolation or separate introductions, or with too few places to show a wave; power tells "
-        "how often this study would show one"
+        "how often this study would show one, and sources where any introductions came from"
     )
     return _withheld("no-geographic-order", headline, reason)
 
@@ -190,7 +190,7 @@ def _not_one_spread(histories: Comparison) -> Judgement:
 
 
 def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
-    """If one spread hangs on one population, or on the ancestral alleles."""
+    """If one spread hangs on one population, on admixed ones, or on the ancestral alleles."""
     assert evidence.located
     hangs = "One spread is the likeliest history, but that hangs on"
     without = histories.without_each
@@ -204,6 +204,12 @@ def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
             "samples, and sample more places near them"
         )
         return _withheld("one-population", f"{hangs} one population", reason)
+    if (rest := evidence.without_admixed) and not _still_one_spread(rest):
+        reason = (
+            f"the other populations do not show it without {name_some(evidence.admixed)}, where "
+            "admixture has raised diversity as if in a source; sample more places near there"
+        )
+        return _withheld("admixture", f"{hangs} admixed populations", reason)
     unpolarised = evidence.unpolarised_order
     if unpolarised and unpolarised.p_value > tuning.SIGNIFICANCE:
         reason = (
@@ -212,3 +218,10 @@ def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
         )
         return _withheld("ancestral-alleles", f"{hangs} the ancestral alleles", reason)
     return None
+
+
+def _still_one_spread(rest: Evidence) -> bool:
+    """Whether the rest are in order on the map, and no other history clearly leads among them."""
+    if not (rest.order and rest.histories):
+        return False
+    return rest.order.p_value <= tuning.SIGNIFICANCE and ONE_ORIGIN in _contenders(rest.histories)

@@ -1,4 +1,4 @@
-"""Notices about the verdict, the origin and the graphs."""
+"""Notices about the verdict, the origin, the graphs and the sources."""
 
 from rangeexp_fast._notices.wording import Wording
 
@@ -201,6 +201,9 @@ _OF_THE_GRAPHS = {
         "be independent; if they are linked, it draws too many",
     ),
     "no-arrows": Wording("moderate", "no pair passes the threshold, so the graph has no arrows"),
+    "arrows-without-support": Wording(
+        "moderate", "the trees' arrows have no support, so any of them may be chance: {reason}"
+    ),
     "cycles": Wording(
         "moderate",
         "the graph's arrows run in cycles among {count} ({populations}), which one expansion "
@@ -214,4 +217,27 @@ _OF_THE_GRAPHS = {
     ),
 }
 
-WORDING = _OF_EVERY_STEP | _OF_THE_VERDICT | _OF_THE_ORIGIN | _OF_THE_GRAPHS
+_OF_THE_SOURCES = {
+    "sources-untested": Wording(
+        "serious",
+        "the sources have no support, and no mixture, bridgehead or unsampled source can be "
+        "recognised: {reason}",
+    ),
+    "few-natives": Wording(
+        "serious",
+        "with under {fewest} native populations, a source is only the nearest of very few, and no "
+        "mixture can be recognised; sample more of the native range",
+    ),
+    "source-has-drifted": Wording(
+        "moderate",
+        "far less diverse than its native relatives, and ranked as if it had lost that diversity "
+        "after the introductions: {populations}; the diversity lost on the way may be understated",
+    ),
+    "flagged-in-sources": Wording(
+        "moderate",
+        "flagged for poor data, which can change the diversity lost and the bridgeheads more than "
+        "the ranking of sources: {populations}",
+    ),
+}
+
+WORDING = _OF_EVERY_STEP | _OF_THE_VERDICT | _OF_THE_ORIGIN | _OF_THE_GRAPHS | _OF_THE_SOURCES

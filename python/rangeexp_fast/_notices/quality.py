@@ -203,6 +203,11 @@ WORDING = {
     ),
     "few-shared-snps": Wording("minor", _FEW_SHARED + ", or raise --project if the samples allow."),
     "few-shared-snps-between-individuals": Wording("minor", _FEW_SHARED + "."),
+    "admixed-near-origin": Wording(
+        "serious",
+        "Admixed, and ranked near the origin: {populations}. Admixture raises diversity, so such a "
+        "population looks like a source whether or not it is one.",
+    ),
     # Blocks
     "positions-not-real": Wording(
         "moderate",

@@ -99,6 +99,11 @@ WORDING = {
         "{source}: with no population column, each place is a population, and many have one "
         "sample. Name the column with --population-column, or use --group-within.",
     ),
+    "native-and-not": Wording(
+        "moderate",
+        "{source}: some rows of {names} say native and others do not, so `sources` takes them to "
+        "be introduced. Mark each population alike in all its rows.",
+    ),
     "population-in-several-regions": Wording(
         "serious",
         "{source}: no region is set for {names}, whose samples are in several. Give each "

@@ -1,29 +1,23 @@
 """The map: populations, arrows, and the origin where the data support one."""
 
-from contextlib import suppress
-
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
 from rangeexp_fast._base.arguments import require_result
-from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags, Floats
-from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._inference.results.detection import Detection
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._inference.routes.result import Graphs
 from rangeexp_fast._plot import style
+from rangeexp_fast._plot.base_map import MOST_NAMED, dot_size_in, draw_land, located, places_to_map
 from rangeexp_fast._plot.names import name_points
 from rangeexp_fast._plot.origin_layer import draw_origins, shown_fits
 from rangeexp_fast._plot.view import View
 from rangeexp_fast._results.scan import Scan, require_scan
 from rangeexp_fast._stats.significance import ratio
-
-_MOST_NAMED = 60
 
 
 def origin_map(
@@ -43,7 +37,8 @@ def origin_map(
             any candidates, and the best point unless that is ``withheld``. Without an expansion,
             established or assumed, it adds none of these.
         graphs: From ``graph``. Adds the arrows of its ``fst_tree``, unless ``origin`` or
-            ``detection`` shows that no expansion is established or assumed.
+            ``detection`` shows that no expansion is established or assumed. Those with a support
+            under 0.7 are dashed.
         detection: From ``detect``. Populations that any step left out are crossed out.
         names: Name the populations where there is room, if there are at most 60.
         ax: Where to draw.
@@ -62,13 +57,11 @@ def origin_map(
         if given is not None:
             require_result(given, kind, of)
     require_scan(scan, origin, graphs, detection)
-    known = located(scan)
-    if scan.places is None or not known.any():
-        raise UsageError("a map needs coordinates, and the scan has none; scan again with --coords")
+    places, known = places_to_map(scan), located(scan)
     ax = style.axes_or_new(ax, (7.5, 6))
     order = np.argsort(scan.population_table["rank"], kind="stable")
     order = order[known[order]]
-    xy, populations = scan.places.xy[order], [scan.populations[i] for i in order]
+    xy, populations = places.xy[order], [scan.populations[i] for i in order]
     place = dict(zip(populations, xy, strict=True))
     links = supported_arrows(scan, graphs, origin, detection)
     arrows = np.reshape([(place[a], place[b]) for a, b in links], (-1, 2, 2))
@@ -84,20 +77,18 @@ def origin_map(
     marks = np.concatenate([np.reshape([*points.values()], (-1, 2)), xy])
     rings = [ring for fit in fits for ring in fit.region]
     rings += [ring for outlines in suspected.values() for ring in outlines]
-    view = View.around(np.concatenate([marks, *rings]), arrows, scan.places.geographic)
+    view = View.around(np.concatenate([marks, *rings]), arrows, places.geographic)
 
-    if view.geographic:
-        with suppress(MapsMissingError):
-            land = view.land()
-            ax.add_artist(PathPatch(land, fc="#ebebe8", lw=0, zorder=0))
-            ax.add_artist(
-                PathPatch(view.outline(land), fill=False, ec=style.GREY, lw=0.3, zorder=2)
-            )
+    draw_land(ax, view)
     keys = draw_origins(ax, view, origin) if origin else []
-    size = style.dot_size(len(xy)) * (0.75 if view.bounds.east - view.bounds.west > 100 else 1)
+    size = dot_size_in(view, len(xy))
     ends = view.placed_arrows(arrows)
-    if len(arrows):
-        keys.append(style.draw_arrows(ax, *ends, "#4d4d4d", "to a close relative with higher ψ"))
+    if graphs and links:
+        support = np.array([graphs.fst_tree.edges[link].get("support", np.nan) for link in links])
+        label = "to a close relative with higher ψ"
+        keys += style.draw_tree(
+            ax, lambda some: view.placed_arrows(arrows[some]), support, "#4d4d4d", label
+        )
     left_out = _left_out(origin, detection, graphs)
     used = np.array([name not in left_out for name in scan.populations])
     span = (0, 0.46) if fits else (0.15, 0.85)
@@ -107,19 +98,12 @@ def origin_map(
     view.frame(ax)
     if keys:
         style.key_above(ax, keys, columns=None)
-    if names and len(xy) <= _MOST_NAMED:
+    if names and len(xy) <= MOST_NAMED:
         labels = [*points, *populations]
         edges = [view.placed(np.stack([ring[:-1], ring[1:]], axis=1))[::4] for ring in rings]
         lines = [np.stack(ends, axis=1), *edges]
         name_points(ax, view.placed(marks), labels, size / 2, np.concatenate(lines))
     return ax
-
-
-def located(scan: Scan) -> Flags:
-    """Which populations have coordinates."""
-    if scan.places is None:
-        return np.zeros(len(scan.populations), np.bool_)
-    return np.asarray(np.isfinite(scan.places.xy).all(axis=1))
 
 
 def supported_arrows(

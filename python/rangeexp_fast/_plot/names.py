@@ -48,11 +48,17 @@ def row_font_size(ax: Axes, rows: int) -> float | None:
 
 
 def name_points(
-    ax: Axes, xy: Floats, names: Sequence[str | None], radius: float, lines: Floats
+    ax: Axes,
+    xy: Floats,
+    names: Sequence[str | None],
+    radius: float,
+    lines: Floats,
+    at_any_cost: int = 0,
 ) -> None:
     """Write each name beside its point, in order, if it can stay clear of other points and names.
 
-    Of the free sides, it takes the one that covers least of the ``lines``, (count, 2, 2).
+    Of the free sides, it takes the one that covers least of the ``lines``, (count, 2, 2). So many
+    of the first names, ``at_any_cost``, are written even where no side is free.
     """
     ax.autoscale_view()
     frame = size_in_points(ax)
@@ -75,6 +81,9 @@ def name_points(
         hits = (np.abs(tried[:, None] - centres) < half + halves).all(axis=2)
         hits[:, own] = False
         free = ~hits.any(axis=1) & ((tried > half) & (tried < frame - half)).all(axis=1)
+        if not free.any() and own < at_any_cost:
+            free = ((tried > half) & (tried < frame - half)).all(axis=1)
+            free &= hits.sum(axis=1) == hits[free].sum(axis=1).min(initial=len(centres))
         if not free.any():
             continue
         covered = (np.abs(tried[:, None] - along) < half).all(axis=2).sum(axis=1)

@@ -28,7 +28,8 @@ def graph(
     """A spanning tree's arrows over the rest of the transitive reduction.
 
     Each population has a row, with the tree's branches kept together, and sits at its rank by ψ
-    sum. A reduction of over 3,000 arrows is left out, as is a population with no ψ.
+    sum. Arrows with a support under 0.7 are dashed.
+    A reduction of over 3,000 arrows is left out, as is a population with no ψ.
 
     Args:
         graphs: From ``graph``.
@@ -57,7 +58,8 @@ def graph(
 
     label, colour = _TREES[tree]
     starts, ends = segments(graphs.arrows[tree]).swapaxes(0, 1)
-    keys = [style.draw_arrows(ax, starts, ends, colour, label)]
+    support = graphs._arrows_of(tree)["support"]
+    keys = style.draw_tree(ax, lambda some: (starts[some], ends[some]), support, colour, label)
     rest = graphs.arrows["reduced"] & ~graphs.arrows[tree]
     if 0 < rest.sum() <= _MOST_BEHIND:
         alpha = float(np.clip(3 / np.sqrt(rest.sum()), 0.08, 0.5))

@@ -14,7 +14,8 @@ from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, offset_copy
 
-from rangeexp_fast._base.types import Floats
+from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._inference.tuning import WEAK_SUPPORT
 
 # Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -102,11 +103,13 @@ def number_cells(ax: Axes, image: AxesImage, first: int, in_words: Callable[[flo
     return True
 
 
-def draw_arrows(ax: Axes, starts: Floats, ends: Floats, colour: str, label: str) -> Line2D:
-    """Lines with a head just past the middle, where heads do not pile up. Returns their key."""
-    width = float(np.clip(4.5 / np.sqrt(max(len(starts), 1)), 0.2, 0.8))
-    look: dict[str, Any] = {"color": colour, "zorder": 4, "alpha": 1 if width > 0.4 else 0.6}
-    shafts = LineCollection(list(np.stack([starts, ends], axis=1)), linewidth=width, **look)
+def draw_arrows(ax: Axes, starts: Floats, ends: Floats, colour: str, *, weak: bool = False) -> None:
+    """Lines with a head just past the middle, where heads do not pile up."""
+    width = float(np.clip(4.5 / np.sqrt(max(len(starts), 1)), 0.2, 0.8)) * (0.7 if weak else 1)
+    alpha = 0.55 if weak or width <= 0.4 else 1
+    look: dict[str, Any] = {"color": colour, "zorder": 4, "alpha": alpha}
+    lines = list(np.stack([starts, ends], axis=1))
+    shafts = LineCollection(lines, linewidth=width, linestyle="--" if weak else "-", **look)
     ax.add_collection(shafts, autolim=False)
     moved = (starts != ends).any(axis=1)
     if moved.any():
@@ -127,4 +130,27 @@ def draw_arrows(ax: Axes, starts: Floats, ends: Floats, colour: str, label: str)
             headaxislength=5.4,
             **look,
         )
+
+
+def arrow_key(colour: str, label: str, *, weak: bool = False) -> Line2D:
+    if weak:
+        return Line2D([], [], color=colour, lw=0.6, ls="--", alpha=0.55, label=label)
     return Line2D([], [], color=colour, lw=0.8, marker=">", markersize=3, label=label)
+
+
+def draw_tree(
+    ax: Axes,
+    arrows: Callable[[Flags], tuple[Floats, Floats]],
+    support: Floats,
+    colour: str,
+    label: str,
+) -> list[Artist]:
+    """Draws the ``arrows(chosen)``, those with little or no support as weak. Returns their keys."""
+    is_firm = support >= WEAK_SUPPORT
+    draw_arrows(ax, *arrows(is_firm), colour)
+    keys: list[Artist] = [arrow_key(colour, label)]
+    if not is_firm.all():
+        draw_arrows(ax, *arrows(~is_firm), colour, weak=True)
+        how = "support unknown" if np.isnan(support).all() else f"support under {WEAK_SUPPORT}"
+        keys.append(arrow_key(colour, how, weak=True))
+    return keys

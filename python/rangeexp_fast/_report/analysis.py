@@ -11,13 +11,15 @@ from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._inference.routes.graph import graph
 from rangeexp_fast._inference.routes.result import Graphs
+from rangeexp_fast._inference.routes.sources.result import Sources
+from rangeexp_fast._inference.routes.sources.step import sources
 from rangeexp_fast._inference.steps.detect import detect
 from rangeexp_fast._inference.steps.origin import origin
 from rangeexp_fast._inference.steps.saved import repeated, saved_options
 from rangeexp_fast._notices.notice import Notice, by_severity
-from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._results.scan import Scan, contents_of
 
-_Result = TypeVar("_Result", Detection, OriginResult, Graphs)
+_Result = TypeVar("_Result", Detection, OriginResult, Graphs, Sources)
 
 
 @dataclass(eq=False)
@@ -28,13 +30,19 @@ class Analysis:
     detection: Detection | None = None
     origin: OriginResult | None = None
     graphs: Graphs | None = None
+    sources: Sources | None = None
     left_out: dict[str, str] = field(default_factory=dict)
     own_warnings: list[Notice] = field(default_factory=list)
 
     @property
-    def results(self) -> dict[str, Detection | OriginResult | Graphs]:
+    def results(self) -> dict[str, Detection | OriginResult | Graphs | Sources]:
         """By the name of their step."""
-        steps = {"detect": self.detection, "origin": self.origin, "graph": self.graphs}
+        steps = {
+            "detect": self.detection,
+            "origin": self.origin,
+            "graph": self.graphs,
+            "sources": self.sources,
+        }
         return {step: result for step, result in steps.items() if result}
 
     @property
@@ -50,7 +58,8 @@ class Analysis:
     @property
     def flagged(self) -> dict[str, str]:
         """The populations that any step left out for poor data, with reasons."""
-        return {name: why for each in self.results.values() for name, why in each.left_out.items()}
+        steps = [each for each in self.results.values() if not isinstance(each, Sources)]
+        return {name: why for each in steps for name, why in each.left_out.items()}
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -68,6 +77,7 @@ def analyse(
         detect: "The verdict",
         origin: "The origin fit",
         graph: "The graph",
+        sources: "The sources of introductions",
     }
     saved = {}
     for step in parts:
@@ -84,8 +94,8 @@ def analyse(
         if step not in saved:
             return None
         try:
-            options = {} if saved[step] else inherited
-            return repeated(step, scan, saved[step], **options | given | forced)
+            of_flags = {} if step is sources else ({} if saved[step] else inherited) | forced
+            return repeated(step, scan, saved[step], **of_flags | given)
         except (DataError, UsageError) as error:
             analysis.left_out[parts[step]] = str(error)
             return None
@@ -96,4 +106,6 @@ def analyse(
     analysis.detection = run(detect, **of_the_fit)
     analysis.origin = run(origin, verdict=analysis.detection)
     analysis.graphs = run(graph)
+    if saved.get(sources) or 0 < len(contents_of(scan).native) < len(scan.populations):
+        analysis.sources = run(sources)
     return analysis

@@ -11,7 +11,7 @@ from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._geography.coastlines import coastlines
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._inference.routes.result import Graphs
-from rangeexp_fast._plot.map import located
+from rangeexp_fast._plot.base_map import located
 from rangeexp_fast._plot.names import colour_flagged
 from rangeexp_fast._report.analysis import Analysis
 from rangeexp_fast._report.render import PANEL, Drawing
@@ -60,6 +60,8 @@ def _map_and_clines(analysis: Analysis) -> dict[str, Drawing]:
         graphs, detection = analysis.graphs, analysis.detection
         draw_map = partial(plot.origin_map, scan, origin=origin, graphs=graphs, detection=detection)
         figures["map"] = Drawing(draw_map, _MAP)
+        if analysis.sources:
+            figures["sources"] = Drawing(partial(plot.source_map, scan, analysis.sources), _MAP)
     if not origin:
         analysis.left_out["ψ and heterozygosity against distance"] = "they need an origin fit"
         return figures

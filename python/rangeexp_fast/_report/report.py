@@ -13,13 +13,14 @@ from rangeexp_fast._report.figures import plan_figures
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._results.step_files import publish_steps, require_same_scan
 
-STAGES = ("detect", "origin", "graph", "figures", "page")
+STAGES = ("detect", "origin", "graph", "sources", "figures", "page")
 PAGE, FIGURES = "report.html", "figures"
 
 
 def report(scan: Scan, directory: PathLike, *, keep_flagged: bool = False) -> Path:
     """Run ``detect``, ``origin`` and ``graph`` as far as the data allow, and write a report.
 
+    It also runs ``sources``, if the native populations are known.
     Writes ``report.html``, which needs no other file and no network; each figure as PNG and SVG
     in ``figures``; and the steps' own files. Where ``directory`` already holds a step's result,
     that step runs with the same options, so to choose options, run and save the step first. The

@@ -14,20 +14,33 @@ Names = str | Iterable[str]
 
 def chosen_populations(populations: Sequence[str], keep: Names | None, drop: Names) -> Integers:
     """The populations in ``keep``, or all, that are not in ``drop``."""
-    kept = set(populations) if keep is None else _named(keep, populations, "--keep")
-    kept -= _named(drop, populations, "--drop")
+    kept = set(populations) if keep is None else named_populations(keep, populations, "--keep")
+    kept -= named_populations(drop, populations, "--drop")
     if len(kept) < 2:
         raise UsageError(f"that leaves {counted(len(kept), 'population')}, and ψ needs two or more")
     return np.flatnonzero([name in kept for name in populations])
 
 
-def _named(given: Names, populations: Sequence[str], option: str) -> set[str]:
-    """An entry that is not itself a name may be several, separated by commas."""
-    known, names = set(populations), list[str]()
+def named_populations(
+    given: Names,
+    populations: Sequence[str],
+    option: str,
+    regions: Sequence[str | None] | None = None,
+) -> set[str]:
+    """An entry that is not itself a name may be several, separated by commas.
+
+    With each population's entry in ``regions``, a region's name stands for its populations.
+    """
+    meanings: dict[str, set[str]] = {}
+    for population, region in zip(populations, regions or (), strict=False):
+        if region:
+            meanings.setdefault(region, set()).add(population)
+    meanings |= {name: {name} for name in populations}
+    names = list[str]()
     for entry in map(str, listed(given)):
-        names += [entry] if entry in known else [name.strip() for name in entry.split(",")]
-    if unknown := [name for name in names if name not in known]:
+        names += [entry] if entry in meanings else [name.strip() for name in entry.split(",")]
+    if unknown := [name for name in names if name not in meanings]:
         raise UsageError(
-            f"{option}: the scan has no population {with_suggestions(unknown, populations)}"
+            f"{option}: the scan has no population {with_suggestions(unknown, list(meanings))}"
         )
-    return set(names)
+    return {population for name in names for population in meanings[name]}

@@ -51,6 +51,7 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         "version": __version__,
         "samples": scan.samples,
         "population_regions": scan.regions,
+        "native": scan.native,
         "geographic": scan.places is not None and scan.places.geographic,
         "window": sums.layout.size,
         "folded": sums.layout.folded,
@@ -104,9 +105,7 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
                     f" ({__version__}) reads up to format {FORMAT_VERSION}. Upgrade rangeexp-fast"
                 )
             held = sum(
-                arrays.size(n)
-                for n in ("spectra", "squares", "full_spectra", "block_diversity")
-                if n in arrays
+                arrays.size(n) for n in ("spectra", "squares", "full_spectra") if n in arrays
             )
             working = statistics_bytes(arrays.size("squares") // 8)
             held += arrays.size("spans") + arrays.size("span_contigs")
@@ -137,7 +136,7 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         arrays["frequencies"],
         FullSpectra(arrays["full_copies"], arrays["full_spectra"]) if has_full else None,
         settings.unpolarised,
-        arrays.get("block_diversity"),
+        arrays.blocks("block_diversity") if "block_diversity" in arrays else None,
         _read_samples(arrays) if "sample_names" in arrays else None,
     )
     provenance = Provenance(
@@ -154,6 +153,7 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         samples=None if samples is None else tuple(samples),
         places=Places(arrays["places"], metadata["geographic"]) if "places" in arrays else None,
         regions=None if regions is None else tuple(regions),
+        native=tuple(metadata.get("native", ())),
     )
     _check_shapes(scan)
     return scan

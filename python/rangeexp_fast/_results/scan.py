@@ -15,14 +15,17 @@ from rangeexp_fast._base.result_table import Table, read_only, titled_html, writ
 from rangeexp_fast._base.types import Flags, Floats, PathLike, TableLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._notices.notice import Notice, by_severity, json_keys, warn
+from rangeexp_fast._quality.admixture import admixture_warnings
 from rangeexp_fast._quality.flags import Quality, flag_cells
 from rangeexp_fast._quality.scan_warnings import scan_warnings
 from rangeexp_fast._results.population_choice import Names, chosen_populations
 from rangeexp_fast._results.saved_form import FILE_NAME, read_scan, write_scan
 from rangeexp_fast._samples.locate import read_places
 from rangeexp_fast._stats.diversity import mean_heterozygosity
+from rangeexp_fast._stats.f_statistics import LowestF3, lowest_f3
 from rangeexp_fast._stats.pair_table import DIRECTED, pair_table
 from rangeexp_fast._stats.psi import psi_sums
+from rangeexp_fast._stats.standard_errors import heterozygosity_errors, psi_sum_errors
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.selection import contents_of_populations
 from rangeexp_fast._sums.sums import pair_numbers
@@ -76,7 +79,21 @@ class Scan:
         if self._contents.regions is not None:
             columns["region"] = np.array(self._contents.regions, object)
         flags = np.asarray(flag_cells(quality.population_flags, count))
-        return Table(columns | {"call_rate": quality.call_rate, "fis": quality.fis, "flags": flags})
+        columns |= {"call_rate": quality.call_rate, "fis": quality.fis, "flags": flags}
+        sums, lowest = self._contents.sums, self._lowest_f3
+        names = np.array([*self.populations, None], object)
+        return Table(
+            columns
+            | {
+                "heterozygosity_se": heterozygosity_errors(sums),
+                "psi_sum_se": psi_sum_errors(sums, self.pairs["psi"], self.pairs["shared"]),
+                "f3": lowest.f3,
+                "f3_z": lowest.z,
+                "f3_p": lowest.p,
+                "f3_source1": names[lowest.sources[0]],
+                "f3_source2": names[lowest.sources[1]],
+            }
+        )
 
     @cached_property
     def sample_table(self) -> Table | None:
@@ -100,7 +117,8 @@ class Scan:
         """The caveats on this scan, the most severe first."""
         of_input = self._contents.provenance.warnings
         derived = scan_warnings(self._contents, self.pairs)
-        return by_severity([*self._quality.warnings(), *of_input, *derived])
+        admixed = admixture_warnings(self.population_table)
+        return by_severity([*self._quality.warnings(), *of_input, *derived, *admixed])
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -127,13 +145,14 @@ class Scan:
         """A numeric column of ``pairs`` as a square matrix, with pop1 as the row.
 
         Statistics with a direction change sign across the diagonal. The diagonal is 0 for
-        ``psi``, ``fst`` and ``delta_het``, and NaN for the others.
+        ``psi``, ``fst``, ``f2`` and ``delta_het``, and NaN for the others.
         """
         numeric = [name for name, values in self.pairs.items() if values.dtype.kind == "f"]
         if column not in numeric:
             raise UsageError(f"{column!r} is none of the columns {', '.join(numeric)}")
         count = len(self.populations)
-        out = np.full((count, count), 0.0 if column in ("psi", "fst", "delta_het") else np.nan)
+        diagonal = 0.0 if column in ("psi", "fst", "f2", "delta_het") else np.nan
+        out = np.full((count, count), diagonal)
         upper = np.triu_indices(count, 1)
         out[upper] = self.pairs[column]
         out.T[upper] = -self.pairs[column] if column in DIRECTED else self.pairs[column]
@@ -243,6 +262,10 @@ class Scan:
     @cached_property
     def _heterozygosity(self) -> Floats:
         return mean_heterozygosity(self._contents.sums.heterozygosity)
+
+    @cached_property
+    def _lowest_f3(self) -> LowestF3:
+        return lowest_f3(self._contents.sums, self.pairs["f2"])
 
     @cached_property
     def _quality(self) -> Quality:

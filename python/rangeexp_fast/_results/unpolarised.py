@@ -48,7 +48,7 @@ def unpolarised(scan: Scan) -> Scan:
 def _pair_heterozygosities(sums: Sums, totals: Floats, block: int) -> Floats:
     """A block's part in each pair's two sums of heterozygosity, whose ``totals`` are known."""
     if sums.diversity_blocks is not None:
-        return sums.diversity_blocks[block, :2].astype(np.float64)
+        return np.asarray(sums.diversity_blocks[block][:2], np.float64)
     own = sums.heterozygosity[:, 0]
     share = np.nan_to_num(ratio(own[block], own.sum(axis=0)))
     return np.asarray(totals * share[np.stack(np.triu_indices(len(share), 1))])

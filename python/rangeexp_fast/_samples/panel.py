@@ -15,6 +15,7 @@ from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.exclusion import exclusion_in_words
 from rangeexp_fast._samples.locate import Located, locate, locate_from_table, open_coordinates
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
+from rangeexp_fast._samples.native_column import native_populations
 from rangeexp_fast._samples.outgroup import set_outgroup_aside
 from rangeexp_fast._samples.pools import read_pool_sizes
 from rangeexp_fast._samples.sample_table import SampleTable, every_sample, read_sample_table
@@ -34,6 +35,7 @@ class Panel(NamedTuple):
         outgroup: The outgroup's label, if there is one.
         places: Where the populations are, if a table says.
         regions: The region of each population, if a table has that column.
+        native: The populations that a table calls native.
         warnings: What was left out or assumed.
         notes: Which columns were used, and what was done as the user asked.
         pool_copies: Per sample of an input of reads: its copies of the genome, or 0 where the
@@ -46,6 +48,7 @@ class Panel(NamedTuple):
     outgroup: str | None
     places: Places | None
     regions: tuple[str | None, ...] | None
+    native: tuple[str, ...]
     warnings: tuple[Notice, ...]
     notes: tuple[str, ...]
     pool_copies: Integers | None
@@ -131,6 +134,8 @@ def read_panel(
     groups = np.full(len(input_samples), -1, dtype=np.int32)
     groups[rows.keys] = owners
     located = _located(rows, coords, index, groups, populations)
+    tables = [each for each in (table.cells, coords and coords.table) if each]
+    native = native_populations(tables, index, groups, populations, warnings)
     groups[in_outgroup] = len(populations)
     return Panel(
         populations=tuple(populations),
@@ -139,6 +144,7 @@ def read_panel(
         outgroup=outgroup_label,
         places=located.places,
         regions=located.regions,
+        native=native,
         warnings=(*warnings, *located.warnings),
         notes=(*notes, *located.notes),
         pool_copies=sizes.copies if sizes else None,

@@ -16,7 +16,7 @@ from rangeexp_fast._samples.names import NameIndex, tidy
 from rangeexp_fast._samples.table_opening import OpenTable
 from rangeexp_fast._samples.unknown_values import is_unknown
 
-_YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "outgroup"))
+YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "outgroup"))
 _NO = frozenset(("0", "0.0", "false", "f", "no", "n", "ingroup"))
 
 
@@ -108,12 +108,12 @@ def read_rows(
 
 def _yes_or_no(column: BatchColumn) -> list[str]:
     for code, value in enumerate(column.values):
-        if value.casefold() not in _YES | _NO and not is_unknown(value):
+        if value.casefold() not in YES | _NO and not is_unknown(value):
             raise DataError(
                 f"{column.where(code)}: the outgroup column holds {value!r}; "
                 "write 1 for the outgroup's samples and 0 for the others"
             )
-    return ["yes" if value.casefold() in _YES else "no" for value in column.values]
+    return ["yes" if value.casefold() in YES else "no" for value in column.values]
 
 
 def _without_repeats(

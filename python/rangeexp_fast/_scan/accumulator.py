@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rangeexp_fast import _core
-from rangeexp_fast._sums.blocks import LazyBlocks
+from rangeexp_fast._sums.blocks import LazyBlocks, derived_blocks, diversity_type
 from rangeexp_fast._sums.sample_sums import SampleSums
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums, both_polarisations
 
@@ -44,7 +44,10 @@ def collect(
     if shape.unpolarised and full:
         for i, j in combinations(range(shape.populations), 2):
             both_polarisations(full.of(i, j)[None])
-    diversity = accumulator.diversity().reshape(-1, len(squares), 4).transpose(0, 2, 1)
+    diversity = None
+    if shape.diversity_blocks:
+        size = (len(layout.keys), 4, len(squares))
+        diversity = derived_blocks(size, diversity_type(len(squares)), accumulator.diversity)
     return Sums(
         spectra,
         squares,
@@ -55,6 +58,6 @@ def collect(
         frequencies,
         full,
         shape.unpolarised,
-        diversity if shape.diversity_blocks else None,
+        diversity,
         samples,
     )

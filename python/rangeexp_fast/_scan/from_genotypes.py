@@ -220,7 +220,9 @@ def scan_sources(
     sums = with_workable_blocks(counted.sums, provenance)
     samples = None if sources[0].content == "counts" else panel.samples
     return Scan(
-        ScanContents(panel.populations, sums, provenance, samples, panel.places, panel.regions)
+        ScanContents(
+            panel.populations, sums, provenance, samples, panel.places, panel.regions, panel.native
+        )
     )
 
 

@@ -7,14 +7,16 @@ from rangeexp_fast._base import machine
 from rangeexp_fast._base.budget import MIB, Budget, format_size
 from rangeexp_fast._scan.accumulator import Shape
 from rangeexp_fast._stats.pair_table import statistics_bytes
+from rangeexp_fast._sums.blocks import MOST_DIVERSITY_CELLS, SMALL_BYTES
 from rangeexp_fast._sums.settings import Settings
 
 _LEAST_SITE_BYTES, _MOST_SITE_BYTES = 8 * MIB, 64 * MIB
 #: The budget's reserve has this much to lend, as it is not needed until the input has been read.
 _LEAST_SPAN_BYTES = 28 * MIB
 _SPARE_PER_SPAN_BYTE = 4
-#: Pairs times blocks: 100 populations by default. More would slow a scan, and gain little.
-_MOST_DIVERSITY_CELLS = 1_000_000
+#: Pairs times blocks, for populations of one diploid: 300 of them by default. Such scans are so
+#: fast that the terms of F_ST would take several times as long as all else.
+_MOST_CELLS_OF_DIPLOIDS = 9_000_000
 
 
 class Plan(NamedTuple):
@@ -72,7 +74,8 @@ def plan(
         4 * (sum(sides) ** 2 - sum(s * s for s in sides)) + 64 * pairs if settings.full_sfs else 0
     )
     diploids = diploids and settings.project == 2 and not settings.full_sfs
-    keeps_diversity = pairs * settings.max_blocks <= _MOST_DIVERSITY_CELLS
+    most_cells = _MOST_CELLS_OF_DIPLOIDS if diploids else MOST_DIVERSITY_CELLS
+    keeps_diversity = pairs * settings.max_blocks <= most_cells
     shape = Shape(
         count,
         settings.project,
@@ -86,7 +89,7 @@ def plan(
         cells = (project + 1) ** 2
         # The full spectra are copied once, and heterozygosity by block twice.
         held = 8 * pairs * (cells + 1) + 2 * full + 32 * count * min(settings.max_blocks, 10_000)
-        held += 16 * pairs * settings.max_blocks * keeps_diversity
+        held += keeps_diversity * (min(32 * pairs * settings.max_blocks, SMALL_BYTES) + 96 * pairs)
         if held > 1 << 56:
             return held
         each = _core.accumulator_thread_bytes(shape._replace(project=project))

@@ -83,6 +83,16 @@ def hudson_fst(spectra: Floats) -> Floats:
     return ratio(weighted_sites(spectra, between - within), divergence)
 
 
+def fst_sums(terms: Floats) -> tuple[Floats, Floats]:
+    """F_ST's numerator and denominator, from ``diversity_terms`` in the last two axes.
+
+    >>> [part.tolist() for part in fst_sums(np.array([[0.0], [2.0], [2.0], [8.0]]))]
+    [[1.0], [2.0]]
+    """
+    first, second, between, _ = np.moveaxis(terms, -2, 0)
+    return between - (first + second) / 2, between
+
+
 def heterozygosity_noise(by_block: Floats) -> float:
     """The standard error of a typical population's log heterozygosity, against the others'.
 

@@ -84,16 +84,19 @@ def commoner_in_each(spectra: Floats) -> tuple[Floats, Floats]:
 def psi_sums(psi: Floats, populations: int) -> Floats:
     """Σ_j ψ_ij from ψ in the order of pairs. An undefined ψ counts as the mean of the others.
 
-    The lowest sum is nearest the origin (Peter & Slatkin 2013).
+    The lowest sum is nearest the origin (Peter & Slatkin 2013). Several rows of ψ give several
+    rows of sums.
 
     >>> psi_sums(np.array([-0.25, -0.5, -0.25]), 3).tolist()
     [-0.75, 0.0, 0.75]
     """
-    first, second = np.triu_indices(populations, 1)
+    shape = (*psi.shape[:-1], populations)
+    row_starts = np.arange(0, np.prod(shape), populations)[:, None]
+    cells = [(row_starts + ends).ravel() for ends in np.triu_indices(populations, 1)]
 
     def by_population(values: np.ndarray, sign: int) -> Floats:
-        own, other = (np.bincount(ends, values, populations) for ends in (first, second))
-        return np.asarray(own + sign * other, float)
+        own, other = (np.bincount(ends, values.ravel(), np.prod(shape)) for ends in cells)
+        return np.asarray(own + sign * other, float).reshape(shape)
 
     defined = by_population(~np.isnan(psi), 1)
     return by_population(np.nan_to_num(psi), -1) * ratio(np.array(populations - 1.0), defined)

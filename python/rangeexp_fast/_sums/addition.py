@@ -9,7 +9,7 @@ import numpy as np
 from rangeexp_fast import _core
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.machine import scratch_directory, scratch_file
-from rangeexp_fast._sums.blocks import BlockSums, blocks_in_file
+from rangeexp_fast._sums.blocks import BlockSums, blocks_in_file, diversity_type
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
 
@@ -34,25 +34,21 @@ def add_sums(
     largest = total.polarisations * settings.project * total.spectra.sum(axis=(1, 2)).max()
     dtype = np.dtype("<i4" if whole and largest < 2**31 else "<f8")
     heterozygosity = np.zeros((len(layout.keys), *total.heterozygosity.shape[1:]))
-    diversity = None
+    count, pairs = len(layout.keys), len(total.squares)
+    blocks, diversity = _BlockTotals((count, 2, pairs), dtype), None
     if total.diversity_blocks is not None:
-        diversity = np.zeros((len(layout.keys), *total.diversity_blocks.shape[1:]))
-
-    def placed() -> Iterable[tuple[BlockSums, Sequence[int]]]:
-        for part, places in zip(parts(), numbers, strict=True):
-            np.add.at(heterozygosity, np.array(places, int), part.heterozygosity)
-            if diversity is not None and part.diversity_blocks is not None:
-                for place, terms in zip(places, part.diversity_blocks, strict=True):
-                    diversity[place] += terms
-            yield part.stored_blocks, places
-
-    blocks = _add_blocks(placed(), (len(layout.keys), 2, len(total.squares)), dtype)
+        diversity = _BlockTotals((count, 4, pairs), diversity_type(pairs))
+    for part, places in zip(parts(), numbers, strict=True):
+        np.add.at(heterozygosity, np.array(places, int), part.heterozygosity)
+        blocks.add(part.stored_blocks, places)
+        if diversity and part.diversity_blocks is not None:
+            diversity.add(part.diversity_blocks, places)
     return replace(
         total,
-        stored_blocks=blocks,
+        stored_blocks=blocks.sums.settled(),
         heterozygosity=heterozygosity,
         layout=layout,
-        diversity_blocks=None if diversity is None else diversity.astype(np.float32),
+        diversity_blocks=diversity.sums.settled() if diversity else None,
     )
 
 
@@ -88,23 +84,24 @@ def _add_full(first: FullSpectra, second: FullSpectra) -> FullSpectra:
     return total
 
 
-def _add_blocks(
-    parts: Iterable[tuple[BlockSums, Sequence[int]]], shape: tuple[int, ...], dtype: np.dtype[Any]
-) -> BlockSums:
-    file = scratch_file()
-    total = blocks_in_file(file, 0, shape, dtype)
-    try:
-        file.truncate(total.nbytes)
-        for blocks, places in parts:
+class _BlockTotals:
+    """Block sums that are added up in a scratch file."""
+
+    def __init__(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        self._file = scratch_file()
+        self.sums = blocks_in_file(self._file, 0, shape, dtype)
+
+    def add(self, blocks: BlockSums, places: Sequence[int]) -> None:
+        try:
+            self._file.truncate(self.sums.nbytes)
             for block, place in enumerate(places):
-                sums = total[place]
+                sums = self.sums[place]
                 sums += blocks[block]
-                file.seek(place * sums.nbytes)
-                file.write(sums.data)
-                file.flush()
-    except OSError as error:
-        raise DataError(
-            f"{scratch_directory()}: cannot keep block sums here: {error.strerror};"
-            " set TMPDIR to a disk with room"
-        ) from error
-    return total.settled()
+                self._file.seek(place * sums.nbytes)
+                self._file.write(sums.data)
+                self._file.flush()
+        except OSError as error:
+            raise DataError(
+                f"{scratch_directory()}: cannot keep block sums here: {error.strerror};"
+                " set TMPDIR to a disk with room"
+            ) from error

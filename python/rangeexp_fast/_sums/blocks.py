@@ -4,7 +4,7 @@ import errno
 import os
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO, Any, TypeAlias
 
 import numpy as np
@@ -12,10 +12,13 @@ from numpy.typing import NDArray
 
 #: Block sums up to this size are simply held as an array.
 SMALL_BYTES = 8 << 20
+#: The terms of F_ST are kept for up to so many pairs times blocks: 1,000 populations by default.
+#: They go to disk if memory runs out, and at this size add 1.6 GB to the saved scan.
+MOST_DIVERSITY_CELLS = 100_000_000
 
 
 class LazyBlocks:
-    """Stands in for an array of shape (blocks, 2, pairs); ``fill`` writes one block's bytes."""
+    """Stands in for an array of shape (blocks, terms, pairs); ``fill`` writes one block's bytes."""
 
     def __init__(
         self,
@@ -53,6 +56,28 @@ class LazyBlocks:
 
 
 BlockSums: TypeAlias = NDArray[Any] | LazyBlocks
+
+_VALUES_AT_ONCE = 250_000
+#: Those of 100 populations.
+_MOST_PAIRS_IN_DOUBLE_PRECISION = 4950
+
+
+def diversity_type(pairs: int) -> np.dtype[Any]:
+    """How the terms of F_ST are kept. They only measure noise, so many may as well be rounded."""
+    return np.dtype("<f8" if pairs <= _MOST_PAIRS_IN_DOUBLE_PRECISION else "<f4")
+
+
+def in_batches(blocks: BlockSums) -> Iterator[NDArray[np.float64]]:
+    """The blocks in order, as many at a time as take a few megabytes."""
+    step = max(_VALUES_AT_ONCE // int(np.prod(blocks.shape[1:])), 1)
+    for start in range(0, len(blocks), step):
+        yield np.array([blocks[b] for b in range(len(blocks))[start : start + step]], np.float64)
+
+
+def of_pairs(blocks: BlockSums, pairs: NDArray[np.int64]) -> BlockSums:
+    """The same blocks, for these pairs alone."""
+    shape = (*blocks.shape[:2], len(pairs))
+    return derived_blocks(shape, blocks.dtype, lambda block: blocks[block][:, pairs])
 
 
 def derived_blocks(

@@ -18,6 +18,7 @@ class ScanContents:
     Attributes:
         samples: The number of samples in each population, where that is known.
         regions: Each population's entry in the sample table's region column.
+        native: The populations that the sample table calls native.
     """
 
     populations: tuple[str, ...]
@@ -26,6 +27,7 @@ class ScanContents:
     samples: tuple[int, ...] | None = None
     places: Places | None = None
     regions: tuple[str | None, ...] | None = None
+    native: tuple[str, ...] = ()
 
     @cached_property
     def checksum(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from rangeexp_fast import _core
 from rangeexp_fast._base.types import Integers
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._sums.blocks import derived_blocks
+from rangeexp_fast._sums.blocks import of_pairs
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.sums import FullSpectra, Sums, pair_numbers
 
@@ -33,6 +33,7 @@ def contents_of_populations(contents: ScanContents, kept: Integers) -> ScanConte
         samples=contents.samples and chosen(contents.samples),
         places=places and Places(places.xy[kept], places.geographic),
         regions=contents.regions and chosen(contents.regions),
+        native=tuple(name for name in chosen(contents.populations) if name in contents.native),
     )
 
 
@@ -40,7 +41,7 @@ def _sums_of_populations(sums: Sums, kept: Integers) -> Sums:
     """The pooled spectrum cannot be split, so it stays that of all populations."""
     first, second = (kept[ends] for ends in np.triu_indices(len(kept), 1))
     pairs = pair_numbers(first, second, sums.heterozygosity.shape[2])
-    stored, diversity, full = sums.stored_blocks, sums.diversity_blocks, sums.full
+    diversity, full = sums.diversity_blocks, sums.full
     if full is not None:
         cells = [full.of(i, j).ravel() for i, j in zip(first, second, strict=True)]
         full = FullSpectra(full.copies[kept], np.concatenate(cells))
@@ -48,11 +49,9 @@ def _sums_of_populations(sums: Sums, kept: Integers) -> Sums:
         sums,
         spectra=sums.spectra[pairs],
         squares=sums.squares[pairs],
-        stored_blocks=derived_blocks(
-            (len(stored), 2, len(pairs)), stored.dtype, lambda block: stored[block][:, pairs]
-        ),
+        stored_blocks=of_pairs(sums.stored_blocks, pairs),
         heterozygosity=sums.heterozygosity[:, :, kept],
-        diversity_blocks=None if diversity is None else diversity[:, :, pairs],
+        diversity_blocks=None if diversity is None else of_pairs(diversity, pairs),
         samples=sums.samples and sums.samples.of_populations(kept),
         full=full,
     )

@@ -68,7 +68,7 @@ class Sums:
     frequencies: NDArray[np.int64]
     full: FullSpectra | None = None
     unpolarised: bool = False
-    diversity_blocks: NDArray[np.float32] | None = None
+    diversity_blocks: BlockSums | None = None
     samples: SampleSums | None = None
 
     @property

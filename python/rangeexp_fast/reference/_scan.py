@@ -164,7 +164,9 @@ def scan(
     return ReferenceScan(
         panel.populations,
         pairs,
-        _tables.population_table(panel, named, pairs, None if content == "counts" else by_sample),
+        _tables.population_table(
+            panel, named, pairs, None if content == "counts" else by_sample, blocks
+        ),
         {names: _statistics.spectrum(*two) for names, two in couples.items()},
         {names: _statistics.full_spectrum(*two) for names, two in couples.items() if full_sfs},
         rules.ancestral,

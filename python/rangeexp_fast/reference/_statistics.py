@@ -104,7 +104,7 @@ def _shared_cells(n: int) -> list[tuple[int, int]]:
 
 
 def pair_statistics(one: Population, other: Population, blocks: Integers) -> dict[str, float]:
-    """The columns of ``pairs.tsv`` that do not depend on other pairs."""
+    """The columns of ``pairs.tsv`` about ψ that do not depend on other pairs."""
     f = spectrum(one, other)
     shared = _shared_cells(len(f) - 1)
     total = sum(f[a, b] for a, b in shared)
@@ -136,7 +136,6 @@ def pair_statistics(one: Population, other: Population, blocks: Integers) -> dic
         "p_binomial": p_binomial,
         "z_permutation": quotient(d.sum(), math.sqrt((d**2).sum())),
         "shared": total,
-        "fst": _hudson(one, other),
         "delta_het": one.heterozygosity - other.heterozygosity,
     }
 
@@ -147,15 +146,6 @@ def _jackknife(numerators: Floats, denominators: Floats, psi: float) -> float:
     if len(d_b) < 2:
         return NAN
     return math.sqrt(np.mean((n_b / d_b - psi) ** 2 * d_b / (denominators.sum() - d_b)))
-
-
-def _hudson(one: Population, other: Population) -> float:
-    """1 − within / between. Projection keeps both expectations, so the raw counts give them."""
-    both = one.polarisations[0].any(axis=1) & other.polarisations[0].any(axis=1)
-    p1, p2 = one.frequency[both], other.frequency[both]
-    between = (p1 * (1 - p2) + p2 * (1 - p1)).sum()
-    within = (one.diversity[both] + other.diversity[both]).sum() / 2
-    return 1 - quotient(within, between)
 
 
 def q_values(p: Sequence[float]) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._samples.panel import Panel
-from rangeexp_fast.reference import _statistics
+from rangeexp_fast.reference import _drift, _statistics
 from rangeexp_fast.reference._samples import Sample, call_rate, inbreeding_coefficient
 from rangeexp_fast.reference._statistics import Population
 
@@ -20,6 +20,7 @@ def pair_table(
     numbers = np.array(blocks)
     rows: list[dict[str, Any]] = [
         {"pop1": pop1, "pop2": pop2, **_statistics.pair_statistics(one, other, numbers)}
+        | _drift.pair_columns(one, other, numbers)
         for (pop1, pop2), (one, other) in couples.items()
     ]
     for row, q in zip(
@@ -35,6 +36,7 @@ def population_table(
     named: Mapping[str, Population],
     pairs: Table,
     by_sample: Sequence[Sequence[Sample]] | None,
+    blocks: list[int],
 ) -> Table:
     sums = _psi_sums(list(named), pairs)
     columns: dict[str, Any] = {
@@ -51,7 +53,8 @@ def population_table(
         columns.update(zip(panel.places.axes, panel.places.xy.T, strict=True))
     if panel.regions is not None:
         columns["region"] = panel.regions
-    return Table(columns)
+    rows = [_drift.population_columns(name, named, np.array(blocks)) for name in named]
+    return Table(columns | {column: [row[column] for row in rows] for column in rows[0]})
 
 
 def _psi_sums(names: Sequence[str], pairs: Table) -> dict[str, float]:

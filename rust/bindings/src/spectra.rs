@@ -28,6 +28,14 @@ impl Accumulator {
         self.0.as_mut().ok_or_else(failed)
     }
 
+    fn with_block(&mut self, block: usize) -> PyResult<&mut Spectra> {
+        let spectra = self.get()?;
+        if block >= spectra.layout.keys.len() {
+            return Err(PyIndexError::new_err(block));
+        }
+        Ok(spectra)
+    }
+
     /// Runs a job that adds to the sums.
     pub fn run<T: Send + 'static>(
         &mut self,
@@ -116,9 +124,9 @@ impl Accumulator {
         Ok(values.into_pyarray(py))
     }
 
-    fn diversity<'py>(&mut self, py: Python<'py>) -> PyResult<Array<'py, f32>> {
-        let values = self.get()?.diversity().map_err(job::to_python)?;
-        Ok(values.into_pyarray(py))
+    fn diversity<'py>(&mut self, py: Python<'py>, block: usize) -> PyResult<Array<'py, f64>> {
+        let values = self.with_block(block)?.diversity(block);
+        Ok(values.map_err(job::to_python)?.into_pyarray(py))
     }
 
     fn pooled(&mut self) -> PyResult<(Vec<u64>, Vec<u64>)> {
@@ -135,10 +143,7 @@ impl Accumulator {
     }
 
     fn read_block(&mut self, block: usize, mut out: PyReadwriteArray1<u8>) -> PyResult<()> {
-        let spectra = self.get()?;
-        if block >= spectra.layout.keys.len() {
-            return Err(PyIndexError::new_err(block));
-        }
+        let spectra = self.with_block(block)?;
         (spectra.read_block(block, spectra.block_width(), out.as_slice_mut()?))
             .map_err(job::to_python)
     }

@@ -184,7 +184,7 @@ def test_command(cli, founder_scan, tmp_path):
     assert "10 of 10 pairs (jackknife |Z| > 3)" in done.stdout
     assert "run detect" in done.stdout
     summary = json.loads((tmp_path / "graph.json").read_text())
-    assert summary["options"] == {"z": 3, "keep_flagged": False}
+    assert summary["options"] == {"z": 3, "keep_flagged": False, "seed": 0}
     assert summary["arrows"] == {"significant": 10, "reduced": 4, "tree": 4, "fst_tree": 4}
     assert "q must be" in cli("graph", tmp_path, "--q", 5, status=2).stderr
 
@@ -194,3 +194,21 @@ def test_the_ordering_follows_the_way_round_barriers():
     order = rx.graph(simulation.scan()).order["population"]
     arrival = simulation.arrival[[simulation.populations.index(name) for name in order]]
     assert np.corrcoef(arrival.argsort().argsort(), np.arange(len(order)))[0, 1] > 0.9
+
+
+def test_arrows_of_a_clear_chain_have_support_and_those_between_equals_have_little():
+    random = np.random.default_rng(0)
+    p = [random.uniform(0.05, 0.95, 20_000)]
+    for parent in (0, 1, 2):
+        clipped = np.clip(p[parent], 1e-9, 1 - 1e-9)
+        p.append(random.beta(clipped * 5, (1 - clipped) * 5))
+    # The last population could as well have come from either of two samples of one population.
+    counts = random.binomial(16, np.column_stack([p[0], p[1], p[2], p[3]]))
+    counts = np.column_stack([counts, counts[:, 2]])
+    counts[::2, 4] = random.binomial(16, p[2][::2])
+    graphs = rx.graph(rx.scan_counts(counts, 16, list("abcde")))
+    support = {edge[:2]: edge[2] for edge in graphs.fst_tree.edges(data="support")}
+    assert support["a", "b"] == 1
+    assert min(support.values()) < 0.95
+    into_d = graphs.arrows["fst_tree_support"][graphs.arrows["target"] == "d"]
+    assert 1 <= into_d.sum() <= 2

@@ -1,5 +1,6 @@
 """Puts each question to a study in turn, and gathers the answers."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from rangeexp_fast._base.errors import DataError
@@ -21,6 +22,7 @@ from rangeexp_fast._inference.evidence.located import Located, locate
 from rangeexp_fast._inference.evidence.withheld import UntestableError, Withheld, poor_data
 from rangeexp_fast._inference.study import NO_MAPS, Study
 from rangeexp_fast._notices.notice import Notice
+from rangeexp_fast._quality.admixture import admixed_near_the_origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,8 @@ class Evidence:
         unpolarised_order: The same without the ancestral alleles, if those are in doubt.
         direction: Which way diversity falls.
         histories: Which kind of history gives such data?
+        admixed: The admixed populations that rank near the origin.
+        without_admixed: The evidence of the others, if there are any such.
     """
 
     tested: Study
@@ -46,6 +50,8 @@ class Evidence:
     unpolarised_order: Order | None = None
     direction: Direction | None = None
     histories: Comparison | None = None
+    admixed: tuple[str, ...] = ()
+    without_admixed: "Evidence | None" = None
 
 
 def weigh(study: Study, seed: int, calibration: Calibration | None = None) -> Evidence:
@@ -68,7 +74,10 @@ def weigh(study: Study, seed: int, calibration: Calibration | None = None) -> Ev
             raise UntestableError(*poor_data(study.left_out))
         located = locate(study, notices)
         evidence = _with_geography(evidence, located, seed)
-        evidence = replace(evidence, histories=_histories(located, seed, calibration))
+        histories, calibration = _histories(located, seed, calibration)
+        evidence = _with_admixture(
+            replace(evidence, histories=histories), located, seed, calibration
+        )
     except UntestableError as error:
         notices.append(Notice("histories-not-compared", reason=error.withheld.reason))
         evidence = replace(evidence, untestable=error.withheld)
@@ -91,7 +100,28 @@ def _with_geography(evidence: Evidence, located: Located, seed: int) -> Evidence
     )
 
 
-def _histories(located: Located, seed: int, calibration: Calibration | None) -> Comparison:
+def _with_admixture(
+    evidence: Evidence, located: Located, seed: int, calibration: Calibration
+) -> Evidence:
+    """Admixture raises diversity, so one such population can pass for the source of a wave."""
+    study = located.study
+    is_admixed = admixed_near_the_origin(study.scan.population_table)[located.members]
+    if not is_admixed.any():
+        return evidence
+    rest = replace(evidence, order=None, histories=None)
+    with suppress(UntestableError):
+        others = locate(replace(study.of_group(located.members[~is_admixed]), maps=NO_MAPS), [])
+        layout = located.layout()[~is_admixed]
+        observed = observe(others.study.scan, others.members, layout)
+        rest = _with_geography(rest, others, seed)
+        rest = replace(rest, histories=compare(observed, subsamples(layout, seed), calibration))
+    names = tuple(name for name, it_is in zip(located.names, is_admixed, strict=True) if it_is)
+    return replace(evidence, admixed=names, without_admixed=rest)
+
+
+def _histories(
+    located: Located, seed: int, calibration: Calibration | None
+) -> tuple[Comparison, Calibration]:
     study = located.study
     layout = located.surroundings.points if calibration else located.layout()
     sets = subsamples(layout, seed)
@@ -99,4 +129,5 @@ def _histories(located: Located, seed: int, calibration: Calibration | None) -> 
         sampling = sampling_of(study.scan, located.members).at(sets[0])
         calibration = on_the_map(located.surroundings, sampling, seed, layout)
     observed = observe(study.scan, located.members, layout)
-    return compare(observed, sets, calibration or over_the_prior())
+    calibration = calibration or over_the_prior()
+    return compare(observed, sets, calibration), calibration

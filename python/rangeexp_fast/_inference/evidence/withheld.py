@@ -21,6 +21,7 @@ Code = Literal[
     "several-origins-possible",
     "equilibrium-fits",
     "one-population",
+    "admixture",
     "ancestral-alleles",
 ]
 

@@ -1,18 +1,18 @@
 """The graph step: from a scan to its significant pairs, thinned in three ways."""
 
 from numbers import Real
+from statistics import NormalDist
 
 import numpy as np
 
+from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
 from rangeexp_fast._base.errors import UsageError, counted, name_some
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Flags, Floats, Integers
-from rangeexp_fast._inference.routes.reduction import (
-    cycle_groups,
-    spanning_tree,
-    transitive_reduction,
-)
+from rangeexp_fast._inference import tuning
+from rangeexp_fast._inference.routes.resampling import block_draws, why_no_draws
 from rangeexp_fast._inference.routes.result import Graphs
+from rangeexp_fast._inference.routes.trees import drift_of_target, thinned, tree_support
 from rangeexp_fast._inference.study import Study
 from rangeexp_fast._notices.notice import Notice, warn
 from rangeexp_fast._results.scan import Scan, contents_of, quality_of, require_scan
@@ -21,7 +21,12 @@ from rangeexp_fast._stats.two_copies import TwoCopyPairs
 
 
 def graph(
-    scan: Scan, *, q: float | None = None, z: float | None = None, keep_flagged: bool = False
+    scan: Scan,
+    *,
+    q: float | None = None,
+    z: float | None = None,
+    keep_flagged: bool = False,
+    seed: int = 0,
 ) -> Graphs:
     """Draw an arrow for each significant pair, away from the origin, and thin them to paths.
 
@@ -34,6 +39,7 @@ def graph(
         q: Keep the pairs whose Benjamini-Hochberg q-value is below this. The default is 0.05.
         z: Keep the pairs whose |Z| is above this instead.
         keep_flagged: Also use the populations that the scan flagged for poor data.
+        seed: Seeds the resampling of blocks, which gives each arrow of the trees its support.
 
     Returns:
         The graph, its transitive reduction, two trees and the ordering by ψ sum.
@@ -43,13 +49,22 @@ def graph(
     """
     require_scan(scan)
     threshold = _checked_threshold(q, z)
+    seed = whole_number("seed", seed, 0, LARGEST_SEED)
     study = Study.of(scan, keep_flagged=bool(keep_flagged))
     # With fewer than two populations left there is no pair, and the graphs are empty.
     joined = study.passed or scan
     test, z_values, q_values = _pair_tests(joined)
     passed = q_values < threshold["q"] if z is None else np.abs(z_values) > z
-    arrows, cycles = _arrows(joined, passed & bool(study.passed), z_values, q_values)
+    passed &= bool(study.passed)
+    draws = block_draws(joined, tuning.TREE_RESAMPLES, seed)
+    support = np.full((2, *joined.psi.shape), np.nan)
+    if passed.any() and len(draws):
+        least_z = _least_z(z_values, passed) if z is None else z
+        support = tree_support(joined, least_z, draws)
+    arrows, cycles = _arrows(joined, passed, z_values, q_values, support)
     notices = [*_notices(test, len(arrows["psi"]), cycles), *study.notices, *scan.warnings]
+    if passed.any() and not len(draws):
+        notices.append(Notice("arrows-without-support", reason=why_no_draws(joined)))
     if keep_flagged and (flagged := quality_of(scan).reasons()):
         notices.append(Notice("flagged-in-graph", populations=name_some(list(flagged))))
     warn(notices)
@@ -58,7 +73,8 @@ def graph(
         order=_order(joined, study.left_out),
         cycles=cycles,
         test=test,
-        options={**threshold, "keep_flagged": bool(keep_flagged)},
+        options={**threshold, "keep_flagged": bool(keep_flagged), "seed": seed},
+        resamples=len(draws),
         left_out=study.left_out,
         warnings=tuple(notices),
         _scan_id=study.scan_id,
@@ -79,18 +95,16 @@ def _order(scan: Scan, left_out: dict[str, str]) -> Table:
 
 
 def _arrows(
-    scan: Scan, passed: Flags, z_values: Floats, q_values: Floats
+    scan: Scan, passed: Flags, z_values: Floats, q_values: Floats, support: Floats
 ) -> tuple[Table, tuple[tuple[str, ...], ...]]:
     """The pairs that passed as arrows, with the thinner graphs that each is in; and any cycles."""
     first, second = (ends[passed] for ends in np.triu_indices(len(scan.populations), 1))
     psi = scan.pairs["psi"][passed]
     ends = np.where(psi < 0, first, second), np.where(psi < 0, second, first)
 
-    weight = np.abs(scan.psi)
-    significant = np.zeros(weight.shape, dtype=np.bool_)
-    significant[ends] = True
-    group = cycle_groups(significant)
-    reduced = transitive_reduction(significant, weight, group)
+    two = TwoCopyPairs.of(contents_of(scan).sums, scan.pairs)
+    drift = drift_of_target(two.fst, two.psi)
+    graphs = thinned(len(scan.populations), scan.pairs["psi"], passed, drift)
     names = np.array(scan.populations, dtype=object)
     columns = {
         "source": names[ends[0]],
@@ -99,11 +113,21 @@ def _arrows(
         "z": np.abs(z_values[passed]),
         "q_value": q_values[passed],
         "fst": scan.pairs["fst"][passed],
-        "reduced": reduced[ends],
-        "tree": spanning_tree(reduced, -weight)[ends],
-        "fst_tree": spanning_tree(significant, _drift_of_target(scan))[ends],
+        "reduced": graphs.reduced[ends],
+        "tree": graphs.tree[ends],
+        "fst_tree": graphs.fst_tree[ends],
+        "tree_support": support[0][ends],
+        "fst_tree_support": support[1][ends],
     }
-    return Table(columns), _cycles(scan, group)
+    return Table(columns), _cycles(scan, graphs.group)
+
+
+def _least_z(z_values: Floats, passed: Flags) -> float:
+    """The |Z| that a threshold on q amounts to: just above the largest that failed, but never
+    below that of a single test."""
+    failed = np.nan_to_num(np.abs(z_values[~passed])).max(initial=0)
+    single = NormalDist().inv_cdf(1 - SIGNIFICANT_Q / 2)
+    return float(min(max(failed, single), np.abs(z_values[passed]).min()))
 
 
 def _checked_threshold(q: float | None, z: float | None) -> dict[str, float]:
@@ -126,18 +150,6 @@ def _pair_tests(scan: Scan) -> tuple[str, Floats, Floats]:
     if not np.isnan(z := pairs["z_permutation"]).all():
         return "permutation", z, benjamini_hochberg(normal_p(z))
     return "binomial", pairs["z_binomial"], benjamini_hochberg(pairs["p_binomial"])
-
-
-def _drift_of_target(scan: Scan) -> Floats:
-    """F_ST + |ψ|: roughly how far the more drifted of a pair has drifted since they split.
-
-    After drifts of a and b, F_ST is about (a + b) / 2, and ψ at two copies about (a - b) / 2.
-    F_ST alone would favour diverse populations near the origin over true neighbours.
-    """
-    pairs, count = TwoCopyPairs.of(contents_of(scan).sums, scan.pairs), len(scan.populations)
-    drift = np.zeros((count, count))
-    drift[np.triu_indices(count, 1)] = pairs.fst + np.abs(pairs.psi)
-    return drift + drift.T
 
 
 def _cycles(scan: Scan, group: Integers) -> tuple[tuple[str, ...], ...]:

@@ -30,16 +30,18 @@ class Graphs:
 
     ``significant``, ``reduced``, ``tree`` and ``fst_tree`` are networkx graphs. Each has every
     population that takes part as a node, with the columns of ``order``, and arrows with ``psi``,
-    ``z``, ``q_value`` and ``fst``. An undefined value is left out.
+    ``z``, ``q_value`` and ``fst``, and in the trees ``support``. An undefined value is left out.
 
     Attributes:
         arrows: A row per significant pair: ``source``, ``target``, ``psi`` (of the target against
             the source, so positive), ``z``, ``q_value``, ``fst``, and whether the arrow is in
-            ``reduced``, ``tree`` and ``fst_tree``.
+            ``reduced``, ``tree`` and ``fst_tree``. ``tree_support`` and ``fst_tree_support`` are
+            the shares of the resamples of blocks in which that tree has the arrow.
         order: A row per population, by rising ψ sum: ``rank``, ``population``, ``psi_sum`` and
             any coordinates. Rank 1 is nearest the origin.
         cycles: Each set of populations that can all be reached from one another along arrows.
         test: Where Z and q come from: ``"jackknife"``, ``"permutation"`` or ``"binomial"``.
+        resamples: How many there are. With none, the support is NaN.
         options: ``graph(scan, **options)`` repeats this run.
         left_out: The populations left out for poor data, each with its reason.
         warnings: Every caveat, those of the scan included.
@@ -49,6 +51,7 @@ class Graphs:
     order: Table
     cycles: tuple[tuple[str, ...], ...] = field(repr=False)
     test: str
+    resamples: int = field(repr=False)
     options: dict[str, Any]
     left_out: dict[str, str] = field(repr=False)
     warnings: tuple[Notice, ...] = field(repr=False)
@@ -95,6 +98,7 @@ class Graphs:
         summary = {
             "options": self.options,
             "test": self.test,
+            "resamples": self.resamples,
             "arrows": counts,
             "cycles": self.cycles,
             "left_out": self.left_out,
@@ -127,7 +131,10 @@ class Graphs:
 
     def _arrows_of(self, kind: str) -> Table:
         kept = self.arrows.get(kind, slice(None))
-        return Table({name: self.arrows[name][kept] for name in _MEASURES})
+        columns = {name: self.arrows[name][kept] for name in _MEASURES}
+        if f"{kind}_support" in self.arrows:
+            columns["support"] = self.arrows[f"{kind}_support"][kept]
+        return Table(columns)
 
     def _network(self, kind: str) -> nx.DiGraph:
         network = nx.DiGraph(name=kind)

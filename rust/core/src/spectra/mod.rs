@@ -326,21 +326,18 @@ impl Spectra {
         Ok(values)
     }
 
-    /// For each block and each pair, the four terms of F_ST, if they were kept. They only serve to
-    /// measure noise, for which single precision is plenty.
-    pub fn diversity(&self) -> Result<Vec<f32>> {
-        let each_block = 4 * self.shape.pairs() * usize::from(self.shape.diversity_blocks);
-        let mut values = Vec::with_capacity(each_block * self.layout.keys.len());
-        for block in 0..self.layout.keys.len() {
-            for (_, blocks) in &self.stripes {
-                values.extend(
-                    blocks[1]
-                        .values(block, &self.storage)?
-                        .iter()
-                        .map(|&v| v as f32),
-                );
+    /// A block's four terms of F_ST, each for all pairs in turn; empty unless they were kept.
+    pub fn diversity(&self, block: usize) -> Result<Vec<f64>> {
+        let pairs = self.shape.pairs() * usize::from(self.shape.diversity_blocks);
+        let (mut out, mut pair) = (vec![0.0; 4 * pairs], 0);
+        for (_, blocks) in &self.stripes {
+            for terms in blocks[1].values(block, &self.storage)?.as_chunks::<4>().0 {
+                for (term, &value) in terms.iter().enumerate() {
+                    out[term * pairs + pair] = value;
+                }
+                pair += 1;
             }
         }
-        Ok(values)
+        Ok(out)
     }
 }

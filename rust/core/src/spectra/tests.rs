@@ -99,8 +99,10 @@ fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<
         totals.iter_mut().zip(values).for_each(|(t, v)| *t += v);
     }
     let mut diversity = vec![0.0; 4 * shape.pairs()];
-    for (index, value) in spectra.diversity().unwrap().into_iter().enumerate() {
-        diversity[index % (4 * shape.pairs())] += f64::from(value);
+    for block in 0..spectra.layout.keys.len() {
+        for (index, value) in spectra.diversity(block).unwrap().into_iter().enumerate() {
+            diversity[4 * (index % shape.pairs()) + index / shape.pairs()] += value;
+        }
     }
     [spectra.cells, spectra.squares, totals, diversity]
 }
@@ -110,14 +112,11 @@ fn check(sites: &[Vec<Count>], shape: Shape) {
     for simd in Simd::available() {
         let got = fast(sites, shape, simd, 1);
         assert_eq!(got.concat().len(), expected.concat().len());
-        // F_ST's terms are kept in single precision.
-        for (part, within) in [1e-9, 1e-9, 1e-9, 1e-4].into_iter().enumerate() {
-            for (got, expected) in got[part].iter().zip(&expected[part]) {
-                assert!(
-                    (got - expected).abs() < within,
-                    "{simd:?}: {got} != {expected}"
-                );
-            }
+        for (got, expected) in got.concat().iter().zip(expected.concat()) {
+            assert!(
+                (got - expected).abs() < 1e-9,
+                "{simd:?}: {got} != {expected}"
+            );
         }
         assert_eq!(got, fast(sites, shape, simd, 3));
     }

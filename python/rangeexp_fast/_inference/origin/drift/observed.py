@@ -18,6 +18,7 @@ from rangeexp_fast._quality.rare_alleles import is_unascertained
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._stats.diversity import diversity_matrices, diversity_terms
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
+from rangeexp_fast._sums.blocks import in_batches, of_pairs
 from rangeexp_fast._sums.sums import pair_numbers
 
 
@@ -43,8 +44,10 @@ class DriftMatrix:
         pairs = pair_numbers(members[first], members[second], len(scan.populations))
         terms = diversity_terms(contents.sums.spectra[pairs])[None]
         blocks = contents.sums.diversity_blocks
-        if blocks is not None and len(blocks) >= FEW_BLOCKS:
-            terms = np.concatenate([terms, terms - blocks[:, :, pairs]])
+        is_affordable = len(members) <= tuning.MOST_POPULATIONS_BY_BLOCK
+        if blocks is not None and len(blocks) >= FEW_BLOCKS and is_affordable:
+            without_each = [terms - batch for batch in in_batches(of_pairs(blocks, pairs))]
+            terms = np.concatenate([terms, *without_each])
         diversities, defined = diversity_matrices(terms, len(members))
         coverage = pooling @ defined @ pooling.T
         pooled = pooling @ (diversities * defined) @ pooling.T / np.where(coverage > 0, coverage, 1)

@@ -1,0 +1,1 @@
+"""Where introduced populations came from."""
