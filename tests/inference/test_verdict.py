@@ -68,14 +68,12 @@ def test_lineages_that_drifted_alike_are_still_named(evidence):
 
 
 def test_an_expansion_must_not_hang_on_admixed_populations(evidence):
-    def verdict_if(**rest):
-        without = replace(evidence, **rest)
-        return judged(evidence, (0.0, 1.0, 0.0), admixed=("mixed",), without_admixed=without)
+    def verdict_if(rest):
+        return judged(evidence, (0.0, 1.0, 0.0), admixed=("mixed",), without_admixed=rest)
 
-    assert verdict_if().verdict == "expansion"
-    stable = replace(evidence.histories, probabilities=np.array([0.9, 0.1, 0.0]))
-    for rest in ({"order": Order(0.3, 1e-4)}, {"histories": stable}, {"histories": None}):
-        code, reason = verdict_if(**rest).withheld
+    assert verdict_if(evidence.histories).verdict == "expansion"
+    for rest in (replace(evidence.histories, probabilities=np.array([0.9, 0.1, 0.0])), None):
+        code, reason = verdict_if(rest).withheld
         assert code == "admixture"
         assert "mixed" in reason
 
@@ -90,4 +88,4 @@ def test_the_tests_are_repeated_without_an_admixed_population_near_the_origin():
     scan = rx.scan_counts(np.column_stack([counts, mixed]), called, names, places=places)
     evidence = weigh(Study.of(scan, keep_flagged=True), 0)
     assert "mixed" in evidence.admixed
-    assert "mixed" not in evidence.without_admixed.located.names
+    assert len(evidence.without_admixed.without_each) == len(names) - len(evidence.admixed)

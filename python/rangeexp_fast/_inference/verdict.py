@@ -204,7 +204,8 @@ def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
             "samples, and sample more places near them"
         )
         return _withheld("one-population", f"{hangs} one population", reason)
-    if (rest := evidence.without_admixed) and not _still_one_spread(rest):
+    rest = evidence.without_admixed
+    if evidence.admixed and not (rest and ONE_ORIGIN in _contenders(rest)):
         reason = (
             f"the other populations do not show it without {name_some(evidence.admixed)}, where "
             "admixture has raised diversity as if in a source; sample more places near there"
@@ -218,10 +219,3 @@ def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
         )
         return _withheld("ancestral-alleles", f"{hangs} the ancestral alleles", reason)
     return None
-
-
-def _still_one_spread(rest: Evidence) -> bool:
-    """Whether the rest are in order on the map, and no other history clearly leads among them."""
-    if not (rest.order and rest.histories):
-        return False
-    return rest.order.p_value <= tuning.SIGNIFICANCE and ONE_ORIGIN in _contenders(rest.histories)

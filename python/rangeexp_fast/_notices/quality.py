@@ -204,9 +204,10 @@ WORDING = {
     "few-shared-snps": Wording("minor", _FEW_SHARED + ", or raise --project if the samples allow."),
     "few-shared-snps-between-individuals": Wording("minor", _FEW_SHARED + "."),
     "admixed-near-origin": Wording(
-        "serious",
+        "moderate",
         "Admixed, and ranked near the origin: {populations}. Admixture raises diversity, so such a "
-        "population looks like a source whether or not it is one.",
+        "population looks like a source. A true origin that gets migrants from all sides is "
+        "admixed too, so this rules nothing out.",
     ),
     # Blocks
     "positions-not-real": Wording(

@@ -23,6 +23,7 @@ from rangeexp_fast._inference.evidence.withheld import UntestableError, Withheld
 from rangeexp_fast._inference.study import NO_MAPS, Study
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._quality.admixture import admixed_near_the_origin
+from rangeexp_fast._simulate.landscapes.fieldwork import FEWEST_PLACES
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Evidence:
         direction: Which way diversity falls.
         histories: Which kind of history gives such data?
         admixed: The admixed populations that rank near the origin.
-        without_admixed: The evidence of the others, if there are any such.
+        without_admixed: The comparison of histories among the others, if they allow one.
     """
 
     tested: Study
@@ -51,7 +52,7 @@ class Evidence:
     direction: Direction | None = None
     histories: Comparison | None = None
     admixed: tuple[str, ...] = ()
-    without_admixed: "Evidence | None" = None
+    without_admixed: Comparison | None = None
 
 
 def weigh(study: Study, seed: int, calibration: Calibration | None = None) -> Evidence:
@@ -103,18 +104,19 @@ def _with_geography(evidence: Evidence, located: Located, seed: int) -> Evidence
 def _with_admixture(
     evidence: Evidence, located: Located, seed: int, calibration: Calibration
 ) -> Evidence:
-    """Admixture raises diversity, so one such population can pass for the source of a wave."""
-    study = located.study
-    is_admixed = admixed_near_the_origin(study.scan.population_table)[located.members]
+    """Admixture raises diversity, so one such population can pass for the source of a wave.
+
+    The order on the map is not tested again: the middle of a true wave is often admixed too, and
+    without it one such wave in six would fail.
+    """
+    is_admixed = admixed_near_the_origin(located.study.scan.population_table)[located.members]
     if not is_admixed.any():
         return evidence
-    rest = replace(evidence, order=None, histories=None)
-    with suppress(UntestableError):
-        others = locate(replace(study.of_group(located.members[~is_admixed]), maps=NO_MAPS), [])
-        layout = located.layout()[~is_admixed]
-        observed = observe(others.study.scan, others.members, layout)
-        rest = _with_geography(rest, others, seed)
-        rest = replace(rest, histories=compare(observed, subsamples(layout, seed), calibration))
+    rest, layout = None, located.layout()[~is_admixed]
+    if len(layout) >= FEWEST_PLACES:
+        observed = observe(located.study.scan, located.members[~is_admixed], layout)
+        with suppress(UntestableError):
+            rest = compare(observed, subsamples(layout, seed), calibration)
     names = tuple(name for name, it_is in zip(located.names, is_admixed, strict=True) if it_is)
     return replace(evidence, admixed=names, without_admixed=rest)
 
