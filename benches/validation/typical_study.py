@@ -27,6 +27,7 @@ from typing import Any
 import numpy as np
 
 import rangeexp_fast as rx
+from rangeexp_fast._simulate.faults import FAULTS
 from rangeexp_fast._simulate.files import write_habitat
 from rangeexp_fast._simulate.result import with_flaws
 from rangeexp_fast._simulate.scenario import build_scenario
@@ -38,6 +39,7 @@ HISTORIES: dict[str, dict[str, Any]] = {
     "recent": {"preset": "recent-wave"},
     "older": {"preset": "older-wave"},
     "stable": {"preset": "stable"},
+    "well-mixed": {"preset": "stable", "deme_size": 300, "emigration": 0.16},
     "baseline": {"preset": "baseline"},
     "equilibrium": {"preset": "equilibrium"},
     "two-origins": {"preset": "two-origins"},
@@ -56,6 +58,7 @@ FLAWS: dict[str, dict[str, Any]] = {
     "dropout": {"dropout": 0.4},
     "contamination": {"contaminated": 2},
     "slight-contamination": {"contaminated": 2, "contamination": 0.3},
+    **{fault: {"fault": fault} for fault in FAULTS[1:]},
 }
 
 

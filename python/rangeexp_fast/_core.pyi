@@ -95,9 +95,11 @@ class Ledger:
     used: int
     skipped: list[tuple[str, int, str]]
     lacking: list[int]
+    with_dosages: int
     saw_aa: bool
     sample_calls: NDArray[np.float64]
     sample_reads: NDArray[np.int64]
+    sample_pairs: NDArray[np.uint32]
     serial_seconds: list[float]
     notices: list[tuple[str, str | None]]
     span_contigs: bytes

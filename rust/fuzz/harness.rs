@@ -71,6 +71,8 @@ pub fn scan_as(path: PathBuf, choice: u8, use_reads: bool) -> Result<Vec<f64>> {
         skip_unreadable: bit(0),
         site_bytes: 1000,
         span_bytes: 1 << 20,
+        compared: vec![vec![0, 1]],
+        compared_sites: 4,
         record_bytes: 1 << 20,
     };
     let shape = Shape {

@@ -1,5 +1,6 @@
 """``rangeexp-fast scan``."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,17 @@ from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.output import require_writable
 from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import print_summary, save_afresh
+from rangeexp_fast._results.scan import TO_EXCLUDE
 from rangeexp_fast._scan.from_genotypes import scan
 
-_TABLES = ("pairs.tsv", "populations.tsv", "samples.tsv")
+_TABLES = (
+    "pairs.tsv",
+    "populations.tsv",
+    "samples.tsv",
+    "relatives.tsv",
+    "dropped.tsv",
+    TO_EXCLUDE,
+)
 _OWN_SHARDS = ".rangeexp-fast-shards"
 
 
@@ -21,6 +30,11 @@ _OWN_SHARDS = ".rangeexp-fast-shards"
 @options.out
 @click.option("--report", is_flag=True, help="Run every later step and write report.html.")
 @options.counting
+@click.option(
+    "--drop-flagged",
+    is_flag=True,
+    help="Read the input again without the flagged samples, so that their populations take part.",
+)
 @click.option("--allow-missing-eof", is_flag=True, help="Accept BGZF without its end marker.")
 @options.threads
 @options.max_memory
@@ -46,8 +60,10 @@ def command(inputs: tuple[str, ...], out: str, report: bool, **arguments: Any) -
       rangeexp-fast scan chr*.vcf.gz --pops pops.tsv --outgroup chimp -o out --report
     """
     require_writable(out)
-    for table in filter(None, (arguments["pops"], arguments["coords"])):
-        if Path(table).resolve() in (Path(out, name).resolve() for name in _TABLES):
+    for table in filter(
+        None, (arguments["pops"], arguments["coords"], *arguments["exclude_samples"])
+    ):
+        if os.path.realpath(table) in (os.path.realpath(Path(out, name)) for name in _TABLES):
             raise UsageError(f"the results would replace {table}; rename it or choose another -o")
     own_shards = Path(out, _OWN_SHARDS)
     if arguments["scheduler"] and not arguments["shard_dir"]:

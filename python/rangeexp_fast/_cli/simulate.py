@@ -8,6 +8,7 @@ from tqdm import tqdm
 
 from rangeexp_fast._base.errors import counted
 from rangeexp_fast._notices.notice import warn
+from rangeexp_fast._simulate.faults import FAULTS
 from rangeexp_fast._simulate.flaws import REFS
 from rangeexp_fast._simulate.scenario import PRESETS, build_scenario
 from rangeexp_fast._simulate.setting_checks import Deme
@@ -86,6 +87,9 @@ _DEMES: dict[str, Any] = {"multiple": True, "callback": _demes, "metavar": "X,Y"
 @click.option("--dropout", type=float, help="Highest rate of allele dropout in a population [0].")
 @click.option("--contaminated", type=int, help="Mixed samples in the last sampled deme [0].")
 @click.option("--contamination", type=float, help="Share of SNPs at which the mixing shows [1].")
+@click.option(
+    "--fault", type=click.Choice(FAULTS), help="What strikes one side of the range [none]."
+)
 @click.option("--threads", type=int, help="Threads to use [all cores].")
 def command(preset: str, out: Path, threads: int | None, **changes: Any) -> None:
     """Simulate a range expansion, or none, on a grid of demes.

@@ -37,18 +37,20 @@ class Study:
         whole: The scan as the user gave it.
         passed: The populations that take part. None if QC left fewer than two.
         left_out: The flagged populations that take no part, each with its reason.
+        keeps_flagged: Whether the user has said to go on whatever the quality of the data.
     """
 
     whole: Scan
     passed: Scan | None
     left_out: dict[str, str]
     maps: Maps
+    keeps_flagged: bool
 
     @classmethod
     def of(cls, scan: Scan, *, keep_flagged: bool, maps: Maps = NO_MAPS) -> "Study":
         """The populations that passed QC, or all of them if the flagged are to be kept."""
         passed, left_out = (scan, {}) if keep_flagged else without_flagged(scan)
-        return cls(scan, passed, left_out, maps)
+        return cls(scan, passed, left_out, maps, keep_flagged)
 
     def of_group(self, members: Integers) -> "Study":
         """Some of the populations, by their numbers in ``scan``."""

@@ -150,6 +150,8 @@ DIRECTION_RIDGE = 0.02  # judgement
 WIDEST_DIRECTION = 90  # judgement
 #: A study with more places than were simulated is compared in so many sets of them.
 SUBSAMPLES = 4  # cost
+#: Quality rivals geography if it explains this share as much of the variation in ψ.
+AS_WELL_AS_GEOGRAPHY = 0.9  # judgement
 #: A history is named if it is so many times as probable as each of the others.
 CLEAR_LEAD = 2  # judgement
 #: From this probability it is stated, and below it only called probable.

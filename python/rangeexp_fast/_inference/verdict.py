@@ -65,6 +65,14 @@ def judge(evidence: Evidence) -> Judgement:
         return meeting if is_uneven else replace(meeting, verdict="no-signal", withheld=None)
     if not is_uneven:
         return _without_signal(evidence)
+    if rival := evidence.quality_rival:
+        headline = "No expansion is established: the quality of the data can explain the pattern"
+        return _withheld(
+            rival.code,
+            headline,
+            rival.reason,
+            "Some populations look more drifted than others, but",
+        )
     if evidence.order and (unordered := _unordered(evidence)):
         return unordered
     if histories is None:

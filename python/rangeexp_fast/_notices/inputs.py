@@ -44,6 +44,17 @@ WORDING = {
         "{option} could not be applied at sites whose FORMAT has no {key}; all calls there were"
         " kept. Use calls that have {key}, or drop the option.",
     ),
+    "merged-missing-to-ref": Wording(
+        "serious",
+        "{source} was made by `bcftools merge --missing-to-ref`, which writes 0/0 for every site "
+        "that a batch lacks, and has no depths to tell those calls by. Such a batch looks drifted. "
+        "Merge again without that option.",
+    ),
+    "cannot-read-twice": Wording(
+        "serious",
+        "No sample was dropped, since {source} cannot be read twice. Scan again with "
+        "--exclude-samples and flagged-samples.txt, which a saved scan has in its directory.",
+    ),
     "empty-regions": Wording(
         "serious", "--regions gave no usable site on {contigs}. Check the contig names."
     ),

@@ -56,6 +56,11 @@ _INFLATED = (
     "or hybrids cause that, and such a population passes for the source. "
 )
 _OR_DROP = ", or leave it out with `select --drop`."
+_DROP = "Scan again with --drop-flagged, or with --exclude-samples."
+_RELATIVES = (
+    "Duplicates, clones or first-degree relatives: {pairs} in {names}, such as {examples}; see "
+    "relatives.tsv."
+)
 _POOL = (
     "Pool such populations with their neighbours, in the sample table or by a wider "
     "--group-within, or leave them out with `select --drop`."
@@ -72,24 +77,78 @@ _MORE_BLOCKS = "Scan more of the genome, or use --unlinked if the SNPs really ar
 
 WORDING = {
     # Samples and populations
+    "flagged-for-samples": Wording(
+        "serious",
+        "Flagged for some of their samples, and so left out of later steps: {names}. To keep these "
+        "populations, scan again with --drop-flagged, which drops {samples}. They are listed in "
+        "flagged-samples.txt, for --exclude-samples.",
+    ),
+    "still-flagged": Wording(
+        "serious",
+        "Still flagged, for samples that stand out only now that the worst are gone: {names}. To "
+        "drop {samples} more, scan again with --exclude-samples and flagged-samples.txt.",
+    ),
+    "flagged-for-calls": Wording(
+        "serious",
+        "Flagged for a fault that dropping samples would not mend, and so left out of later steps: "
+        "{names}. The other warnings give the remedy.",
+    ),
+    "relatives": Wording("serious", _RELATIVES + " They make a population look drifted. " + _DROP),
+    "few-relatives": Wording(
+        "moderate", _RELATIVES + " They are too few to move any population's ψ much. " + _DROP
+    ),
+    "relatives-not-sought": Wording(
+        "minor",
+        "There are too many samples to compare in {names}, so relatives and foreign samples were "
+        "not sought there. `plink2 --king-cutoff 0.177` finds relatives among any number.",
+    ),
+    "foreign-sample": Wording(
+        "serious",
+        "Unlike the rest of their population: {samples}, {names}, by the factor in brackets. Such "
+        "a sample may be of another species, an outgroup, or mislabelled, and makes its population "
+        "look like the source. " + _DROP,
+    ),
+    "outlying-population": Wording(
+        "serious",
+        "{names}: over twice as far from every other population as those are from each other, as "
+        "another species would be. Give it as --outgroup" + _OR_DROP,
+    ),
+    "uneven-depth": Wording(
+        "serious",
+        "Read depth is low in {names}, against up to {deepest:.0f}× elsewhere. Calls from few "
+        "reads lose rare alleles, so those populations look drifted. Scan again with --use-reads, "
+        "which needs FORMAT/AD.",
+    ),
+    "lost-hard-calls": Wording(
+        "serious",
+        "The input has dosages, and in {names} the share in brackets has no hard call. Uncertain "
+        "dosages are mostly those of heterozygotes, so these populations look drifted. Scan the "
+        "reads instead, with --use-reads and a VCF that has FORMAT/AD; or keep only the sites that "
+        "are called in nearly every sample.",
+    ),
+    "psi-follows-quality": Wording(
+        "serious",
+        "The populations' ψ sums follow {measure} (r = {r:.2f}), so their order may be that of "
+        "the data's quality. To check, {remedy}.",
+    ),
     "calls-without-reads": Wording(
         "serious",
-        "About {calls:,.0f} calls ({share:.1%}) are 0/0 with no reads (DP = 0), as some versions "
-        "of GATK write missing calls. They make poorly covered populations look like the source. "
-        "Scan again with --min-dp 1.",
+        "About {calls:,.0f} calls ({share:.1%}) have a genotype but no read, as when GATK or "
+        "ANGSD write missing calls so, or a merge fills them with REF. They change the diversity "
+        "of poorly covered populations. Scan again with --min-dp 1.",
     ),
     "uneven-reads": Wording(
         "serious",
         "Uneven reads in {samples}, {names}: the depths of the two alleles (AD) differ too much "
         "for one diploid, as in a pool, a polyploid or a contaminated sample, so the genotypes "
         "misstate the allele frequencies. For pools, scan with --use-reads and a pool_size column "
-        "in the sample table; otherwise use --exclude-samples.",
+        "in the sample table; otherwise use --drop-flagged.",
     ),
     "mixed-sample": Wording(
         "serious",
         "Excess heterozygosity in {samples}, {names}: it exceeds that of the population by the "
         "factor in brackets, as in a contaminated or hybrid sample. That makes a population look "
-        "like the source. Scan again with --exclude-samples.",
+        "like the source. " + _DROP,
     ),
     "no-heterozygotes": Wording(
         "serious",

@@ -1,5 +1,7 @@
 """The quality of the samples and the populations, with those that are flagged."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -13,8 +15,8 @@ from rangeexp_fast._results.scan import Scan, require_scan
 
 _MOST_NAMED = 12
 _FULLY_CALLED = 0.99
-#: One for each of the flags.
-_MARKERS = "^sDvPX<"
+#: For the flags that occur, in turn.
+_MARKERS = "^sDvPX<>"
 _COLOURS = (
     style.INK,
     style.GREEN,
@@ -101,9 +103,9 @@ def _draw(ax: Axes, table: Table, name: str, xy: Floats) -> Axes:
         label="no flag",
         rasterized=dense,
     )
-    for flag, marker, colour in zip(FLAGS, _MARKERS, _COLOURS, strict=True):
-        if (flags == flag).any():
-            keys += ax.plot(*xy[flags == flag].T, marker, c=colour, ms=4, mew=0, label=flag)
+    shown = [flag for flag in FLAGS if (flags == flag).any()]
+    for flag, marker, colour in zip(shown, cycle(_MARKERS), cycle(_COLOURS)):
+        keys += ax.plot(*xy[flags == flag].T, marker, c=colour, ms=4, mew=0, label=flag)
     style.key_above(ax, keys if passed.any() else keys[1:], columns=2)
     ax.margins(0.07)
     ax.locator_params(nbins=5)

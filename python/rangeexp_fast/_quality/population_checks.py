@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._quality.medians import row_medians
 from rangeexp_fast._stats.diversity import diversity_terms
 from rangeexp_fast._stats.significance import ratio
 from rangeexp_fast._sums.sums import Sums, pair_numbers
@@ -15,6 +16,9 @@ _MOST_PARTNERS = 100
 _INFLATED, _STANDARD_ERRORS = 1.05, 3
 #: Few calls are under this share of what the median population has.
 _FEW_CALLS = 0.5
+#: An outgroup is so many times as far from its nearest population as the others usually are from
+#: each other. It takes so many populations to tell.
+_OUTLYING, _FEWEST_FOR_AN_OUTLIER = 2, 5
 
 
 class PopulationChecks(NamedTuple):
@@ -25,12 +29,14 @@ class PopulationChecks(NamedTuple):
         inflation: The median over the others of its heterozygosity over that chance, at the sites
             that both have called.
         inflated: Whether that is above 1 by more than noise and admixture explain.
+        outlying: Whether it is far more distant from all the others than they are from each other.
         few_calls: Whether it lacks two copies at most of the sites where others have them.
     """
 
     divergence: Floats
     inflation: Floats
     inflated: Flags
+    outlying: Flags
     few_calls: Flags
 
     @classmethod
@@ -42,20 +48,17 @@ class PopulationChecks(NamedTuple):
         partners = (everyone + steps) % count
         pairs = pair_numbers(np.minimum(everyone, partners), np.maximum(everyone, partners), count)
         first, second, between, sites = diversity_terms(sums.spectra)[:, pairs]
-        inflation = _medians(ratio(np.where(everyone < partners, first, second), between))
+        inflation = row_medians(ratio(np.where(everyone < partners, first, second), between))
         # As for a count of heterozygous sites, which overstates the noise of a large sample.
         error = ratio(np.ones(count), np.sqrt(own_sums))
+        each = ratio(between, sites)
+        divergence, nearest = row_medians(each), np.sort(each, axis=1)[:, 0]
+        is_far = nearest > _OUTLYING * row_medians(divergence[None])
+        few_calls = own_sites < _FEW_CALLS * row_medians(own_sites[None])
         return cls(
-            _medians(ratio(between, sites)),
+            divergence,
             inflation,
             inflation > np.maximum(_INFLATED, 1 + _STANDARD_ERRORS * error),
-            own_sites < _FEW_CALLS * _medians(own_sites[None]),
+            is_far & ~few_calls & (count >= _FEWEST_FOR_AN_OUTLIER),
+            few_calls,
         )
-
-
-def _medians(rows: Floats) -> Floats:
-    """Of each row's defined values. numpy's own would import numpy.ma, which slows a scan."""
-    ordered = np.sort(rows, axis=1)
-    last = np.maximum(np.count_nonzero(~np.isnan(rows), axis=1) - 1, 0)
-    row = np.arange(len(rows))
-    return np.asarray((ordered[row, last // 2] + ordered[row, (last + 1) // 2]) / 2)

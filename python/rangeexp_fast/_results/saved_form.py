@@ -25,8 +25,9 @@ from rangeexp_fast._results.npz import Arrays, write_arrays
 from rangeexp_fast._stats.pair_table import statistics_bytes
 from rangeexp_fast._sums.blocks import BlockSums
 from rangeexp_fast._sums.contents import ScanContents
-from rangeexp_fast._sums.provenance import Provenance
-from rangeexp_fast._sums.sample_sums import SampleSums
+from rangeexp_fast._sums.provenance import Dropped, Provenance
+from rangeexp_fast._sums.sample_pairs import SamplePairs, pairs_within
+from rangeexp_fast._sums.sample_sums import READ_ROWS, READ_ROWS_OF_FORMAT_2, SampleSums
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import FullSpectra, Layout, Sums
@@ -35,7 +36,7 @@ FILE_NAME = "scan.npz"
 FORMAT_VERSION = 3
 
 _PLAIN_FIELDS = [
-    f.name for f in fields(Provenance) if f.name not in ("settings", "spans", "warnings")
+    f.name for f in fields(Provenance) if f.name not in ("settings", "spans", "warnings", "dropped")
 ]
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, RuntimeError),
@@ -52,6 +53,8 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         "samples": scan.samples,
         "population_regions": scan.regions,
         "native": scan.native,
+        "dropped": source.dropped,
+        "sites_with_dosages": sums.samples.sites_with_dosages if sums.samples else 0,
         "geographic": scan.places is not None and scan.places.geographic,
         "window": sums.layout.size,
         "folded": sums.layout.folded,
@@ -84,6 +87,9 @@ def write_scan(scan: ScanContents, path: Path) -> None:
         }
         if samples.reads is not None:
             arrays["sample_reads"] = samples.reads
+        if samples.pairs:
+            arrays["compared_populations"] = samples.pairs.compared
+            arrays["sample_pairs"] = samples.pairs.counts
     # A zip file's directory has no checksum, so an optional member could be lost unnoticed.
     metadata["arrays"] = list(arrays)
     write_arrays(arrays | {"metadata": np.array(json.dumps(metadata))}, path)
@@ -137,12 +143,14 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         FullSpectra(arrays["full_copies"], arrays["full_spectra"]) if has_full else None,
         settings.unpolarised,
         arrays.blocks("block_diversity") if "block_diversity" in arrays else None,
-        _read_samples(arrays) if "sample_names" in arrays else None,
+        _read_samples(arrays, metadata) if "sample_names" in arrays else None,
     )
+    dropped = metadata.get("dropped")
     provenance = Provenance(
         settings=settings,
         spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),
         warnings=_read_warnings(metadata, version),
+        dropped=None if dropped is None else [Dropped(*each) for each in dropped],
         **{name: ({"table_notes": []} | metadata)[name] for name in _PLAIN_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]
@@ -173,17 +181,24 @@ def _read_warnings(metadata: dict[str, Any], version: int) -> list[Notice]:
     )
 
 
-def _read_samples(arrays: Arrays) -> SampleSums:
+def _read_samples(arrays: Arrays, metadata: dict[str, Any]) -> SampleSums:
     names, populations = arrays["sample_names"].tobytes().decode(), arrays["sample_populations"]
-    reads = arrays.get("sample_reads")
-    samples, count = SampleSums(names, populations, arrays["sample_calls"], reads), len(populations)
+    calls, reads, pairs = arrays["sample_calls"], arrays.get("sample_reads"), None
+    count, shapes = len(populations), []
+    if "sample_pairs" in arrays:
+        pairs = SamplePairs(arrays["compared_populations"], arrays["sample_pairs"])
+        within = pairs_within(np.bincount(populations))[pairs.compared]
+        shapes.append(pairs.counts.shape == (within.sum(), 5))
+    if reads is not None:
+        shapes.append(reads.shape in ((READ_ROWS, count), (READ_ROWS_OF_FORMAT_2, count)))
     if (
-        (names.count("\t") + 1, samples.calls.shape) != (count, (3, count))
-        or (reads is not None and reads.shape != (4, count))
+        (names.count("\t") + 1, calls.shape) != (count, (3, count))
+        or not all(shapes)
         or not 0 <= populations.min() <= populations.max() < len(arrays["populations"])
     ):
         raise ValueError("its samples' arrays do not fit each other")
-    return samples
+    dosages = int(metadata.get("sites_with_dosages", 0))
+    return SampleSums(names, populations, calls, reads, pairs, dosages)
 
 
 def _check_shapes(scan: ScanContents) -> None:

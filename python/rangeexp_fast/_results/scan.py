@@ -16,6 +16,7 @@ from rangeexp_fast._base.types import Flags, Floats, PathLike, TableLike
 from rangeexp_fast._geography.places import Places
 from rangeexp_fast._notices.notice import Notice, by_severity, json_keys, warn
 from rangeexp_fast._quality.admixture import admixture_warnings
+from rangeexp_fast._quality.flag_warnings import flag_warnings
 from rangeexp_fast._quality.flags import Quality, flag_cells
 from rangeexp_fast._quality.scan_warnings import scan_warnings
 from rangeexp_fast._results.population_choice import Names, chosen_populations
@@ -27,11 +28,15 @@ from rangeexp_fast._stats.pair_table import DIRECTED, pair_table
 from rangeexp_fast._stats.psi import psi_sums
 from rangeexp_fast._stats.standard_errors import heterozygosity_errors, psi_sum_errors
 from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import Dropped
 from rangeexp_fast._sums.selection import contents_of_populations
 from rangeexp_fast._sums.sums import pair_numbers
 
 if TYPE_CHECKING:
     import pandas
+
+#: The samples that ``--drop-flagged`` would drop, as ``--exclude-samples`` takes them.
+TO_EXCLUDE = "flagged-samples.txt"
 
 
 class Scan:
@@ -92,6 +97,7 @@ class Scan:
                 "f3_p": lowest.p,
                 "f3_source1": names[lowest.sources[0]],
                 "f3_source2": names[lowest.sources[1]],
+                "depth": quality.depth,
             }
         )
 
@@ -103,6 +109,12 @@ class Scan:
         """
         columns = self._quality.sample_columns()
         return None if columns is None else Table(columns)
+
+    @cached_property
+    def relatives(self) -> Table | None:
+        """The columns of ``relatives.tsv``: the duplicates and first-degree relatives within each
+        population. None if no samples were compared."""
+        return self._quality.relatives()
 
     @cached_property
     def psi(self) -> Floats:
@@ -118,7 +130,9 @@ class Scan:
         of_input = self._contents.provenance.warnings
         derived = scan_warnings(self._contents, self.pairs)
         admixed = admixture_warnings(self.population_table)
-        return by_severity([*self._quality.warnings(), *of_input, *derived, *admixed])
+        has_dropped = self._contents.provenance.dropped is not None
+        of_flags = flag_warnings(self._quality, self.population_table, has_dropped=has_dropped)
+        return by_severity([*of_flags, *of_input, *derived, *admixed])
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -137,6 +151,7 @@ class Scan:
             "first_skipped": dict(source.first_skipped),
             "blocks": {"count": len(layout.keys), "size": layout.size, "folded": layout.folded},
             "flagged": self._quality.reasons(),
+            "dropped": [each._asdict() for each in source.dropped or ()],
             "table_notes": list(source.table_notes),
             **json_keys(self.warnings),
         }
@@ -245,7 +260,7 @@ class Scan:
         return self.pairs.to_pandas()
 
     def save(self, directory: PathLike) -> None:
-        """Write ``scan.npz``, ``summary.json``, and the three tables as TSV files.
+        """Write ``scan.npz``, ``summary.json``, and the tables as TSV files.
 
         Files that later steps made from a different scan in ``directory`` are removed.
         """
@@ -312,6 +327,14 @@ def save_scan(scan: Scan, directory: PathLike, *, afresh: bool) -> None:
         }
         if samples := quality_of(scan).sample_columns():
             writers[folder / "samples.tsv"] = partial(write_tsv, samples)
+        if scan.relatives is not None:
+            writers[folder / "relatives.tsv"] = partial(write_tsv, scan.relatives)
+        if dropped := contents.provenance.dropped:
+            table = dict(zip(Dropped._fields, np.array(dropped, object).T, strict=True))
+            writers[folder / "dropped.tsv"] = partial(write_tsv, table)
+        if to_drop := quality_of(scan).to_drop():
+            names = "".join(f"{each.sample}\n" for each in (*(dropped or ()), *to_drop))
+            (folder / TO_EXCLUDE).write_bytes(names.encode())
         write_together(writers)
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -25,6 +25,7 @@ def excluded_samples(
     ``renamed`` gives the sample for each name that the sample table spells otherwise.
     """
     excluded = np.zeros(len(samples), dtype=np.bool_)
+    excluded[samples.find(options.dropped)] = True
     unknown = []
     for item in listed(options.exclude_samples):
         is_name = isinstance(item, str) and (tidy(item) in samples or tidy(item) in renamed)
@@ -92,9 +93,16 @@ def require_known(unknown: list[str], samples: NameIndex, populations: Collectio
     )
 
 
-def exclusion_in_words(excluded: Flags, samples: NameIndex) -> list[str]:
-    """A sentence for the summary of a scan, if any sample is excluded."""
-    if not excluded.any():
-        return []
-    names = [name for name, out in zip(samples, excluded.tolist(), strict=True) if out]
-    return [f"Excluded {counted(len(names), 'sample')}, as asked: {name_some(names, 10)}."]
+def exclusion_in_words(excluded: Flags, samples: NameIndex, dropped: Sequence[str]) -> list[str]:
+    """Sentences for the summary of a scan, if any sample is excluded."""
+    asked = excluded.copy()
+    asked[samples.find(dropped)] = False
+    notes = []
+    if asked.any():
+        names = [name for name, out in zip(samples, asked.tolist(), strict=True) if out]
+        notes.append(f"Excluded {counted(len(names), 'sample')}, as asked: {name_some(names, 10)}.")
+    if dropped:
+        notes.append(
+            f"Dropped {counted(len(dropped), 'flagged sample')}: {name_some(dropped, 10)}."
+        )
+    return notes

@@ -96,7 +96,7 @@ def read_panel(
         notes.append(columns_in_words(coords))
     elif options.crs and rows.xy is None:
         raise UsageError(f"--crs {options.crs}: {rows.source} has no coordinates to convert")
-    notes += exclusion_in_words(table.excluded, index)
+    notes += exclusion_in_words(table.excluded, index, options.dropped)
 
     outgroup = [str(name) for name in listed(options.outgroup)]
     outgroup = [table.renamed.get(name, name) for name in outgroup]

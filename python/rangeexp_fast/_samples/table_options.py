@@ -13,13 +13,15 @@ from rangeexp_fast._base.types import PathLike, TableLike
 class TableOptions:
     """Each is the argument of ``scan`` with the same name.
 
-    ``columns`` holds ``sample_column`` and its like, under ``"sample"`` and so on.
+    ``columns`` holds ``sample_column`` and its like, under ``"sample"`` and so on. ``dropped``
+    are the samples that an earlier pass flagged.
     """
 
     coords: "TableLike | None" = None
     individuals: bool = False
     outgroup: str | Sequence[str] | None = ()
     exclude_samples: PathLike | Sequence[PathLike] | None = ()
+    dropped: Sequence[str] = ()
     group_within: float | None = None
     columns: Mapping[str, str | None] = field(default_factory=dict)
     crs: str | int | None = None

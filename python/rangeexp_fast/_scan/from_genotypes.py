@@ -19,7 +19,7 @@ from rangeexp_fast._formats.genotype_sources import Roster, Source, find_sources
 from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._notices.notice import Notice, warn
 from rangeexp_fast._quality.block_choice import with_workable_blocks
-from rangeexp_fast._results.scan import Scan
+from rangeexp_fast._results.scan import Scan, contents_of, quality_of
 from rangeexp_fast._samples.panel import Panel, read_panel
 from rangeexp_fast._samples.pools import names_of_numbered_pools
 from rangeexp_fast._samples.table_options import TableOptions
@@ -44,6 +44,7 @@ def scan(
     coords: "TableLike | None" = None,
     individuals: bool = False,
     exclude_samples: PathLike | Sequence[PathLike] = (),
+    drop_flagged: bool = False,
     group_within: float | None = None,
     sample_column: str | None = None,
     population_column: str | None = None,
@@ -85,6 +86,8 @@ def scan(
         coords: Such a table of coordinates, by population or by sample.
         individuals: Make each sample its own population.
         exclude_samples: Samples to leave out: their names, or files of names.
+        drop_flagged: Read the input a second time without the samples that the first pass flags,
+            keeping one of each set of relatives. Their populations can then take part.
         group_within: Form the populations from the samples' places, so that none is more than
             this many km across; with x and y, this many of their units.
         sample_column: The table's column of samples, where its header leaves a doubt.
@@ -140,6 +143,28 @@ def scan_sources(
     options: FileOptions,
 ) -> Scan:
     """Every scan of genotypes. ``find(use_reads)`` gives the inputs, after the checks."""
+    first, sources = _scan_once(find, pops, options, ())
+    if not options["drop_flagged"]:
+        return first
+    contents, to_drop = contents_of(first), quality_of(first).to_drop()
+    if to_drop and any(source.size is None for source in sources):
+        notice = Notice("cannot-read-twice", source=next(s.name for s in sources if s.size is None))
+        warnings = [notice, *contents.provenance.warnings]
+        return Scan(replace(contents, provenance=replace(contents.provenance, warnings=warnings)))
+    if to_drop:
+        del first, sources, contents
+        contents = contents_of(
+            _scan_once(find, pops, options, [each.sample for each in to_drop])[0]
+        )
+    return Scan(replace(contents, provenance=replace(contents.provenance, dropped=to_drop)))
+
+
+def _scan_once(
+    find: Callable[[bool], list[Source]],
+    pops: "TableLike | Mapping[str, str] | None",
+    options: FileOptions,
+    dropped: Sequence[str],
+) -> tuple[Scan, list[Source]]:
     settings = Settings(
         project=options["project"],
         individuals=options["individuals"],
@@ -179,6 +204,7 @@ def scan_sources(
         individuals=options["individuals"],
         outgroup=options["outgroup"],
         exclude_samples=options["exclude_samples"],
+        dropped=dropped,
         group_within=options["group_within"],
         columns=columns,
         crs=options["crs"],
@@ -219,11 +245,8 @@ def scan_sources(
     )
     sums = with_workable_blocks(counted.sums, provenance)
     samples = None if sources[0].content == "counts" else panel.samples
-    return Scan(
-        ScanContents(
-            panel.populations, sums, provenance, samples, panel.places, panel.regions, panel.native
-        )
-    )
+    labels = (samples, panel.places, panel.regions, panel.native)
+    return Scan(ScanContents(panel.populations, sums, provenance, *labels)), sources
 
 
 def _assign_samples(

@@ -15,6 +15,7 @@ class ScanOptions(TypedDict, total=False):
     coords: "TableLike | None"
     individuals: bool
     exclude_samples: PathLike | Sequence[PathLike]
+    drop_flagged: bool
     group_within: float | None
     sample_column: str | None
     population_column: str | None

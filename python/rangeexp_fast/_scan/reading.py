@@ -1,7 +1,7 @@
 """Runs the core over the inputs, in this process."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from io import BytesIO
 from pathlib import Path
@@ -17,10 +17,12 @@ from rangeexp_fast._formats.genotype_sources import Source
 from rangeexp_fast._formats.regions import Region
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._scan.accumulator import collect
+from rangeexp_fast._scan.comparisons import Comparisons, choose_comparisons
 from rangeexp_fast._scan.memory_plan import plan
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Provenance
-from rangeexp_fast._sums.sample_sums import SampleSums
+from rangeexp_fast._sums.sample_pairs import SamplePairs
+from rangeexp_fast._sums.sample_sums import READ_ROWS, SampleSums
 from rangeexp_fast._sums.settings import Settings
 from rangeexp_fast._sums.spans import Spans
 from rangeexp_fast._sums.sums import Sums
@@ -67,6 +69,8 @@ class _Reading(NamedTuple):
     site_bytes: int
     record_bytes: int
     span_bytes: int
+    compared: list[list[int]]
+    compared_sites: int
 
 
 def count(
@@ -77,6 +81,8 @@ def count(
     fasta = _open_fasta(task.fasta, Path(task.fasta).stat().st_mtime_ns) if task.fasta else None
     budget = Budget(max_memory, threads)
     content = task.sources[0].content
+    widest = max(len(source.groups) for source in task.sources)
+    comparisons = choose_comparisons(*task.members, widest) if content == "genotypes" else None
     job = plan(
         budget,
         settings,
@@ -84,11 +90,10 @@ def count(
         threads,
         diploids=max(task.samples) == 1 and content == "genotypes",
         small_blocks=True,
-        reader_bytes=_core.reader_thread_bytes(
-            max(len(s.groups) for s in task.sources), populations
-        ),
+        reader_bytes=_core.reader_thread_bytes(widest, populations),
         record_bytes=max(source.record_bytes for source in task.sources),
-        input_bytes=max(source.held_bytes for source in task.sources),
+        input_bytes=max(source.held_bytes for source in task.sources)
+        + (comparisons.held_bytes if comparisons else 0),
     )
     # The spans of several inputs are copied to be joined and compared.
     span_growth = 1 if len(task.sources) == 1 else 1.5
@@ -104,35 +109,56 @@ def count(
         job.site_bytes,
         job.record_bytes,
         int(job.span_bytes / span_growth),
+        [],
+        comparisons.sites if comparisons else 0,
     )
     span_room = reading.span_bytes
     accounts, saw_aa, done = [], False, 0
-    calls, reads = np.zeros((3, sum(task.samples))), None
+    by_sample = _SampleTotals(task, comparisons)
     for source in task.sources:
         opened = source.open(budget)
         # An array that came over the network may not be aligned.
         groups = np.require(source.groups, requirements=["A", "C"])
         report = partial(lambda before, more: progress(before + more), done)
+        reading = reading._replace(compared=comparisons.members_in(source) if comparisons else [])
         with source.blamed(budget, 12 * job.threads):
             ledger = _core.scan_input(job.accumulator, opened, groups, reading, report)
         span_room -= ledger.span_bytes
         reading = reading._replace(span_bytes=max(span_room, 0))
         accounts.append(_account(ledger, source.name, settings))
-        _add_by_sample(calls, ledger.sample_calls, source, populations)
-        if len(ledger.sample_reads):
-            reads = np.zeros((4, sum(task.samples)), np.int64) if reads is None else reads
-            _add_by_sample(reads, ledger.sample_reads, source, populations)
+        by_sample.add(ledger, source)
         saw_aa |= ledger.saw_aa
         done += source.size or 0
     if span_room < 0:
         needed = job.room_for_spans(job.span_bytes - int(span_growth * span_room))
         raise budget.refusal("keeping account of so many contigs", needed)
-    by_sample = None if content == "counts" else SampleSums(*task.members, calls, reads)
-    sums = collect(job.accumulator, job.shape, by_sample)
+    sums = collect(job.accumulator, job.shape, None if content == "counts" else by_sample.sums)
     if settings.use_reads:
         # The allowance for errors can take a little too much from a cell that has next to no sites.
         sums.spectra.clip(0, out=sums.spectra)
     return Counted(sums, accounts, saw_aa)
+
+
+class _SampleTotals:
+    """Adds up what the core counts for the samples of each source."""
+
+    def __init__(self, task: Task, comparisons: Comparisons | None) -> None:
+        self._populations, pairs = len(task.samples), None
+        if comparisons:
+            pairs = SamplePairs(comparisons.compared, np.zeros((comparisons.pairs, 5), np.uint32))
+        self.sums = SampleSums(*task.members, np.zeros((3, sum(task.samples))), pairs=pairs)
+
+    def add(self, ledger: _core.Ledger, source: Source) -> None:
+        sums, reads = self.sums, self.sums.reads
+        _add_by_sample(sums.calls, ledger.sample_calls, source, self._populations)
+        if len(ledger.sample_reads):
+            if reads is None:
+                reads = np.zeros((READ_ROWS, len(sums.populations)), np.int64)
+            _add_by_sample(reads, ledger.sample_reads, source, self._populations)
+        if sums.pairs:
+            sums.pairs.counts[:] += ledger.sample_pairs.reshape(-1, 5)
+        with_dosages = sums.sites_with_dosages + (ledger.with_dosages if sums.pairs else 0)
+        self.sums = replace(sums, reads=reads, sites_with_dosages=with_dosages)
 
 
 def _add_by_sample(

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._simulate.design import MOST_DIPLOIDS
+from rangeexp_fast._simulate.faults import FAULTS, MISSING, Faulty, with_fault
 from rangeexp_fast._simulate.setting_checks import Check, check_fields, one_of, real, whole
 
-MISSING = 3
 REFS = ("ancestral", "commoner", "genome")
 
 _CHECKS: dict[str, Check] = {
@@ -20,6 +20,7 @@ _CHECKS: dict[str, Check] = {
     "dropout": real(0, 1),
     "contaminated": whole(0, MOST_DIPLOIDS),
     "contamination": real(0, 1),
+    "fault": one_of(FAULTS),
 }
 
 
@@ -33,6 +34,7 @@ class Flaws:
     dropout: float = 0.0
     contaminated: int = 0
     contamination: float = 1.0
+    fault: str = "none"
 
     def __post_init__(self) -> None:
         check_fields(self, _CHECKS)
@@ -50,27 +52,32 @@ class FlawTruth:
         ref_is_derived: By SNP. None where REF is the ancestral allele.
         contaminants: For each contaminated sample's number, that of the sample mixed into it.
         dropout: Each population's rate.
+        fault: Whom it struck, and any reads that the file has for it.
     """
 
     ref_is_derived: Flags | None = None
     contaminants: dict[int, int] = field(default_factory=dict)
     dropout: Floats | None = None
+    fault: Faulty | None = None
 
 
 def flawed(
-    genotypes: NDArray[np.uint8], tree: Integers, flaws: Flaws, diploids: int, seed: int
+    genotypes: NDArray[np.uint8], tree: Integers, flaws: Flaws, demes: Integers, seed: int
 ) -> tuple[NDArray[np.uint8], Integers, FlawTruth]:
     """The true genotypes as a study would report them, and the trees of the SNPs that are left.
 
-    ``diploids`` are those of each population. Each flaw has its own random stream, so adding one
+    ``demes`` has the place of each population. Each flaw has its own random stream, so adding one
     leaves the others as they were.
     """
     if flaws == Flaws():
         return genotypes, tree, FlawTruth()
-    mixing, dropping, losing, genome = (
-        np.random.default_rng([seed, stream]) for stream in range(1, 5)
+    mixing, dropping, losing, genome, striking = (
+        np.random.default_rng([seed, stream]) for stream in range(1, 6)
     )
-    calls = genotypes.copy()
+    diploids, fault = genotypes.shape[1] // len(demes), None
+    if flaws.fault != "none":
+        fault = with_fault(flaws.fault, genotypes, demes, striking)
+    calls = fault.calls if fault else genotypes.copy()
     contaminants = _contaminate(calls, flaws, diploids, mixing)
     dropout = _drop_alleles(calls, flaws.dropout, diploids, dropping) if flaws.dropout else None
     if flaws.missing:
@@ -89,7 +96,8 @@ def flawed(
         ref_is_derived = (2 * derived > copies)[kept]
     elif flaws.ref == "genome":
         ref_is_derived = (genome.integers(2, size=len(tree)) < genotypes[:, 0])[kept]
-    return calls[kept], tree[kept], FlawTruth(ref_is_derived, contaminants, dropout)
+    truth = FlawTruth(ref_is_derived, contaminants, dropout, fault and fault.at(kept))
+    return calls[kept], tree[kept], truth
 
 
 def _contaminate(

@@ -1,24 +1,30 @@
 """Simulated genotypes and the truth behind them."""
 
 import math
+import tempfile
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast import __version__
+from rangeexp_fast._base.machine import scratch_directory
 from rangeexp_fast._base.output import publish, write_json
 from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import Flags, Floats, Integers, PathLike
 from rangeexp_fast._formats.genotype_arrays import Genotypes
 from rangeexp_fast._geography.places import Places
-from rangeexp_fast._notices.notice import Notice, json_keys, warn
+from rangeexp_fast._notices.notice import DataWarning, Notice, json_keys, warn
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._scan.from_arrays import scan_arrays
+from rangeexp_fast._scan.from_genotypes import scan
 from rangeexp_fast._scan.options import ScanOptions
+from rangeexp_fast._simulate.faults import MISSING
 from rangeexp_fast._simulate.files import (
     ANCESTRAL,
     CONTIG,
@@ -28,9 +34,10 @@ from rangeexp_fast._simulate.files import (
     write_bgzf,
     write_habitat,
 )
-from rangeexp_fast._simulate.flaws import MISSING, Flaws, FlawTruth, flawed
+from rangeexp_fast._simulate.flaws import Flaws, FlawTruth, flawed
 from rangeexp_fast._simulate.model import DemeMaps
 from rangeexp_fast._simulate.scenario import Scenario
+from rangeexp_fast._sums.contents import ScanContents
 
 if TYPE_CHECKING:
     import pandas
@@ -133,12 +140,16 @@ class Simulation:
         return self._scenario.arguments()
 
     def scan(self, *, project: int = 2, full_sfs: bool = False, threads: int | None = None) -> Scan:
-        """What a scan of the saved files gives, made in memory. The arguments are those of
+        """What a scan of the saved files gives, without saving them. The arguments are those of
         ``rangeexp_fast.scan``."""
         table = self._sample_table()
         pops = dict(zip(self._samples(), table["population"].tolist(), strict=True))
         options = ScanOptions(project=project, full_sfs=full_sfs, threads=threads)
-        contents = contents_of(scan_arrays(self._chunks(), list(pops), pops, "simulation", options))
+        if self._flaws.fault and self._flaws.fault.reads is not None:
+            contents = self._scanned_as_a_file(pops, options)
+        else:
+            chunks = self._chunks()
+            contents = contents_of(scan_arrays(chunks, list(pops), pops, "simulation", options))
         without_names = replace(contents.provenance, inputs=[], table_notes=[])
         result = Scan(replace(contents, provenance=without_names, places=self.places))
         warn(result.warnings)
@@ -180,7 +191,20 @@ class Simulation:
         return np.stack([contigs, positions, self.tree], axis=1)
 
     def _vcf_text(self) -> Iterator[bytes]:
-        return vcf_text(self._sites(), self.genotypes, self._samples(), self._flaws.ref_is_derived)
+        flaws = self._flaws
+        return vcf_text(
+            self._sites(), self.genotypes, self._samples(), flaws.ref_is_derived, flaws.fault
+        )
+
+    def _scanned_as_a_file(self, pops: dict[str, str], options: ScanOptions) -> ScanContents:
+        """Arrays have no dosages beside their calls."""
+        with (
+            tempfile.TemporaryDirectory(dir=scratch_directory()) as folder,
+            warnings.catch_warnings(action="ignore", category=DataWarning),
+        ):
+            with (path := Path(folder, "simulated.vcf")).open("wb") as file:
+                file.writelines(self._vcf_text())
+            return contents_of(scan(path, pops, **options))
 
     def _chunks(self) -> Iterator[Genotypes]:
         """What the VCF holds, as arrays."""
@@ -229,6 +253,8 @@ class Simulation:
             truth["contaminants"] = {samples[a]: samples[b] for a, b in flaws.contaminants.items()}
         if flaws.dropout is not None:
             truth["dropout"] = dict(zip(self.populations, flaws.dropout.tolist(), strict=True))
+        if flaws.fault:
+            truth["struck"] = [samples[k] for k in np.flatnonzero(flaws.fault.struck)]
         return truth
 
 
@@ -236,6 +262,6 @@ def with_flaws(flawless: Simulation, flaws: Flaws) -> Simulation:
     """The true genotypes as a study with these flaws reports them."""
     scenario = replace(flawless._scenario, flaws=flaws)
     genotypes, tree, truth = flawed(
-        flawless.genotypes, flawless.tree, flaws, scenario.design.diploids, scenario.seed
+        flawless.genotypes, flawless.tree, flaws, np.array(scenario.design.sampled), scenario.seed
     )
     return replace(flawless, genotypes=genotypes, tree=tree, _scenario=scenario, _flaws=truth)

@@ -54,6 +54,7 @@ def simulate(
     dropout: float | None = None,
     contaminated: int | None = None,
     contamination: float | None = None,
+    fault: str | None = None,
     threads: int | None = None,
 ) -> Simulation:
     """Simulate SNPs from demes on a grid, after a range expansion or without one.
@@ -112,6 +113,9 @@ def simulate(
             0 and this [0].
         contaminated: How many samples of the last sampled deme are mixed with one of another [0].
         contamination: The share of SNPs at which such a sample shows the other's alleles [1].
+        fault: What strikes the half of the sampled demes on one side: ``siblings``,
+            ``second-species``, ``missing-to-ref``, ``alt-without-reads``, ``low-depth``,
+            ``lost-hard-calls`` or ``imputed`` [``none``].
         threads: How many to use; by default all cores. The result does not depend on it.
 
     Returns:
@@ -144,6 +148,7 @@ class StudyOptions(TypedDict, total=False):
     dropout: float | None
     contaminated: int | None
     contamination: float | None
+    fault: str | None
 
 
 def replicates(
@@ -164,8 +169,8 @@ def replicates(
         threads: How many to use for each replicate. The results do not depend on it.
         **study: The design (``snps``, ``trees``, ``demes``, ``random_demes``, ``diploids``,
             ``shared``, ``ascertain``) and the flaws (``ref``, ``maf``, ``missing``, ``dropout``,
-            ``contaminated``, ``contamination``), as ``simulate`` takes them. The defaults are the
-            preset's: for a model, those of ``baseline`` or of ``recent-wave``.
+            ``contaminated``, ``contamination``, ``fault``), as ``simulate`` takes them. The
+            defaults are the preset's: for a model, those of ``baseline`` or of ``recent-wave``.
 
     Raises:
         UsageError: A setting is out of range or contradicts another. What depends on the seed, such

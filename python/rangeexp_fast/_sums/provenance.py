@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._sums.settings import Settings
@@ -21,6 +22,14 @@ SKIP_REASONS = {
 }
 
 
+class Dropped(NamedTuple):
+    """A sample that is left out for its flags, which are joined by commas."""
+
+    sample: str
+    population: str
+    flags: str
+
+
 @dataclass(frozen=True, eq=False)
 class Provenance:
     """``skipped`` and ``first_skipped`` (a ``contig:position``) are keyed by ``SKIP_REASONS``.
@@ -28,6 +37,7 @@ class Provenance:
     ``samples_digest`` identifies which sample was in which population. ``warnings`` are those
     about the input; the ones that follow from the sums are worked out afresh.
     ``table_notes`` say which columns of the tables were used, and how populations were formed.
+    ``dropped`` is None unless the scan was made with ``--drop-flagged``.
     """
 
     inputs: list[str]
@@ -40,6 +50,7 @@ class Provenance:
     warnings: list[Notice] = field(default_factory=list)
     spans: Spans = field(default_factory=Spans)
     table_notes: list[str] = field(default_factory=list)
+    dropped: list[Dropped] | None = None
 
     @property
     def records(self) -> int:
@@ -64,6 +75,7 @@ class Provenance:
             list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
             Spans.joined([part.spans for part in parts]),
             list(dict.fromkeys(note for part in parts for note in part.table_notes)),
+            parts[0].dropped,
         )
 
     def reason_in_words(self, reason: str) -> str:

@@ -166,6 +166,9 @@ def _called(record: Record, call: str, snp: _Snp, least: dict[str, int]) -> tupl
     if max(alleles, default=0) >= len(record.alleles):
         raise ValueError(f"there is no allele {max(alleles)}")
     stated = {key: values.get(key, ".").split(",")[0] for key in least if key in record.format}
+    if "DP" in least and "DP" not in stated and "AD" in record.format:
+        reads = [int(count) for count in values.get("AD", ".").split(",") if count.isdecimal()]
+        stated["DP"] = str(sum(reads)) if reads else "."
     enough = [value != "." and float(value) >= least[key] for key, value in stated.items()]
     first, second = map(alleles.count, snp.numbers)
     return (first, second) if all(enough) else (0, 0)

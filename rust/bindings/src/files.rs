@@ -203,6 +203,8 @@ pub struct Reading<'py> {
     site_bytes: usize,
     span_bytes: usize,
     record_bytes: usize,
+    compared: Vec<Vec<i32>>,
+    compared_sites: usize,
 }
 
 #[pyclass(module = "rangeexp_fast._core", frozen, get_all)]
@@ -211,9 +213,11 @@ pub struct Ledger {
     /// Reason, count, and the first such site.
     skipped: Vec<(&'static str, u64, String)>,
     lacking: [u64; 2],
+    with_dosages: u64,
     saw_aa: bool,
     sample_calls: Py<PyArray1<f64>>,
     sample_reads: Py<PyArray1<i64>>,
+    sample_pairs: Py<PyArray1<u32>>,
     /// Each one's code, and its cause if it has one.
     notices: Vec<(&'static str, Option<String>)>,
     /// The spans' contigs, a line each.
@@ -252,6 +256,8 @@ pub fn scan_input(
         span_bytes: reading.span_bytes,
         site_bytes: reading.site_bytes,
         record_bytes: reading.record_bytes,
+        compared: reading.compared,
+        compared_sites: reading.compared_sites,
     };
     let mut feed = input.swap_feed(None);
     let (input, groups) = (input.with(Option::take)?, groups.to_vec()?);
@@ -273,9 +279,15 @@ pub fn scan_input(
         used: ledger.used,
         skipped: (skipped.filter_map(|(name, s)| Some((name, s.count, s.first?.1)))).collect(),
         lacking: ledger.lacking,
+        with_dosages: ledger.with_dosages,
         saw_aa: ledger.saw_aa,
         sample_calls: ledger.sample_calls.into_pyarray(progress.py()).unbind(),
         sample_reads: ledger.sample_reads.into_pyarray(progress.py()).unbind(),
+        sample_pairs: (ledger
+            .sample_pairs
+            .into_flattened()
+            .into_pyarray(progress.py()))
+        .unbind(),
         notices: ledger.notices.iter().map(Notice::coded).collect(),
         span_contigs: PyBytes::new(progress.py(), &span_contigs).unbind(),
         spans: spans.into_pyarray(progress.py()).unbind(),

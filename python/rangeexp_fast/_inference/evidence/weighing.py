@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._inference.evidence.asymmetry import GlobalTest, global_test
+from rangeexp_fast._inference.evidence.data_quality import quality_rival
 from rangeexp_fast._inference.evidence.geography import (
     Direction,
     Order,
@@ -37,6 +38,7 @@ class Evidence:
         order: Is that ordered on the map?
         unpolarised_order: The same without the ancestral alleles, if those are in doubt.
         direction: Which way diversity falls.
+        quality_rival: Why the data's quality may have made the cline instead.
         histories: Which kind of history gives such data?
         admixed: The admixed populations that rank near the origin.
         without_admixed: The comparison of histories among the others, if they allow one.
@@ -50,6 +52,7 @@ class Evidence:
     order: Order | None = None
     unpolarised_order: Order | None = None
     direction: Direction | None = None
+    quality_rival: Withheld | None = None
     histories: Comparison | None = None
     admixed: tuple[str, ...] = ()
     without_admixed: Comparison | None = None
@@ -98,6 +101,7 @@ def _with_geography(evidence: Evidence, located: Located, seed: int) -> Evidence
         order=order_on_the_map(located.psi_sums(), points, seed),
         unpolarised_order=unpolarised,
         direction=direction_of_decline(heterozygosity, points, seed),
+        quality_rival=None if study.keeps_flagged else quality_rival(located),
     )
 
 

@@ -15,6 +15,7 @@ Code = Literal[
     "too-few-blocks",
     "no-structure",
     "poor-data",
+    "data-quality",
     "outside-simulations",
     "no-geographic-order",
     "several-origins",
@@ -48,6 +49,13 @@ TOO_FEW_BLOCKS = Withheld(
     "too-few-blocks",
     f"there are under {tuning.FEWEST_BLOCKS_TO_FLIP} blocks to resample; scan again with a smaller "
     "--block-size, or with --unlinked if the SNPs are",
+)
+
+
+FILLED_CALLS = Withheld(
+    "data-quality",
+    "the input's missing calls were filled with REF, which can cause that by itself; merge the "
+    "batches again without --missing-to-ref",
 )
 
 

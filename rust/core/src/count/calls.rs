@@ -122,6 +122,15 @@ impl Calls {
         Ok(())
     }
 
+    /// Makes the calls with fewer than the `least` reads missing.
+    pub fn drop_shallow(&mut self, depths: impl Iterator<Item = Option<u64>>, least: u32) {
+        for (sample, depth) in depths.enumerate() {
+            let fails = depth < Some(least.into());
+            self.failed[sample / CELLS] |= (3 * u64::from(fails)) << (2 * (sample % CELLS));
+        }
+        self.drop_failed([Some(least), None]);
+    }
+
     /// Makes the calls that failed a threshold missing.
     #[inline(always)]
     pub(crate) fn drop_failed(&mut self, thresholds: Thresholds) {

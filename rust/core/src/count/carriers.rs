@@ -129,4 +129,11 @@ impl Decoded for CallsOrCarriers {
             false => counter.add(locus, &self.calls, derived),
         }
     }
+
+    fn calls(&mut self) -> Option<&mut Calls> {
+        if std::mem::take(&mut self.is_sparse) {
+            self.carriers.expand(&mut self.calls);
+        }
+        Some(&mut self.calls)
+    }
 }

@@ -15,8 +15,8 @@ pub trait Decoded: Send {
     /// Adds the site to the counter's table.
     fn add_to(&self, counter: &mut Counter, locus: Locus, derived: Derived);
 
-    /// The calls as bit planes, for a format whose reads can be held against them.
-    fn calls(&self) -> Option<&Calls> {
+    /// The calls as bit planes, for the checks of samples. None for data that are not calls.
+    fn calls(&mut self) -> Option<&mut Calls> {
         None
     }
 }
@@ -35,7 +35,7 @@ impl Decoded for Calls {
         counter.add(locus, self, derived);
     }
 
-    fn calls(&self) -> Option<&Calls> {
+    fn calls(&mut self) -> Option<&mut Calls> {
         Some(self)
     }
 }

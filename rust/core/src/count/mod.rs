@@ -12,11 +12,13 @@ pub mod calls;
 pub mod carriers;
 pub mod counter;
 pub mod decoded;
+pub mod kept_sites;
 pub(crate) mod kernel;
 pub mod read_depths;
 pub mod read_errors;
 pub mod read_support;
 pub mod rules;
+pub mod sample_pairs;
 pub mod samples;
 mod tally;
 #[cfg(test)]

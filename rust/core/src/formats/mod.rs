@@ -89,6 +89,11 @@ pub trait Format: Sized + Send + Sync + 'static {
         None::<std::iter::Empty<Reads>>
     }
 
+    /// Whether the record has dosages beside its calls. Uncertain ones usually have no call.
+    fn has_dosages(&self, _genotypes: &Self::Genotypes<'_>, header: &Header) -> bool {
+        header.declares_dosages
+    }
+
     /// For a format of reads: adds what a record says of sequencing errors.
     fn weigh_errors(
         &self,

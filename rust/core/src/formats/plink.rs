@@ -17,6 +17,7 @@ use super::Format;
 use crate::bail;
 use crate::count::calls::Context;
 use crate::count::carriers::CallsOrCarriers;
+use crate::count::decoded::Decoded;
 use crate::error::Result;
 use crate::read::framing::Framing;
 use crate::read::header::Header;
@@ -112,6 +113,10 @@ impl Format for Plink {
         Ok(Some((self.columns.record(joined.line, want_aa)?, joined)))
     }
 
+    fn has_dosages(&self, joined: &Joined, _: &Header) -> bool {
+        joined.record.kind.has_dosages()
+    }
+
     fn decode(
         &self,
         joined: &Joined,
@@ -131,11 +136,10 @@ impl Format for Plink {
             #[inline(always)]
             || decoder.decode(joined.record, joined.is_base, samples, decoded),
         )?;
-        if has_patches || !context.is_usual() {
-            if std::mem::take(&mut decoded.is_sparse) {
-                decoded.carriers.expand(&mut decoded.calls);
-            }
-            further_alleles::correct(has_patches.then_some(further), context, &mut decoded.calls)?;
+        if (has_patches || !context.is_usual())
+            && let Some(calls) = decoded.calls()
+        {
+            further_alleles::correct(has_patches.then_some(further), context, calls)?;
         }
         Ok(())
     }

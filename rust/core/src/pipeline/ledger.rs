@@ -3,6 +3,7 @@
 use super::spans::Spans;
 pub use crate::count::rules::Skip;
 use crate::count::rules::Snp;
+use crate::count::sample_pairs::PairCounts;
 use crate::error::Error;
 use crate::read::record::Record;
 use crate::read::shown;
@@ -24,6 +25,8 @@ pub enum Notice {
     ReferenceBlocks,
     IndexUnused(Error),
     NoEndMarker,
+    /// Missing calls were written as REF, and no depths show which they were.
+    MissingToRef,
 }
 
 impl Notice {
@@ -34,6 +37,7 @@ impl Notice {
             Self::IndexUnused(e @ Error::Memory { .. }) => ("index-too-large", Some(e.to_string())),
             Self::IndexUnused(e) => ("index-unusable", Some(e.to_string())),
             Self::NoEndMarker => ("no-end-marker", None),
+            Self::MissingToRef => ("merged-missing-to-ref", None),
         }
     }
 }
@@ -43,13 +47,15 @@ pub struct Ledger {
     pub used: u64,
     /// By [`Skip`].
     pub skipped: [Skipped; Skip::NAMES.len()],
-    /// Used sites that have no DP, and that have no GQ.
+    /// Used sites that have neither DP nor AD, and that have no GQ.
     pub lacking: [u64; 2],
+    pub with_dosages: u64,
     pub saw_aa: bool,
     /// The rows of [`crate::count::samples::SampleCounts::total`], once the input has been read.
     pub sample_calls: Vec<f64>,
     /// Likewise those of [`crate::count::read_support::ReadSupport::total`].
     pub sample_reads: Vec<i64>,
+    pub sample_pairs: Vec<PairCounts>,
     pub notices: Vec<Notice>,
     pub spans: Spans,
 }
@@ -62,9 +68,17 @@ impl Ledger {
         skipped.first.get_or_insert_with(|| (order, place()));
     }
 
-    pub(super) fn use_site(&mut self, record: &Record, locus: Locus, region: usize, snp: Snp) {
+    pub(super) fn use_site(
+        &mut self,
+        record: &Record,
+        locus: Locus,
+        region: usize,
+        snp: Snp,
+        has_reads: bool,
+    ) {
         self.used += 1;
-        for (lacking, present) in self.lacking.iter_mut().zip(record.has_quality) {
+        let [has_dp, has_gq] = record.has_quality;
+        for (lacking, present) in self.lacking.iter_mut().zip([has_dp || has_reads, has_gq]) {
             *lacking += u64::from(!present);
         }
         // PLINK may have REF and ALT the other way round.
@@ -78,6 +92,7 @@ impl Ledger {
     /// Adds all but the spans, which are handed over round by round.
     pub(super) fn absorb(&mut self, other: Self) {
         self.used += other.used;
+        self.with_dosages += other.with_dosages;
         self.saw_aa |= other.saw_aa;
         self.lacking = [0, 1].map(|which| self.lacking[which] + other.lacking[which]);
         for (own, more) in self.skipped.iter_mut().zip(other.skipped) {

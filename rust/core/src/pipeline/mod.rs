@@ -21,7 +21,9 @@ use crate::bail;
 use crate::control::{Control, Serial};
 use crate::count::calls::Thresholds;
 use crate::count::counter::Groups;
+use crate::count::kept_sites::KeptSites;
 use crate::count::read_support::ReadSupport;
+use crate::count::sample_pairs;
 use crate::count::samples::SampleCounts;
 use crate::error::{Error, Result};
 use crate::formats::Format;
@@ -30,6 +32,7 @@ use crate::read::framing::Carry;
 use crate::read::header::Header;
 use crate::read::regions::{Alias, Regions, plain_name};
 use crate::read::source::{Source, chunk_bytes};
+use crate::simd::Simd;
 use crate::sites::{Site, SiteTable, largest_site_bytes};
 use crate::spectra::Spectra;
 use input::Input;
@@ -61,6 +64,9 @@ pub struct Options {
     pub record_bytes: usize,
     /// The memory for the spans.
     pub span_bytes: usize,
+    /// The samples of each population whose members are compared, and at how many sites at most.
+    pub compared: Vec<Vec<i32>>,
+    pub compared_sites: usize,
 }
 
 /// What the threads share.
@@ -71,15 +77,16 @@ struct Job<'a> {
     aliases: &'static [Alias],
     /// Whether parts of the file are passed over, so that records cannot be numbered.
     seeking: bool,
+    kept: KeptSites,
     options: &'a Options,
     control: &'a Control,
 }
 
 /// The memory that a thread needs to read and count, beside the record that it holds: its chunks
 /// and their sites, 32 rows and a few planes of two bits a sample, and a column start and
-/// three counters for each.
+/// some counters for each.
 pub fn thread_bytes(samples: usize, populations: usize) -> usize {
-    12 * chunk_bytes().max(1 << 16) + 32 * samples + 128 * populations
+    12 * chunk_bytes().max(1 << 16) + 48 * samples + 128 * populations
 }
 
 /// Adds an input's sites to `spectra`, using the threads of the current pool.
@@ -118,10 +125,16 @@ pub fn scan(
         regions,
         aliases,
         seeking,
+        kept: KeptSites::at_most(options.compared_sites),
         options,
         control,
     };
     let mut ledger = input.format.read(&job, input.source, spectra)?;
+    let rows = job.kept.into_rows();
+    ledger.sample_pairs = sample_pairs::compare(&rows, &options.compared, Simd::detect(), control)?;
+    if input.header.missing_to_ref && ledger.used > 0 && ledger.lacking[0] == ledger.used {
+        notices.push(Notice::MissingToRef);
+    }
     ledger.notices.splice(..0, notices);
     Ok(ledger)
 }

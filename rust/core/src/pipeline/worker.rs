@@ -10,7 +10,7 @@ use super::{Ancestral, Job};
 use crate::count::calls::{Calls, Context};
 use crate::count::counter::Counter;
 use crate::count::decoded::Decoded;
-use crate::count::read_support::{ReadSupport, is_inspected};
+use crate::count::read_support::{ReadSupport, is_inspected, site_hash};
 use crate::count::rules::{Derived, Skip, Snp, polarise_by_outgroup};
 use crate::error::{Error, Result};
 use crate::formats::Format;
@@ -183,13 +183,9 @@ impl<'a, F: Format> Worker<'a, F> {
                     position: snp.position,
                 };
                 self.decoded.add_to(&mut self.counter, locus, derived);
-                if let Some(reads) = self.format.reads(&genotypes, header)
-                    && let Some(calls) = self.decoded.calls()
-                    && is_inspected(locus, calls, header.samples)
-                {
-                    self.read_support.add(calls, header.samples, reads);
-                }
-                self.ledger.use_site(&record, locus, region, snp);
+                self.check_samples(locus, &genotypes);
+                let has_reads = self.format.reads(&genotypes, header).is_some();
+                (self.ledger).use_site(&record, locus, region, snp, has_reads);
             }
             Err(reason) => {
                 (self.format.check_skipped(&genotypes, header)).map_err(place)?;
@@ -197,6 +193,25 @@ impl<'a, F: Format> Worker<'a, F> {
             }
         }
         Ok(())
+    }
+
+    /// Adds a site that has been decoded to the checks that see only some of the sites.
+    #[inline]
+    fn check_samples(&mut self, locus: Locus, genotypes: &F::Genotypes<'_>) {
+        let (header, kept) = (self.job.header, &self.job.kept);
+        let hash = site_hash(locus, &mut self.decoded, header.samples);
+        if let Some(reads) = self.format.reads(genotypes, header)
+            && is_inspected(hash, header.samples)
+            && let Some(calls) = self.decoded.calls()
+        {
+            self.read_support.add(calls, header.samples, reads);
+        }
+        if kept.wants(hash)
+            && let Some(calls) = self.decoded.calls()
+        {
+            kept.add(hash, calls);
+        }
+        self.ledger.with_dosages += u64::from(self.format.has_dosages(genotypes, header));
     }
 
     /// Decodes the genotypes of a usable site, and of no other unless the outgroup needs them.
@@ -244,6 +259,14 @@ impl<'a, F: Format> Worker<'a, F> {
             thresholds: self.job.options.thresholds,
             simd: self.simd,
         };
-        (self.format).decode(genotypes, context, &mut self.scratch, &mut self.decoded)
+        (self.format).decode(genotypes, context, &mut self.scratch, &mut self.decoded)?;
+        // Without DP, the reads in AD give the depth.
+        if let Some(least) = context.thresholds[0].filter(|_| !record.has_quality[0])
+            && let Some(reads) = self.format.reads(genotypes, context.header)
+            && let Some(calls) = self.decoded.calls()
+        {
+            calls.drop_shallow(reads.map(|reads| reads.depth), least);
+        }
+        Ok(())
     }
 }

@@ -48,6 +48,10 @@ pub struct Header {
     pub has_aa: bool,
     /// Whether FORMAT/LEN is declared, by which samples have reference blocks of their own (§5.5).
     pub has_len: bool,
+    /// Whether FORMAT/DS is declared.
+    pub declares_dosages: bool,
+    /// Whether `bcftools merge` has recorded that it wrote missing calls as REF.
+    pub missing_to_ref: bool,
     /// How many FORMAT fields are declared.
     pub formats: usize,
     pub lines: u64,
@@ -98,6 +102,7 @@ impl Header {
                 header.contigs = contigs.finish();
                 return Ok(header);
             }
+            header.missing_to_ref |= is_merge_with_missing_to_ref(line);
             let Some((kind, id, stated)) = definition(line) else {
                 continue;
             };
@@ -108,6 +113,7 @@ impl Header {
             }
             header.has_aa |= kind == b"##INFO" && id == b"AA";
             header.has_len |= kind == b"##FORMAT" && id == b"LEN";
+            header.declares_dosages |= kind == b"##FORMAT" && id == b"DS";
             header.formats += usize::from(kind == b"##FORMAT");
         }
         if memchr::memmem::find(text, b"\r#CHROM").is_some() {
@@ -128,6 +134,12 @@ impl Header {
         }
         Ok(())
     }
+}
+
+fn is_merge_with_missing_to_ref(line: &[u8]) -> bool {
+    let is_the_option = |word: &[u8]| word.starts_with(b"-0") || word == b"--missing-to-ref";
+    line.starts_with(b"##bcftools_mergeCommand=")
+        && line.split(|byte| b" ;".contains(byte)).any(is_the_option)
 }
 
 /// Identifies which of the tab-joined `names` is in which group, whatever their order. Saved scans

@@ -49,6 +49,10 @@ impl Kind {
         self.0 & 8 != 0
     }
 
+    pub fn has_dosages(self) -> bool {
+        self.0 & 0x60 != 0
+    }
+
     fn has_further_tracks(self) -> bool {
         self.0 & 0xf8 != 0
     }
