@@ -36,16 +36,20 @@ def index(path, *flags):
     subprocess.run(["bcftools", "index", "-f", *flags, path], check=True)
 
 
-def assert_same(got, expected, unknown=()):
+def assert_same(got, expected, unknown=(), rounded=()):
     """Every number within 1e-9, and the same account of sites and blocks. The
-    ``unknown`` columns are undefined."""
+    ``unknown`` columns are undefined, and the ``rounded`` ones rest on single precision."""
     assert got.populations == expected.populations
     for table in ("pairs", "population_table"):
         for column, values in getattr(expected, table).items():
             if column in unknown:
                 assert np.isnan(getattr(got, table)[column]).all()
             elif values.dtype.kind == "f":
-                close = {"atol": 1e-9, "rtol": 1e-9, "err_msg": column}
+                close = {
+                    "atol": 1e-9,
+                    "rtol": 1e-5 if column in rounded else 1e-9,
+                    "err_msg": column,
+                }
                 np.testing.assert_allclose(getattr(got, table)[column], values, **close)
             else:
                 assert getattr(got, table)[column].tolist() == values.tolist()

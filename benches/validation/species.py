@@ -39,6 +39,8 @@ class Species:
 
 
 _ATHALIANA = "From the south or south-east of Europe†; debated"
+_SCELOPORUS = "Northwards from the south of its range"
+_CASSIOPE = ("species/cassiope", "After the ice, east from Beringia", (-168, 60, -135, 71))
 SPECIES = {
     "humans": Species("hgdp", "Out of Africa", (-18, -35, 52, 15)),
     "monarch": Species(
@@ -47,8 +49,12 @@ SPECIES = {
     "gracilaria": Species(
         "species/gracilaria", "Carried by people from north-east Honshu", (140, 37, 142.5, 40)
     ),
-    "sceloporus": Species(
-        "species/sceloporus", "Northwards from the south of its range", (-124, 30, -114, 40)
+    "sceloporus": Species("species/sceloporus", _SCELOPORUS, (-124, 30, -114, 40)),
+    "sceloporus, `--between-individuals`": Species(
+        "species/sceloporus",
+        _SCELOPORUS,
+        (-124, 30, -114, 40),
+        options={"between_individuals": True},
     ),
     "athaliana": Species("species/athaliana", _ATHALIANA, (-10, 35, 45, 47)),
     "athaliana, `--between-individuals`": Species(
@@ -60,9 +66,8 @@ SPECIES = {
         (-125, 38, -116, 49),
     ),
     "fox": Species("species/fox", "From near Melbourne, about 1874", (144, -38.5, 146, -37)),
-    "cassiope": Species(
-        "species/cassiope", "After the ice, east from Beringia", (-168, 60, -135, 71)
-    ),
+    "cassiope": Species(*_CASSIOPE),
+    "cassiope, `--drop-flagged`": Species(*_CASSIOPE, options={"drop_flagged": True}),
     "marsh wren": Species("species/marsh_wren", "Two lineages meet"),
     "barnacle": Species("species/barnacle", "Two lineages meet"),
     "clarkia": Species("species/clarkia", "Two groups that mix; a weak truth"),
@@ -77,7 +82,8 @@ SPECIES = {
 
 def scanned(species: Species) -> rx.Scan:
     folder = Path(os.environ["RANGEEXP_TEST_DATA"], species.folder)
-    if (counts := folder / "counts.txt.gz").exists():
+    # The monarch's samples are only its counts, packed into diploids.
+    for counts in folder.glob("*counts.txt.gz"):
         return rx.scan(counts, coords=folder / "pops.tsv")
     [genotypes] = folder.glob("*.vcf.gz")
     if species.table:

@@ -47,7 +47,8 @@ def test_it_still_merges_with_a_new_scan(folder, options):
     unknown = (
         ("call_rate", "fis", "fst_se", "f3_z", "f3_p") if folder.parent.name == "format-1" else ()
     )
-    assert_same(merged, whole, unknown)
+    rounded = ("fst_se", "f3_z", "f3_p") if folder.parent.name == "format-2" else ()
+    assert_same(merged, whole, unknown, rounded)
     if options.get("full_sfs"):
         pair = whole.populations[:2]
         assert np.array_equal(merged.spectrum(*pair, full=True), whole.spectrum(*pair, full=True))

@@ -15,7 +15,7 @@ def test_it_gives_what_a_scan_of_those_populations_gives(tmp_path, options):
     got, expected = rx.load(tmp_path / "out"), rx.scan(genotypes, pops, **options)
     assert_same(got, expected)
     for column, values in expected.sample_table.items():
-        assert got.sample_table[column].tolist() == values.tolist()
+        np.testing.assert_array_equal(got.sample_table[column], values)
     full = bool(options)
     np.testing.assert_allclose(*(s.spectrum("pop3", "pop0", full=full) for s in (got, expected)))
 

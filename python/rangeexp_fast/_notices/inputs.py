@@ -52,8 +52,8 @@ WORDING = {
     ),
     "cannot-read-twice": Wording(
         "serious",
-        "No sample was dropped, since {source} cannot be read twice. Scan again with "
-        "--exclude-samples and flagged-samples.txt, which a saved scan has in its directory.",
+        "No sample was dropped, since {source} cannot be read twice. The samples to drop are in "
+        "flagged-samples.txt, in the scan's directory; give that to --exclude-samples.",
     ),
     "empty-regions": Wording(
         "serious", "--regions gave no usable site on {contigs}. Check the contig names."

@@ -50,13 +50,18 @@ ANCESTRAL_CHECKS = {
     "ref": "for gaps in REF",
 }
 
+#: The ``remedy`` for a bad sample, by whether the scan was made with --drop-flagged.
+DROPPING = {
+    False: "Scan again with --drop-flagged, or give flagged-samples.txt to --exclude-samples.",
+    True: "Scan again, and give flagged-samples.txt to --exclude-samples.",
+}
+
 _INFLATED = (
     "Inflated diversity in {names}: two copies from the population differ more often than one "
     "from it and one from another, by the factor in brackets. Poor genotype calls, contamination "
     "or hybrids cause that, and such a population passes for the source. "
 )
 _OR_DROP = ", or leave it out with `select --drop`."
-_DROP = "Scan again with --drop-flagged, or with --exclude-samples."
 _RELATIVES = (
     "Duplicates, clones or first-degree relatives: {pairs} in {names}, such as {examples}; see "
     "relatives.tsv."
@@ -79,23 +84,17 @@ WORDING = {
     # Samples and populations
     "flagged-for-samples": Wording(
         "serious",
-        "Flagged for some of their samples, and so left out of later steps: {names}. To keep these "
-        "populations, scan again with --drop-flagged, which drops {samples}. They are listed in "
-        "flagged-samples.txt, for --exclude-samples.",
-    ),
-    "still-flagged": Wording(
-        "serious",
-        "Still flagged, for samples that stand out only now that the worst are gone: {names}. To "
-        "drop {samples} more, scan again with --exclude-samples and flagged-samples.txt.",
+        "Flagged for some of their samples, and so left out of later steps: {names}. Dropping "
+        "{samples} would keep these populations. {remedy}",
     ),
     "flagged-for-calls": Wording(
         "serious",
         "Flagged for a fault that dropping samples would not mend, and so left out of later steps: "
         "{names}. The other warnings give the remedy.",
     ),
-    "relatives": Wording("serious", _RELATIVES + " They make a population look drifted. " + _DROP),
+    "relatives": Wording("serious", _RELATIVES + " They make a population look drifted. {remedy}"),
     "few-relatives": Wording(
-        "moderate", _RELATIVES + " They are too few to move any population's ψ much. " + _DROP
+        "moderate", _RELATIVES + " They are too few to move any population's ψ much. {remedy}"
     ),
     "relatives-not-sought": Wording(
         "minor",
@@ -106,7 +105,7 @@ WORDING = {
         "serious",
         "Unlike the rest of their population: {samples}, {names}, by the factor in brackets. Such "
         "a sample may be of another species, an outgroup, or mislabelled, and makes its population "
-        "look like the source. " + _DROP,
+        "look like the source. {remedy}",
     ),
     "outlying-population": Wording(
         "serious",
@@ -142,13 +141,13 @@ WORDING = {
         "Uneven reads in {samples}, {names}: the depths of the two alleles (AD) differ too much "
         "for one diploid, as in a pool, a polyploid or a contaminated sample, so the genotypes "
         "misstate the allele frequencies. For pools, scan with --use-reads and a pool_size column "
-        "in the sample table; otherwise use --drop-flagged.",
+        "in the sample table. Otherwise: {remedy}",
     ),
     "mixed-sample": Wording(
         "serious",
         "Excess heterozygosity in {samples}, {names}: it exceeds that of the population by the "
         "factor in brackets, as in a contaminated or hybrid sample. That makes a population look "
-        "like the source. " + _DROP,
+        "like the source. {remedy}",
     ),
     "no-heterozygotes": Wording(
         "serious",

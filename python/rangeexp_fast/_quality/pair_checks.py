@@ -19,6 +19,9 @@ _KINSHIP_NOISE = 0.6
 #: Relatives and strangers stand out by so many standard errors, and by so many of the standard
 #: deviations among all pairs or samples. Those are large where there are few independent loci.
 _STANDARD_ERRORS, _SPREADS = 4, 5
+#: False heterozygotes, as from paralogs, raise kinship too. But true relatives also differ by
+#: under this share of what populations do.
+_NEARER = 0.9
 #: Without heterozygotes, duplicates differ by under this share of what the upper quartile of the
 #: population's pairs do, where they should differ at so many sites.
 _OF_UNRELATED, _FEWEST_DIFFERENCES = 0.05, 50
@@ -63,7 +66,8 @@ class PairChecks:
         times = ratio(own, usual)
         limit = max(_STRANGE, 1 + _SPREADS * robust_spread(times - 1))
         is_far = (times > limit) & (own > _OF_DIVERGENCE * samples.divergence[samples.populations])
-        is_clear = (own - usual) * sites > _STANDARD_ERRORS * np.sqrt(own * sites)
+        # A count's error overstates this one, as all its distances are over much the same sites.
+        is_clear = (own - usual) * sites > _STANDARD_ERRORS * np.sqrt(own * sites) / 2
         return np.where(is_far & is_clear & (samples.excess == 0), times, 0)
 
     @cached_property
@@ -121,7 +125,8 @@ class PairChecks:
             shifted = np.where(heterozygous >= _FEWEST_DIFFERENCES, kinship + 0.5, np.nan)
             above = shifted - self._by_population(shifted, 0.5)
             limit = min(_SPREADS * robust_spread(above[above > 0]), _DUPLICATE)
-            are_close &= kinship > limit
+            others = self._samples.divergence[self._population]
+            are_close &= (kinship > limit) & (sample_divergence(self._counts) < _NEARER * others)
         return np.asarray(are_close | self._are_one_line)
 
     @cached_property

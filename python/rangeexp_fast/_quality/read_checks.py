@@ -18,7 +18,8 @@ _STATES_DEPTHS = 0.1
 _LOW_DEPTH, _MODEST_DEPTH = 4, 10
 #: The deep populations have so many times the depth of one that is flagged, or is warned of.
 _DEEPER_THAN_LOW, _DEEPER_THAN_MODEST = 2, 3
-#: A population is flagged if this share of its calls are missing at sites that have dosages.
+#: A population is flagged if, at sites with dosages, it lacks this share more of its calls than
+#: the best-called quarter of the populations do.
 _LOST_CALLS = 0.05
 
 
@@ -87,7 +88,8 @@ class ReadChecks:
     @property
     def lost_hard_calls(self) -> Flags:
         """By population."""
-        return self.lost_calls > _LOST_CALLS
+        lost = self.lost_calls
+        return np.asarray(lost > np.sort(lost)[(len(lost) - 1) // 4] + _LOST_CALLS)
 
     def _shallow(self, limit: float, times: float) -> Flags:
         """The deep populations are those of the upper quartile."""

@@ -150,7 +150,8 @@ def scan_sources(
     if to_drop and any(source.size is None for source in sources):
         notice = Notice("cannot-read-twice", source=next(s.name for s in sources if s.size is None))
         warnings = [notice, *contents.provenance.warnings]
-        return Scan(replace(contents, provenance=replace(contents.provenance, warnings=warnings)))
+        provenance = replace(contents.provenance, warnings=warnings, dropped=[])
+        return Scan(replace(contents, provenance=provenance))
     if to_drop:
         del first, sources, contents
         contents = contents_of(

@@ -157,7 +157,7 @@ class _SampleTotals:
             _add_by_sample(reads, ledger.sample_reads, source, self._populations)
         if sums.pairs:
             sums.pairs.counts[:] += ledger.sample_pairs.reshape(-1, 5)
-        with_dosages = sums.sites_with_dosages + (ledger.with_dosages if sums.pairs else 0)
+        with_dosages = sums.sites_with_dosages + ledger.with_dosages
         self.sums = replace(sums, reads=reads, sites_with_dosages=with_dosages)
 
 

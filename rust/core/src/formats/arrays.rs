@@ -249,7 +249,12 @@ impl Format for FromArrays {
             })
         });
         let quality = [dp, gq];
-        let fields = Fields { gt, quality, ad };
+        let fields = Fields {
+            gt,
+            quality,
+            ad,
+            has_dosages: false,
+        };
         let record = Record {
             contig,
             position: site.position,

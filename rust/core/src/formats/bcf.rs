@@ -203,6 +203,8 @@ impl Format for Bcf {
                 fields.gt = fields.gt.or(values);
             } else if key == header.keys.ad {
                 fields.ad = fields.ad.or(values);
+            } else if key == header.keys.ds {
+                fields.has_dosages = true;
             } else if let Some(which) = [header.keys.dp, header.keys.gq]
                 .iter()
                 .position(|&k| k == key)
@@ -238,6 +240,10 @@ impl Format for Bcf {
             calls.drop_failed(context.thresholds);
             Ok(())
         })
+    }
+
+    fn has_dosages(&self, fields: &Fields<Vector>) -> bool {
+        fields.has_dosages
     }
 
     fn reads(

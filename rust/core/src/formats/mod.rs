@@ -90,8 +90,8 @@ pub trait Format: Sized + Send + Sync + 'static {
     }
 
     /// Whether the record has dosages beside its calls. Uncertain ones usually have no call.
-    fn has_dosages(&self, _genotypes: &Self::Genotypes<'_>, header: &Header) -> bool {
-        header.declares_dosages
+    fn has_dosages(&self, _genotypes: &Self::Genotypes<'_>) -> bool {
+        false
     }
 
     /// For a format of reads: adds what a record says of sequencing errors.

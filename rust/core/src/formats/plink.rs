@@ -113,7 +113,7 @@ impl Format for Plink {
         Ok(Some((self.columns.record(joined.line, want_aa)?, joined)))
     }
 
-    fn has_dosages(&self, joined: &Joined, _: &Header) -> bool {
+    fn has_dosages(&self, joined: &Joined) -> bool {
         joined.record.kind.has_dosages()
     }
 

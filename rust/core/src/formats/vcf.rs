@@ -108,6 +108,7 @@ impl Format for Vcf {
                 b"AD" => fields.ad = fields.ad.or(Some(index)),
                 b"DP" => fields.quality[0] = fields.quality[0].or(Some(index)),
                 b"GQ" => fields.quality[1] = fields.quality[1].or(Some(index)),
+                b"DS" => fields.has_dosages = true,
                 _ => {}
             }
         }
@@ -167,6 +168,10 @@ impl Format for Vcf {
         fields
             .has_depths()
             .then(|| columns.take(header.samples).map(reads))
+    }
+
+    fn has_dosages(&self, genotypes: &Genotypes) -> bool {
+        genotypes.fields.has_dosages
     }
 
     fn check_skipped(&self, genotypes: &Genotypes, header: &Header) -> Result<()> {

@@ -211,7 +211,7 @@ impl<'a, F: Format> Worker<'a, F> {
         {
             kept.add(hash, calls);
         }
-        self.ledger.with_dosages += u64::from(self.format.has_dosages(genotypes, header));
+        self.ledger.with_dosages += u64::from(self.format.has_dosages(genotypes));
     }
 
     /// Decodes the genotypes of a usable site, and of no other unless the outgroup needs them.

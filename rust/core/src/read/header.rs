@@ -20,6 +20,7 @@ pub struct Keys {
     pub ad: Option<i32>,
     pub dp: Option<i32>,
     pub gq: Option<i32>,
+    pub ds: Option<i32>,
     pub aa: Option<i32>,
 }
 
@@ -48,8 +49,6 @@ pub struct Header {
     pub has_aa: bool,
     /// Whether FORMAT/LEN is declared, by which samples have reference blocks of their own (§5.5).
     pub has_len: bool,
-    /// Whether FORMAT/DS is declared.
-    pub declares_dosages: bool,
     /// Whether `bcftools merge` has recorded that it wrote missing calls as REF.
     pub missing_to_ref: bool,
     /// How many FORMAT fields are declared.
@@ -96,9 +95,16 @@ impl Header {
                 let names = names.map_err(|e| e.at(format_args!("line {}", header.lines)))?;
                 (header.samples, header.names) = (names.len(), names.join(&b'\t'));
                 let number = |name: &[u8]| strings.numbers.get(name).copied();
-                let [gt, ad, dp, gq, aa] =
-                    [b"GT", b"AD", b"DP", b"GQ", b"AA"].map(|name| number(name));
-                header.keys = Keys { gt, ad, dp, gq, aa };
+                let [gt, ad, dp, gq, ds, aa] =
+                    [b"GT", b"AD", b"DP", b"GQ", b"DS", b"AA"].map(|name| number(name));
+                header.keys = Keys {
+                    gt,
+                    ad,
+                    dp,
+                    gq,
+                    ds,
+                    aa,
+                };
                 header.contigs = contigs.finish();
                 return Ok(header);
             }
@@ -113,7 +119,6 @@ impl Header {
             }
             header.has_aa |= kind == b"##INFO" && id == b"AA";
             header.has_len |= kind == b"##FORMAT" && id == b"LEN";
-            header.declares_dosages |= kind == b"##FORMAT" && id == b"DS";
             header.formats += usize::from(kind == b"##FORMAT");
         }
         if memchr::memmem::find(text, b"\r#CHROM").is_some() {

@@ -53,6 +53,8 @@ pub struct Fields<T> {
     pub quality: [Option<T>; 2],
     /// The reads of each allele.
     pub ad: Option<T>,
+    /// Whether there is a DS.
+    pub has_dosages: bool,
 }
 
 impl<T> Fields<T> {
@@ -60,6 +62,7 @@ impl<T> Fields<T> {
         gt: None,
         quality: [None, None],
         ad: None,
+        has_dosages: false,
     };
 
     pub fn has_depths(&self) -> bool {
