@@ -174,3 +174,8 @@ def test_what_can_be_read_only_once_gives_the_list_instead(dosages, tmp_path):
         "b4",
         "c0",
     ]
+
+
+def test_the_list_keeps_the_samples_that_were_excluded_before(dosages, tmp_path):
+    rx.scan(written(tmp_path, with_a_family(dosages)), POPS, exclude_samples="e5").save(tmp_path)
+    assert (tmp_path / "flagged-samples.txt").read_text().split()[:2] == ["e5", "a0"]

@@ -52,6 +52,9 @@ def run_report(scan: "rx.Scan", out: PathLike, *, keep_flagged: bool = False) ->
 def _findings(analysis: "Analysis") -> Iterator[str]:
     from rangeexp_fast._cli.origin_summary import headline
 
+    if analysis.sources:
+        yield f"{analysis.sources.headline}."
+        yield "What follows is the test of one continuous wave, which introductions are not."
     if detection := analysis.detection:
         yield f"Verdict: {detection.verdict} ({detection._p_in_words()})"
         yield f"{detection.headline}."
@@ -61,8 +64,6 @@ def _findings(analysis: "Analysis") -> Iterator[str]:
     yield from (line for fit in analysis.fits_to_tell for line in headline(fit))
     if not (analysis.fits_to_tell or analysis.expanded):
         yield "No origin is inferred, since no expansion is established."
-    if analysis.sources:
-        yield f"{analysis.sources.headline}."
     yield from (
         f"Not in the report: {part}: {reason}" for part, reason in analysis.left_out.items()
     )

@@ -31,7 +31,7 @@ def command(directory: Path, native: tuple[str, ...], seed: int) -> None:
     Example:
       rangeexp-fast sources rangeexp-out --native Akkeshi,Mangoku,Moune
     """
-    result = rx.sources(rx.load(directory), native=native, seed=seed)
+    result = rx.sources(rx.load(directory), native=native or None, seed=seed)
     result.save(directory)
     sentences = result.introductions["in_words"].tolist()
     lines = [f"{result.headline}.", *(f"  {sentence}" for sentence in sentences[:_MOST_TOLD])]

@@ -179,6 +179,8 @@ FIRM_SUPPORT = 0.95  # convention
 WEAK_SUPPORT = 0.7  # convention
 #: With fewer native populations, no mixture can be tested, and "close" has little to go by.
 FEW_NATIVES = 3  # derived
+#: A mixture or a bridgehead is stated only of populations with so many samples.
+FEWEST_SAMPLES_FOR_A_ROUTE = 3  # judgement
 #: A native population has crashed if it has lost so much more by itself than is usual.
 CRASH = 0.08  # simulations
 #: The share of a crash that is taken off F2. All of it would let noise favour such a population.

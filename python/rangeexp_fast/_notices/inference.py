@@ -234,9 +234,14 @@ _OF_THE_SOURCES = {
         "after the introductions: {populations}; the diversity lost on the way may be understated",
     ),
     "flagged-in-sources": Wording(
+        "serious",
+        "flagged for poor data, but used here: {populations}; a bad sample can change a source, "
+        "and no mixture or bridgehead is sought for a flagged introduction",
+    ),
+    "few-samples-in-sources": Wording(
         "moderate",
-        "flagged for poor data, which can change the diversity lost and the bridgeheads more than "
-        "the ranking of sources: {populations}",
+        "with under {fewest} samples, the support is only for these individuals, and no mixture or "
+        "bridgehead is sought: {populations}",
     ),
 }
 

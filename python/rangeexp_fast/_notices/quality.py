@@ -39,7 +39,9 @@ SKIP_REMEDIES = {
     "unreadable": "Scan without --skip-unreadable to see the first such call, and mend the file.",
 }
 SKIP_REMEDIES_FOR_READS = {
-    "no_genotypes": "--use-reads needs what `bcftools mpileup -a FORMAT/AD` writes.",
+    "no_genotypes": (
+        "--use-reads needs AD, as `bcftools mpileup -a FORMAT/AD` writes it; RO and AO; or CATG."
+    ),
     "multiallelic": "Where errors are taken for further alleles, call the SNPs first.",
 }
 #: The ``source`` in the remedy for unknown ancestral alleles.
@@ -50,10 +52,11 @@ ANCESTRAL_CHECKS = {
     "ref": "for gaps in REF",
 }
 
+_THE_LIST = "--exclude-samples and the flagged-samples.txt of this scan."
 #: The ``remedy`` for a bad sample, by whether the scan was made with --drop-flagged.
 DROPPING = {
-    False: "Scan again with --drop-flagged, or give flagged-samples.txt to --exclude-samples.",
-    True: "Scan again, and give flagged-samples.txt to --exclude-samples.",
+    False: "Scan again with --drop-flagged, or into another -o with " + _THE_LIST,
+    True: "Scan again into another -o, with " + _THE_LIST,
 }
 
 _INFLATED = (
@@ -84,13 +87,18 @@ WORDING = {
     # Samples and populations
     "flagged-for-samples": Wording(
         "serious",
-        "Flagged for some of their samples, and so left out of later steps: {names}. Dropping "
-        "{samples} would keep these populations. {remedy}",
+        "Flagged for some of their samples, and so left out of the verdict, origin and "
+        "graph: {names}. Dropping {samples} would keep these populations. {remedy}",
+    ),
+    "one-sample-left": Wording(
+        "moderate",
+        "Only one sample is left in {names}. Its diversity is that of one individual, which "
+        "inbreeding would lower.",
     ),
     "flagged-for-calls": Wording(
         "serious",
-        "Flagged for a fault that dropping samples would not mend, and so left out of later steps: "
-        "{names}. The other warnings give the remedy.",
+        "Flagged for a fault that dropping samples would not mend, and so left out of the "
+        "verdict, origin and graph: {names}. The other warnings give the remedy.",
     ),
     "relatives": Wording("serious", _RELATIVES + " They make a population look drifted. {remedy}"),
     "few-relatives": Wording(
@@ -116,7 +124,8 @@ WORDING = {
         "serious",
         "Read depth is low in {names}, against up to {deepest:.0f}× elsewhere. Calls from few "
         "reads lose rare alleles, so those populations look drifted. Scan again with --use-reads, "
-        "which needs FORMAT/AD.",
+        "which needs the reads of each allele; if the file lacks them, call the SNPs again with "
+        "`bcftools mpileup -a FORMAT/AD`.",
     ),
     "lost-hard-calls": Wording(
         "serious",

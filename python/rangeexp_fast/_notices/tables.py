@@ -99,10 +99,10 @@ WORDING = {
         "{source}: with no population column, each place is a population, and many have one "
         "sample. Name the column with --population-column, or use --group-within.",
     ),
-    "native-and-not": Wording(
+    "native-unclear": Wording(
         "moderate",
-        "{source}: some rows of {names} say native and others do not, so `sources` takes them to "
-        "be introduced. Mark each population alike in all its rows.",
+        "{source} does not say clearly whether {names} is native, so `sources` takes it to be "
+        "introduced. Write native or introduced, alike in all of a population's rows.",
     ),
     "population-in-several-regions": Wording(
         "serious",

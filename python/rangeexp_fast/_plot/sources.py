@@ -73,6 +73,13 @@ def source_map(scan: Scan, sources: Sources, *, names: bool = True, ax: Axes | N
         for is_firm in (True, False):
             chosen = [r for r in routes if r.end.population in members and r.is_firm == is_firm]
             style.draw_arrows(ax, *view.placed_arrows(arrows_of(chosen)), colour, weak=not is_firm)
+    untraced = [
+        each.population
+        for each in sources._introductions
+        if not (each.source_is_close or each.by_way_of)
+    ]
+    at = [place[name] for name in untraced if name in place]
+    keys += _dots(ax, view, at, "o", "white", size / 2.2, "no close source")
     if not all(route.is_firm for route in routes):
         keys.append(style.arrow_key(style.INK, "other sources possible", weak=True))
     view.frame(ax)

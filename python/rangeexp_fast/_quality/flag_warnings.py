@@ -11,6 +11,7 @@ from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._notices.quality import DROPPING
 from rangeexp_fast._quality.flags import BySample, Quality
 from rangeexp_fast._quality.quality_clines import closest_quality_cline
+from rangeexp_fast._sums.provenance import Dropped
 
 #: Above this F_IS, the two copies of one individual are far from a random pair.
 _HIGH_FIS = 0.3
@@ -21,10 +22,17 @@ _CLEAR_P, _LEAST_EXPLAINED = 0.005, 0.5
 _NAMED = 12
 
 
-def flag_warnings(quality: Quality, populations: Table, *, has_dropped: bool) -> Iterator[Notice]:
-    """``has_dropped`` says that the scan was made with ``--drop-flagged``."""
+def flag_warnings(
+    quality: Quality, populations: Table, dropped: list[Dropped] | None
+) -> Iterator[Notice]:
+    """``dropped`` is None unless the scan was made with ``--drop-flagged``."""
     if samples := quality.samples:
-        remedy = DROPPING[has_dropped]
+        remedy = DROPPING[dropped is not None]
+        thinned = (
+            np.isin(quality.names, [each.population for each in dropped]) if dropped else False
+        )
+        if (alone := thinned & (samples.calls.sizes == 1)).any():
+            yield Notice("one-sample-left", names=_listed(quality.names, alone))
         yield from _on_dropping(quality, remedy)
         yield from _on_reads(quality, samples, remedy)
         yield from _on_heterozygotes(quality, samples, remedy)

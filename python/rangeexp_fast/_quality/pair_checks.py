@@ -121,13 +121,25 @@ class PairChecks:
         kinship, heterozygous = self.kinship, self._counts[3:].min(axis=0)
         is_clear = kinship * np.sqrt(heterozygous) > _STANDARD_ERRORS * _KINSHIP_NOISE
         if (are_close := is_clear & (kinship > _FIRST_DEGREE)).any():
-            # Only the side above the median shows noise; below it, inbreeding and strangers do.
-            shifted = np.where(heterozygous >= _FEWEST_DIFFERENCES, kinship + 0.5, np.nan)
-            above = shifted - self._by_population(shifted, 0.5)
-            limit = min(_SPREADS * robust_spread(above[above > 0]), _DUPLICATE)
             others = self._samples.divergence[self._population]
-            are_close &= (kinship > limit) & (sample_divergence(self._counts) < _NEARER * others)
+            are_close &= sample_divergence(self._counts) < _NEARER * others
+            are_close &= kinship > self._kinship_by_chance(are_close, heterozygous)
         return np.asarray(are_close | self._are_one_line)
+
+    def _kinship_by_chance(self, are_close: Flags, heterozygous: Floats) -> float:
+        """The highest that the spread among samples without a close relative would give."""
+        limit, kinship = _DUPLICATE, self.kinship
+        while True:
+            has_relative = np.zeros(len(self._samples.populations), np.bool_)
+            has_relative[self._ends[1, are_close & (kinship > limit)]] = True
+            counts = (heterozygous >= _FEWEST_DIFFERENCES) & ~has_relative[self._ends].any(axis=0)
+            shifted = np.where(counts, kinship + 0.5, np.nan)
+            # Only the side above the median shows noise; below it, inbreeding and strangers do.
+            above = shifted - self._by_population(shifted, 0.5)
+            lower = _SPREADS * robust_spread(above[above > 0])
+            if lower >= limit or lower <= _FIRST_DEGREE:
+                return min(lower, limit)
+            limit = lower
 
     @cached_property
     def _are_one_line(self) -> Flags:

@@ -19,8 +19,7 @@ _WORDS = {
     "call_rate": ("the call rate", "scan only the sites that are well called in every population"),
     "fis": (
         "F_IS",
-        "look for families, and for calls that were imputed or made from few reads; if the cause "
-        "is selfing or allele dropout, scan again with --between-individuals",
+        "look for families, and for calls that were imputed or made from few reads",
     ),
 }
 
@@ -31,12 +30,14 @@ class QualityCline(NamedTuple):
     Attributes:
         measure: Its column in the table of populations.
         p_value: Two-sided, and multiplied by the number of measures tried.
+        has_homozygous_excess: Whether the measure is F_IS, and that is clearly positive somewhere.
     """
 
     measure: str
     correlation: float
     populations: int
     p_value: float
+    has_homozygous_excess: bool
 
     @property
     def name(self) -> str:
@@ -44,7 +45,8 @@ class QualityCline(NamedTuple):
 
     @property
     def remedy(self) -> str:
-        return _WORDS[self.measure][1]
+        selfing = "; for selfing or allele dropout, scan again with --between-individuals"
+        return _WORDS[self.measure][1] + selfing * self.has_homozygous_excess
 
 
 def closest_quality_cline(
@@ -71,6 +73,7 @@ def closest_quality_cline(
             r = float(np.corrcoef(values[known], psi_sums[known])[0, 1])
             # Fisher's transformation.
             z = math.atanh(min(abs(r), 1 - 1e-12)) * math.sqrt(count - 3)
-            found.append(QualityCline(measure, r, count, math.erfc(z / math.sqrt(2))))
+            is_inbred = measure == "fis" and bool(values[known].max() >= _LEAST_RANGES[measure])
+            found.append(QualityCline(measure, r, count, math.erfc(z / math.sqrt(2)), is_inbred))
     best = min(found, key=lambda cline: cline.p_value, default=None)
     return best and best._replace(p_value=min(best.p_value * len(found), 1))

@@ -38,7 +38,9 @@ def named_populations(
     meanings |= {name: {name} for name in populations}
     names = list[str]()
     for entry in map(str, listed(given)):
-        names += [entry] if entry in meanings else [name.strip() for name in entry.split(",")]
+        names += (
+            [entry] if entry in meanings else [n.strip() for n in entry.split(",") if n.strip()]
+        )
     if unknown := [name for name in names if name not in meanings]:
         raise UsageError(
             f"{option}: the scan has no population {with_suggestions(unknown, list(meanings))}"

@@ -151,7 +151,7 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),
         warnings=_read_warnings(metadata, version),
         dropped=None if dropped is None else [Dropped(*each) for each in dropped],
-        **{name: ({"table_notes": []} | metadata)[name] for name in _PLAIN_FIELDS},
+        **{name: ({"table_notes": [], "excluded": []} | metadata)[name] for name in _PLAIN_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]
     scan = ScanContents(

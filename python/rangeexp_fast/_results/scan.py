@@ -35,7 +35,7 @@ from rangeexp_fast._sums.sums import pair_numbers
 if TYPE_CHECKING:
     import pandas
 
-#: The samples that ``--drop-flagged`` would drop, as ``--exclude-samples`` takes them.
+#: The samples that ``--drop-flagged`` would drop and those already left out, for a new scan.
 TO_EXCLUDE = "flagged-samples.txt"
 
 
@@ -130,8 +130,9 @@ class Scan:
         of_input = self._contents.provenance.warnings
         derived = scan_warnings(self._contents, self.pairs)
         admixed = admixture_warnings(self.population_table)
-        has_dropped = self._contents.provenance.dropped is not None
-        of_flags = flag_warnings(self._quality, self.population_table, has_dropped=has_dropped)
+        of_flags = flag_warnings(
+            self._quality, self.population_table, self._contents.provenance.dropped
+        )
         return by_severity([*of_flags, *of_input, *derived, *admixed])
 
     @property
@@ -333,7 +334,8 @@ def save_scan(scan: Scan, directory: PathLike, *, afresh: bool) -> None:
             table = dict(zip(Dropped._fields, np.array(dropped, object).T, strict=True))
             writers[folder / "dropped.tsv"] = partial(write_tsv, table)
         if to_drop := quality_of(scan).to_drop():
-            names = "".join(f"{each.sample}\n" for each in (*(dropped or ()), *to_drop))
+            gone = (*contents.provenance.excluded, *(each.sample for each in to_drop))
+            names = "".join(f"{name}\n" for name in gone)
             (folder / TO_EXCLUDE).write_bytes(names.encode())
         write_together(writers)
 

@@ -10,11 +10,22 @@ from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._samples.batch_columns import Labels
 from rangeexp_fast._samples.column_titles import letters_of
 from rangeexp_fast._samples.names import NameIndex
-from rangeexp_fast._samples.table_rows import YES
+from rangeexp_fast._samples.table_rows import NO, YES
 from rangeexp_fast._samples.user_table import UserTable
 
 #: Under the first titles, yes means native. Under the others, only the word itself does.
 _OF_YES_AND_NO, _OF_WORDS = ("native", "isnative"), ("status", "range", "origin")
+_NOT_NATIVE = (
+    *NO,
+    "non",
+    "not",
+    "nonnative",
+    "introduced",
+    "invasive",
+    "invaded",
+    "alien",
+    "exotic",
+)
 
 
 def native_populations(
@@ -33,9 +44,9 @@ def native_populations(
             native, other = _answers(table, column, words, samples, groups, populations)
             if not native.any():
                 continue
-            if both := [populations[i] for i in np.flatnonzero(native & other).tolist()]:
-                names = name_some(both)
-                warnings.append(Notice("native-and-not", source=table.source, names=names))
+            if unclear := [populations[i] for i in np.flatnonzero(native == other).tolist()]:
+                names = name_some(unclear)
+                warnings.append(Notice("native-unclear", source=table.source, names=names))
             return tuple(populations[i] for i in np.flatnonzero(native & ~other).tolist())
     return ()
 
@@ -48,7 +59,7 @@ def _answers(
     groups: Codes,
     populations: Sequence[str],
 ) -> tuple[Flags, Flags]:
-    """Which populations have a row with one of the ``words``, and which a row with another."""
+    """Which populations have a row with one of the ``words``, and which a row that denies it."""
     native, other = np.zeros((2, len(populations) + 1), np.bool_)
     by_name = NameIndex(populations)
     for _, cells in table.batches():
@@ -59,7 +70,9 @@ def _answers(
             names = table.names_in(cells, table.columns["sample"])
             keys = samples.find(names)
             owners = np.where(keys >= 0, groups[keys], by_name.find(names))
-        said = Labels.of(cells[column]).renamed(str.lower)
+        said = Labels.of(cells[column]).renamed(
+            lambda cell: cell.partition(" ")[0].lower().replace("-", "")
+        )
         is_native = said.among(words)
-        native[owners[is_native]] = other[owners[~is_native & ~said.among(["", "na"])]] = True
+        native[owners[is_native]] = other[owners[said.among(_NOT_NATIVE)]] = True
     return native[:-1], other[:-1]

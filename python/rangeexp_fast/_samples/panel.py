@@ -32,6 +32,7 @@ class Panel(NamedTuple):
         samples: The number of samples in each.
         groups: Per sample of the input: its population's index, ``len(populations)`` for the
             outgroup, or -1 if it is left out.
+        excluded: The names of the samples that were excluded or dropped.
         outgroup: The outgroup's label, if there is one.
         places: Where the populations are, if a table says.
         regions: The region of each population, if a table has that column.
@@ -45,6 +46,7 @@ class Panel(NamedTuple):
     populations: tuple[str, ...]
     samples: tuple[int, ...]
     groups: Codes
+    excluded: list[str]
     outgroup: str | None
     places: Places | None
     regions: tuple[str | None, ...] | None
@@ -141,6 +143,7 @@ def read_panel(
         populations=tuple(populations),
         samples=tuple(np.bincount(owners[owners >= 0], minlength=len(populations)).tolist()),
         groups=groups,
+        excluded=[input_samples[key] for key in np.flatnonzero(table.excluded).tolist()],
         outgroup=outgroup_label,
         places=located.places,
         regions=located.regions,

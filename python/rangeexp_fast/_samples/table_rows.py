@@ -17,7 +17,7 @@ from rangeexp_fast._samples.table_opening import OpenTable
 from rangeexp_fast._samples.unknown_values import is_unknown
 
 YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "outgroup"))
-_NO = frozenset(("0", "0.0", "false", "f", "no", "n", "ingroup"))
+NO = frozenset(("0", "0.0", "false", "f", "no", "n", "ingroup"))
 
 
 class Rows(NamedTuple):
@@ -108,7 +108,7 @@ def read_rows(
 
 def _yes_or_no(column: BatchColumn) -> list[str]:
     for code, value in enumerate(column.values):
-        if value.casefold() not in YES | _NO and not is_unknown(value):
+        if value.casefold() not in YES | NO and not is_unknown(value):
             raise DataError(
                 f"{column.where(code)}: the outgroup column holds {value!r}; "
                 "write 1 for the outgroup's samples and 0 for the others"

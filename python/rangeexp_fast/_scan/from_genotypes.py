@@ -237,6 +237,7 @@ def _scan_once(
         regions=[os.fspath(region) for region in regions],
         samples_digest=digest,
         table_notes=list(panel.notes),
+        excluded=panel.excluded,
         warnings=[
             *panel.warnings,
             *polarity.warnings,

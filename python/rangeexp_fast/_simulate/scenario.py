@@ -68,6 +68,8 @@ class Scenario:
                 f"contaminated counts samples of one deme, which has {self.design.diploids}; lower "
                 "it, or raise diploids"
             )
+        if self.flaws.fault == "siblings" and self.design.diploids < 2:
+            raise UsageError("the fault siblings needs two or more diploids in a deme")
 
     def arguments(self) -> dict[str, Any]:
         """Those of ``simulate`` that, with the habitat, repeat a scenario that has been run."""

@@ -37,7 +37,8 @@ class Provenance:
     ``samples_digest`` identifies which sample was in which population. ``warnings`` are those
     about the input; the ones that follow from the sums are worked out afresh.
     ``table_notes`` say which columns of the tables were used, and how populations were formed.
-    ``dropped`` is None unless the scan was made with ``--drop-flagged``.
+    ``dropped`` is None unless the scan was made with ``--drop-flagged``. ``excluded`` names
+    those samples, and the ones that the user excluded.
     """
 
     inputs: list[str]
@@ -51,6 +52,7 @@ class Provenance:
     spans: Spans = field(default_factory=Spans)
     table_notes: list[str] = field(default_factory=list)
     dropped: list[Dropped] | None = None
+    excluded: list[str] = field(default_factory=list)
 
     @property
     def records(self) -> int:
@@ -76,6 +78,7 @@ class Provenance:
             Spans.joined([part.spans for part in parts]),
             list(dict.fromkeys(note for part in parts for note in part.table_notes)),
             parts[0].dropped,
+            parts[0].excluded,
         )
 
     def reason_in_words(self, reason: str) -> str:

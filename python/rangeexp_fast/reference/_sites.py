@@ -59,7 +59,7 @@ def site_or_reason(
         return snp
     if record.filters and "PASS" not in record.filters and not rules.keep_filtered:
         return "filtered"
-    if ("AD" if rules.use_reads else "GT") not in record.format:
+    if not (_has_reads(record) if rules.use_reads else "GT" in record.format):
         return "no_genotypes"
 
     if rules.ancestral == "outgroup":
@@ -91,11 +91,7 @@ def site_or_reason(
 def reads_of_snp(record: Record) -> dict[str, tuple[int, int]] | None:
     """Each sample's reads of the two alleles, if the record is a readable SNP that passes."""
     snp = _snp_or_reason(record)
-    if (
-        isinstance(snp, str)
-        or "PASS" not in (record.filters or ["PASS"])
-        or "AD" not in record.format
-    ):
+    if isinstance(snp, str) or "PASS" not in (record.filters or ["PASS"]) or not _has_reads(record):
         return None
     return _copies(record, snp, Rules("none", {}, False, {}, skip_unreadable=True, use_reads=True))
 
@@ -149,14 +145,29 @@ def _copies(record: Record, snp: _Snp, rules: Rules) -> dict[str, tuple[int, int
     return defaultdict(lambda: (0, 0), {name: of_call[call] for name, call in record.calls.items()})
 
 
+def _has_reads(record: Record) -> bool:
+    return any({*keys} <= {*record.format} for keys in (["AD"], ["RO", "AO"], ["CATG"]))
+
+
 def _reads(record: Record, call: str, snp: _Snp, least: dict[str, int]) -> tuple[int, int]:
-    text = dict(zip(record.format, call.split(":"), strict=False)).get("AD", ".")
-    depths = [0 if value in (".", "") else int(value) for value in text.split(",")]
-    if not any(depths):
-        return 0, 0
-    if len(depths) != len(record.alleles) or min(depths) < 0:
-        raise ValueError(f"{text!r} is not the reads of each allele")
-    first, second = (depths[number] for number in snp.numbers)
+    values = dict(zip(record.format, call.split(":"), strict=False))
+
+    def counts(key: str, length: int) -> list[int]:
+        text = values.get(key, ".")
+        depths = [0 if value in (".", "") else int(value) for value in text.split(",")]
+        if any(depths) and (len(depths) != length or min(depths) < 0):
+            raise ValueError(f"{text!r} is not the reads of each allele")
+        return depths if any(depths) else [0] * length
+
+    alleles, places = len(record.alleles), snp.numbers
+    if "AD" in record.format:
+        is_split = "RD" in record.format and values.get("AD", "").count(",") < alleles - 1
+        depths = counts("RD", 1) + counts("AD", alleles - 1) if is_split else counts("AD", alleles)
+    elif "RO" in record.format and "AO" in record.format:
+        depths = counts("RO", 1) + counts("AO", alleles - 1)
+    else:
+        depths, places = counts("CATG", 4), ["CATG".index(base) for base in snp.bases]
+    first, second = (depths[place] for place in places)
     return (first, second) if first + second >= least.get("DP", 0) else (0, 0)
 
 
@@ -166,7 +177,7 @@ def _called(record: Record, call: str, snp: _Snp, least: dict[str, int]) -> tupl
     if max(alleles, default=0) >= len(record.alleles):
         raise ValueError(f"there is no allele {max(alleles)}")
     stated = {key: values.get(key, ".").split(",")[0] for key in least if key in record.format}
-    if "DP" in least and "DP" not in stated and "AD" in record.format:
+    if "DP" in least and "DP" not in stated and {"AD", "RD"} & {*record.format} == {"AD"}:
         reads = [int(count) for count in values.get("AD", ".").split(",") if count.isdecimal()]
         stated["DP"] = str(sum(reads)) if reads else "."
     enough = [value != "." and float(value) >= least[key] for key, value in stated.items()]

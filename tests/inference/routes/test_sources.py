@@ -105,6 +105,27 @@ def test_without_blocks_sources_are_ranked_but_nothing_is_claimed():
     assert "sources-untested" in codes(result)
 
 
+def test_a_source_that_lacks_the_rare_snps_is_still_the_source():
+    invasion = Invasion()
+    for p in invasion.p.values():
+        p[:3000] = np.where(invasion.random.random(3000) < 0.1, 0.1, 0)
+    invasion.found("port", "n4", 0.15)
+    counts = invasion.random.binomial(24, np.column_stack([*invasion.p.values()]))
+    called = np.full(counts.shape, 24)
+    counts[:3000, 4] = called[:3000, 4] = 0
+    scan = rx.scan_counts(counts, called, list(invasion.p))
+    (port,) = rx.sources(scan, native=NATIVES).introductions._rows()
+    assert (port["finding"], port["source"]) == ("source", "n4")
+    assert port["diversity_lost"] == pytest.approx(0.15, abs=0.05)
+
+
+def test_one_individual_is_no_bridgehead():
+    contents = contents_of(Invasion().found("port", "n2", 0.15).found("inland", "port", 0.2).scan())
+    result = rx.sources(rx.Scan(replace(contents, samples=(*[12] * 8, 1, 12))), native=NATIVES)
+    assert result.introductions["by_way_of"].tolist() == [None, None]
+    assert "few-samples-in-sources" in codes(result)
+
+
 def test_a_single_native_is_no_proof():
     result = rx.sources(Invasion().scan(), native="n0")
     assert "few-natives" in codes(result)
@@ -143,7 +164,7 @@ def test_the_sample_table_may_say_who_is_native(tmp_path, title, cells, native):
     scan = rx.scan(*_files(tmp_path, title, cells))
     scan.save(tmp_path / "out")
     assert contents_of(rx.load(tmp_path / "out")).native == native
-    assert ("native-and-not" in codes(scan)) == (native == ("c",))
+    assert ("native-unclear" in codes(scan)) == (native == ("c",))
     assert contents_of(scan.select(drop="c")).native == native[:-1]
 
 

@@ -1,11 +1,20 @@
 //! What the reads at a file's first SNPs say of each sample's rate of sequencing errors.
 
+use super::calls::Calls;
+use super::samples::first_two_copies;
+use crate::bail;
+use crate::error::Result;
+
 /// The SNPs that are looked at: enough for this many samples' reads, but no more than so many.
 const MOST_CALLS: usize = 2_000_000;
 const MOST_SNPS: usize = 50_000;
 /// The other samples must have this many reads of each allele, so that a site is not among the
 /// SNPs only because of the reads that are being weighed.
 const FEWEST_OTHER_READS: u64 = 3;
+/// Homozygous calls with so many reads are held against them: at least so many, and about so many.
+const TELLING_DEPTH: u32 = 6;
+const FEWEST_HOMOZYGOTES: u64 = 30;
+const MOST_HOMOZYGOTES: u64 = 5000;
 
 /// For each sample, three sums: the ratio of the first two estimates e(1 − e), where e is the
 /// chance that a read of one allele shows the other; the third is the variance of the first.
@@ -14,6 +23,8 @@ pub struct ErrorEvidence {
     /// Whether each sample is in a population. The others are passed over.
     members: Vec<bool>,
     snps_wanted: usize,
+    /// For REF and for ALT: the homozygous calls, and those with a third of their reads for the other.
+    homozygotes: [[u64; 2]; 2],
 }
 
 impl ErrorEvidence {
@@ -23,11 +34,45 @@ impl ErrorEvidence {
             sums: vec![[0.0; 3]; members.len()],
             snps_wanted: (MOST_CALLS / count.max(1)).clamp(1, MOST_SNPS),
             members,
+            homozygotes: [[0; 2]; 2],
         }
     }
 
     pub fn is_enough(&self) -> bool {
         self.snps_wanted == 0
+    }
+
+    pub fn wants_calls(&self) -> bool {
+        (self.homozygotes.iter()).any(|[calls, _]| *calls < MOST_HOMOZYGOTES)
+    }
+
+    /// Notes how often a SNP's reads contradict its homozygous calls.
+    pub fn hold_against(&mut self, calls: &Calls, reads: &[[u32; 2]]) {
+        for (sample, own) in reads.iter().enumerate() {
+            if let (alt @ (0 | 2), 2) = first_two_copies(calls, sample)
+                && calls.extra.is_empty()
+                && own[0] + own[1] >= TELLING_DEPTH
+            {
+                let allele = alt as usize / 2;
+                self.homozygotes[allele][0] += 1;
+                self.homozygotes[allele][1] += u64::from(2 * own[1 - allele] >= own[allele]);
+            }
+        }
+    }
+
+    /// Refuses depths that cannot be the reads of REF and of ALT.
+    pub fn check_against_calls(&self) -> Result<()> {
+        for (call, [calls, contradicted]) in ["0/0", "1/1"].into_iter().zip(self.homozygotes) {
+            if calls >= FEWEST_HOMOZYGOTES && 2 * contradicted > calls {
+                bail!(
+                    "AD is not the reads of REF and of ALT here: {contradicted} of the first \
+                     {calls} calls {call} have a third or more of their reads for the other \
+                     allele. Early versions of Stacks wrote it so. Scan the calls, without \
+                     --use-reads, or call the SNPs again"
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Adds a SNP's reads of two alleles, from diploids.

@@ -7,8 +7,8 @@
 use std::iter::repeat_n;
 
 use super::Format;
-use super::allele_depths::WithDepths;
 use super::bcf::{Bcf, Kind, Vector};
+use super::depth_fields::{Meaning, WithDepths};
 use crate::bail;
 use crate::count::calls::{Calls, Context};
 use crate::count::read_support::Reads;
@@ -253,7 +253,7 @@ impl Format for FromArrays {
             gt,
             quality,
             ad,
-            has_dosages: false,
+            ..Fields::NONE
         };
         let record = Record {
             contig,
@@ -287,15 +287,19 @@ impl Format for FromArrays {
 }
 
 impl WithDepths for FromArrays {
-    fn has_depths(fields: &Self::Genotypes<'_>) -> bool {
-        Bcf::has_depths(fields)
+    type Field<'a> = Vector<'a>;
+
+    fn fields<'a, 'b>(fields: &'b Self::Genotypes<'a>) -> &'b Fields<Vector<'a>> {
+        fields
     }
 
-    fn depths(
+    fn read_field(
         fields: &Self::Genotypes<'_>,
+        field: Vector,
+        meaning: Meaning,
         context: Context,
         reads: &mut [[u32; 2]],
     ) -> Result<()> {
-        Bcf::depths(fields, context, reads)
+        Bcf::read_field(fields, field, meaning, context, reads)
     }
 }

@@ -203,6 +203,8 @@ impl Format for Bcf {
                 fields.gt = fields.gt.or(values);
             } else if key == header.keys.ad {
                 fields.ad = fields.ad.or(values);
+            } else if let Some(which) = header.keys.other_reads.iter().position(|&k| k == key) {
+                fields.other_reads[which] = fields.other_reads[which].or(values);
             } else if key == header.keys.ds {
                 fields.has_dosages = true;
             } else if let Some(which) = [header.keys.dp, header.keys.gq]
@@ -252,7 +254,7 @@ impl Format for Bcf {
         header: &Header,
     ) -> Option<impl Iterator<Item = Reads>> {
         let [depths, by_allele] =
-            [fields.quality[0], fields.ad].map(|v| v.unwrap_or(Vector::EMPTY));
+            [fields.quality[0], fields.whole_ad().copied()].map(|v| v.unwrap_or(Vector::EMPTY));
         let reads = move |s| Reads::of(depths.counts_of(s).next(), by_allele.counts_of(s));
         fields.has_depths().then(|| (0..header.samples).map(reads))
     }

@@ -5,6 +5,7 @@ pub mod arrays;
 pub mod bcf;
 pub mod convertible;
 pub mod dadi;
+mod depth_fields;
 pub mod plink;
 pub mod snapp;
 pub mod sync;

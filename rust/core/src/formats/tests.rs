@@ -118,13 +118,13 @@ fn fast_counts(
             fields: Fields {
                 gt: Some(0),
                 quality: [Some(2), None],
-                ad: None,
+                ..Fields::NONE
             },
         };
         let as_bcf = Fields {
             gt: vector(Kind::Int8, ploidy, &gt),
             quality: [vector(Kind::Int16, 1, &depths), None],
-            ad: None,
+            ..Fields::NONE
         };
         Vcf.decode(&as_vcf, context, &mut columns, &mut decoded)
             .unwrap();

@@ -13,7 +13,7 @@ use crate::count::read_support::Reads;
 use crate::error::{Error, Result};
 use crate::read::framing::Framing;
 use crate::read::header::Header;
-use crate::read::record::{Alleles, Fields, Record};
+use crate::read::record::{Alleles, Fields, OTHER_READS, Record};
 use crate::read::start::{BYTE_ORDER_MARK, Start};
 use crate::read::{number, shown};
 
@@ -109,7 +109,11 @@ impl Format for Vcf {
                 b"DP" => fields.quality[0] = fields.quality[0].or(Some(index)),
                 b"GQ" => fields.quality[1] = fields.quality[1].or(Some(index)),
                 b"DS" => fields.has_dosages = true,
-                _ => {}
+                _ => {
+                    if let Some(which) = OTHER_READS.iter().position(|k| k.as_bytes() == key) {
+                        fields.other_reads[which].get_or_insert(index);
+                    }
+                }
             }
         }
         let record = Record {
@@ -146,12 +150,12 @@ impl Format for Vcf {
         genotypes: &Self::Genotypes<'_>,
         header: &Header,
     ) -> Option<impl Iterator<Item = Reads>> {
-        let fields = &genotypes.fields;
-        let reads = |column: &[u8]| {
+        let (fields, ad) = (&genotypes.fields, genotypes.fields.whole_ad().copied());
+        let reads = move |column: &[u8]| {
             let (mut depth, mut by_allele) = (None, &[][..]);
-            let last = fields.ad.max(fields.quality[0]).unwrap_or(0);
+            let last = ad.max(fields.quality[0]).unwrap_or(0);
             for (index, value) in (0..=last).map(Some).zip(column.split(|&byte| byte == b':')) {
-                if index == fields.ad {
+                if index == ad {
                     by_allele = value;
                 } else if index == fields.quality[0] {
                     depth = number(value);

@@ -63,6 +63,6 @@ impl Preview<'_> {
             }
         }
         source.put_back(kept);
-        Ok(())
+        self.evidence.check_against_calls()
     }
 }

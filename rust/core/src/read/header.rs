@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::contigs::{ContigNumbering, Contigs};
+use super::record::OTHER_READS;
 use super::shown;
 use crate::bail;
 use crate::count::read_depths::Library;
@@ -22,6 +23,7 @@ pub struct Keys {
     pub gq: Option<i32>,
     pub ds: Option<i32>,
     pub aa: Option<i32>,
+    pub other_reads: [Option<i32>; OTHER_READS.len()],
 }
 
 /// What a file holds for each of its samples.
@@ -104,6 +106,7 @@ impl Header {
                     gq,
                     ds,
                     aa,
+                    other_reads: OTHER_READS.map(|name| number(name.as_bytes())),
                 };
                 header.contigs = contigs.finish();
                 return Ok(header);

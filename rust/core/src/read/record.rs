@@ -47,12 +47,18 @@ impl<'a> Alleles<'a> {
     }
 }
 
+/// Fields in which some callers give the reads: VarScan's of REF, beside an AD of ALT alone;
+/// freebayes' of REF and of ALT; and ipyrad's of each base.
+pub const OTHER_READS: [&str; 4] = ["RD", "RO", "AO", "CATG"];
+
 /// Where GT is, and the two fields that calls can be filtered by: DP and GQ.
 pub struct Fields<T> {
     pub gt: Option<T>,
     pub quality: [Option<T>; 2],
     /// The reads of each allele.
     pub ad: Option<T>,
+    /// The fields of [`OTHER_READS`].
+    pub other_reads: [Option<T>; 4],
     /// Whether there is a DS.
     pub has_dosages: bool,
 }
@@ -62,11 +68,17 @@ impl<T> Fields<T> {
         gt: None,
         quality: [None, None],
         ad: None,
+        other_reads: [None, None, None, None],
         has_dosages: false,
     };
 
+    /// AD, unless it may hold the reads of ALT alone.
+    pub fn whole_ad(&self) -> Option<&T> {
+        self.ad.as_ref().filter(|_| self.other_reads[0].is_none())
+    }
+
     pub fn has_depths(&self) -> bool {
-        self.quality[0].is_some() || self.ad.is_some()
+        self.quality[0].is_some() || self.whole_ad().is_some()
     }
 
     pub fn has_quality(&self) -> [bool; 2] {

@@ -28,11 +28,14 @@ class Introduction:
     group: int | None
     diversity_lost: float
     diversity_lost_se: float
+    flagged: tuple[str, ...] = ()
 
     @property
     def in_words(self) -> str:
-        """One or two sentences."""
-        return f"{self.population} {self._route()}. {self._loss()}".strip()
+        """In a few sentences."""
+        name = f"{self.population} (group {self.group})" if self.group else self.population
+        doubt = f"Flagged for poor data: {name_some(self.flagged)}." if self.flagged else ""
+        return " ".join(filter(None, (f"{name} {self._route()}.", self._loss(), doubt)))
 
     def _route(self) -> str:
         sure = f"(support {support_in_words(self.support)})"
@@ -47,9 +50,9 @@ class Introduction:
                 )
             case "mixture":
                 return (
-                    f"is a mixture of {self.source} and {self.second_source}, about "
-                    f"{self.second_share:.0%} from the second {of_mixture}, unless it came from an "
-                    f"unsampled population that is such a mixture itself{rivals}"
+                    f"is a mixture {of_mixture}, or came from an unsampled population that is one; "
+                    f"the best fit has {self.second_share:.0%} from {self.second_source} and the "
+                    f"rest from {self.source}{rivals}"
                 )
             case "between":
                 return (
@@ -58,8 +61,8 @@ class Introduction:
                 )
             case "none-close":
                 return (
-                    "is close to no native population, so its source was probably not sampled; "
-                    f"the nearest is {self._candidates()}"
+                    "is close to no native population: its source was not sampled, or has drifted "
+                    f"since, as after an old introduction; the nearest is {self._candidates()}"
                 )
             case "unresolved":
                 return f"came from {self._candidates()}, which these data cannot tell apart"

@@ -8,14 +8,15 @@ mean of the two populations' losses.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Floats
+from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.routes.resampling import resampled
 from rangeexp_fast._results.scan import Scan, contents_of
-from rangeexp_fast._stats.diversity import diversity_terms
-from rangeexp_fast._stats.significance import ratio
+from rangeexp_fast._stats.diversity import diversity_matrices, diversity_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,11 @@ class OwnDrift:
     """Along the first axis, the data as observed and then each resample of their blocks.
 
     Attributes:
-        lost: ``[:, i, j]`` is D_ij − H_i, over the sites that both have called.
-        heterozygosity: Of each population, over its own sites.
+        lost: ``[:, i, j]`` is D_ij − H_i.
+        heterozygosity: Of each population. Both are as if all populations had the same sites.
     """
 
-    lost: Floats
+    lost: NDArray[np.float32]
     heterozygosity: Floats
 
     @classmethod
@@ -35,16 +36,20 @@ class OwnDrift:
         """Raises DataError if F2 is undefined for some pair."""
         sums, pairs, count = contents_of(scan).sums, scan.pairs, len(scan.populations)
         _require_f2(scan)
-        Budget(None).require("resampling this scan", 48 * (len(draws) + 1) * len(pairs["f2"]))
-        terms, own = diversity_terms(sums.spectra)[None], sums.heterozygosity.sum(axis=0)[None]
+        Budget(None).require("resampling this scan", 24 * (len(draws) + 1) * len(pairs["f2"]))
+        observed = diversity_terms(sums.spectra)[None]
+        parts = [_lost_and_kept(observed, count)]
         if len(draws) and sums.diversity_blocks is not None:
-            terms = np.concatenate([terms, resampled(sums.diversity_blocks, draws)], dtype="f4")
-            own = np.concatenate([own, resampled(sums.heterozygosity, draws)])
-        lost = np.zeros((len(terms), count, count), terms.dtype)
-        upper = np.triu_indices(count, 1)
-        for side, (i, j) in enumerate((upper, upper[::-1])):
-            lost[:, i, j] = _filled(ratio(terms[:, 2] - terms[:, side], terms[:, 3]))
-        return cls(lost, _filled(ratio(own[:, 0], own[:, 1])))
+            terms = resampled(sums.diversity_blocks, draws)
+            step = max(tuning.BLOCK_VALUES_AT_ONCE // count**2, 1)
+            for part in np.split(terms, range(step, len(terms), step)):
+                # A resample that happens to hold none of a pair's sites keeps the observed sums.
+                part = np.concatenate([observed, np.where(part[:, 3:] > 0, part, observed)])
+                parts.append(_lost_and_kept(part, count)[1:])
+        lost = np.concatenate(parts)
+        heterozygosity = np.einsum("rii->ri", lost).astype(float)
+        lost[:, np.arange(count), np.arange(count)] = 0
+        return cls(lost, heterozygosity)
 
     def f2(self, rows: np.ndarray, columns: np.ndarray) -> Floats:
         """Between two sets of populations."""
@@ -66,9 +71,12 @@ def standard_error(values: Floats) -> Floats:
     return np.asarray(values[1:].std(axis=0, ddof=1) if len(values) > 1 else values[0] * np.nan)
 
 
-def _filled(values: Floats) -> Floats:
-    """A resample that happens to hold none of a pair's sites keeps the observed value."""
-    return np.where(np.isnan(values), values[0], values)
+def _lost_and_kept(terms: Floats, count: int) -> NDArray[np.float32]:
+    """D_ij − H_i, with H_i itself on the diagonal. The share lost is from the pair's sites."""
+    out, upper = diversity_matrices(terms, count)[0], np.triu_indices(count, 1)
+    for side, (i, j) in enumerate((upper, upper[::-1])):
+        out[:, i, j] *= 1 - terms[:, side] / np.maximum(terms[:, 2], 1e-30)
+    return out.astype(np.float32)
 
 
 def _require_f2(scan: Scan) -> None:

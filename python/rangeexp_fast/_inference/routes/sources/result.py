@@ -48,6 +48,7 @@ class Sources:
         rows = self._records()
         for row in rows:
             row["alternatives"] = ",".join(row["alternatives"]) or None
+            row["flagged"] = ",".join(row["flagged"]) or None
             row["source_is_close"] = int(row["source_is_close"])
             row["group"] = row["group"] or np.nan
         columns = {name: [row[name] for row in rows] for name in rows[0]}
@@ -61,10 +62,14 @@ class Sources:
     @property
     def headline(self) -> str:
         """The finding in one sentence."""
-        traced = [each for each in self._introductions if each.source_is_close]
+        traced = [
+            each for each in self._introductions if each.source_is_close and not each.alternatives
+        ]
         everyone = counted(len(self._introductions), "introduced population")
         if not self.resamples:
             return f"The sources of {everyone} could be ranked, but not tested"
+        if not traced and any(each.source_is_close for each in self._introductions):
+            return f"No single source can be named for the {everyone}"
         if not traced:
             return f"No native population is close to the {everyone}"
         named = [name for each in traced for name in (each.source, each.second_source) if name]
@@ -111,7 +116,7 @@ class Sources:
         lines = []
         for number, group in enumerate(self.groups, 1):
             members = [each for each in self._introductions if each.group == number]
-            is_traced = any(each.source_is_close for each in members)
+            is_traced = any(each.finding == "source" for each in members)
             cause = "a founding event" + ("" if is_traced else ", or an unsampled source")
             lines.append(f"Group {number} shares {cause}: {name_some(list(group), most=12)}.")
         return lines

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rangeexp_fast._base.arguments import LARGEST_SEED, listed, whole_number
+from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
 from rangeexp_fast._base.errors import UsageError, name_some
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Flags, Floats, Integers
@@ -27,12 +27,15 @@ from rangeexp_fast._results.population_choice import Names, named_populations
 from rangeexp_fast._results.scan import Scan, contents_of, quality_of, require_scan
 from rangeexp_fast._stats.significance import ratio
 
+_OF_PSI_ALONE = ("admixed-near-origin", "few-shared-snps", "sources-disagree", "unpolarised")
+
 
 def sources(scan: Scan, *, native: Names | None = None, seed: int = 0) -> Sources:
     """Find the native source of each introduced population.
 
     It needs no coordinates and no expansion. Every population takes part, since leaving out a
-    flagged source would only put a wrong one in its place.
+    flagged source would only put a wrong one in its place. But no introduction that is flagged, or
+    has under three samples, is called a mixture or a bridgehead.
 
     Args:
         scan: Any scan with heterozygosity.
@@ -56,19 +59,25 @@ def sources(scan: Scan, *, native: Names | None = None, seed: int = 0) -> Source
     shared = share_a_founding(drift, natives.members, introduced)
     groups = [introduced[group] for group in founding_groups(shared)]
     group_of = {member: n for n, group in enumerate(groups, 1) for member in group.tolist()}
+    flagged, is_sure = quality_of(scan).reasons(), _is_well_sampled(scan)
     psi_z, rankings, found = scan.matrix("z_jackknife"), [], []
     for target, relatives in zip(introduced.tolist(), shared, strict=True):
-        ranking, mixture = (
-            rank_sources(drift, natives, target),
-            find_mixture(drift, natives, target),
-        )
+        ranking, mixture, bridgehead = rank_sources(drift, natives, target), None, None
+        if is_sure[target]:
+            mixture = find_mixture(drift, natives, target)
+            possible = introduced[relatives & is_sure[introduced]]
+            bridgehead = find_bridgehead(drift, target, possible, psi_z[target])
         rankings.append(ranking := mixture.reordered(ranking) if mixture else ranking)
-        bridgehead = find_bridgehead(drift, target, introduced[relatives], psi_z[target])
         each = _introduction(scan, drift, natives, target, ranking, mixture, bridgehead)
-        found.append(replace(each, group=group_of.get(target)))
+        involved = (each.population, each.source, each.second_source)
+        doubts = tuple(name for name in involved if name in flagged)
+        found.append(replace(each, group=group_of.get(target), flagged=doubts))
 
     names = np.array(scan.populations, object)
-    notices = [*_notices(scan, natives, found, len(draws)), *scan.warnings]
+    notices = [
+        *_notices(scan, natives, found, len(draws)),
+        *(w for w in scan.warnings if w.code not in _OF_PSI_ALONE),
+    ]
     warn(notices)
     return Sources(
         ranking=_ranking_table(scan, drift, natives, introduced, rankings, found),
@@ -85,7 +94,7 @@ def sources(scan: Scan, *, native: Names | None = None, seed: int = 0) -> Source
 def _native(scan: Scan, given: Names | None) -> Flags:
     contents = contents_of(scan)
     names = set(contents.native)
-    if given is not None and (given := listed(given)):
+    if given is not None:
         names = named_populations(given, scan.populations, "--native", contents.regions)
     if not names:
         raise UsageError(
@@ -95,6 +104,12 @@ def _native(scan: Scan, given: Names | None) -> Flags:
     if len(names) == len(scan.populations):
         raise UsageError("every population is native, so none is left to find the source of")
     return np.array([name in names for name in scan.populations])
+
+
+def _is_well_sampled(scan: Scan) -> Flags:
+    """Resampling blocks cannot show the error that comes from a few individuals, or a bad one."""
+    samples = np.nan_to_num(scan.population_table["samples"], nan=np.inf)
+    return np.asarray((samples >= tuning.FEWEST_SAMPLES_FOR_A_ROUTE) & ~quality_of(scan).flagged)
 
 
 def _introduction(
@@ -191,7 +206,12 @@ def _notices(
     crashed = [scan.populations[member] for member in natives.members[natives.crashed]]
     if crashed := [name for name in crashed if name in named]:
         notices.append(Notice("source-has-drifted", populations=name_some(crashed)))
-    named |= {each.population for each in found}
-    if flagged := [name for name in quality_of(scan).reasons() if name in named]:
+    if flagged := list(dict.fromkeys(name for each in found for name in each.flagged)):
         notices.append(Notice("flagged-in-sources", populations=name_some(flagged)))
+    sizes = dict(zip(scan.populations, scan.population_table["samples"], strict=True))
+    fewest = tuning.FEWEST_SAMPLES_FOR_A_ROUTE
+    if small := [each.population for each in found if sizes[each.population] < fewest]:
+        notices.append(
+            Notice("few-samples-in-sources", populations=name_some(small), fewest=fewest)
+        )
     return notices
