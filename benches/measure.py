@@ -54,10 +54,12 @@ def race(commands: Mapping[str, Command], repeats: int) -> dict[str, Cost]:
     }
 
 
-def scan(path: Path, table: Path | None, *more: str, threads: int = 2) -> Command:
+def scan(
+    path: Path, table: Path | None, *more: str, threads: int = 2, python: str = sys.executable
+) -> Command:
     """Our command. Without a table, each sample is a population."""
     who: Command = ["--pops", table] if table else ["--individuals"]
-    start = [sys.executable, "-m", "rangeexp_fast", "scan"]
+    start = [python, "-m", "rangeexp_fast", "scan"]
     return [*start, path, *who, "-o", OUT, "--threads", str(threads), *more]
 
 

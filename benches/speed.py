@@ -1,12 +1,15 @@
 """Speed beside the decompression floor and the peers: ``speed.py [SECTION ...]``.
 
-Needs plink2, bcftools, bgzip and GNU time, and a machine that is doing nothing else.
+Needs plink2, bcftools, bgzip and GNU time, and a machine that is doing nothing else. The section
+`release` also needs RANGEEXP_BENCH_RELEASE, the Python of an environment with an earlier release.
 """
 
 import json
+import os
 import sys
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -21,21 +24,22 @@ from rangeexp_fast import _core
 REPEATS = 5
 ENDINGS = ("bcf", "vcf.gz")
 MAIN = (w.COHORT, w.BIOBANK, w.RICH)
+AS_PGEN = (w.COHORT, w.BIOBANK, w.RARE, w.GENOME)
+VARIANTS = (w.PHASED, w.UNPHASED, w.MISSING, w.HAPLOID)
 PEERS = (sys.executable, HERE / "peers.py")
 
 
 def peers() -> None:
-    """plink2 is slow, and runs once."""
-    heading("workload", "floor", "scan", "× floor", "scan, contiguous", "plink2", "× scan")
+    """plink2 is slow, so runs once, and on the records without their repeats."""
+    heading("workload", "floor", "scan", "× floor", "plink2 ÷ scan, unrepeated")
     for workload in MAIN:
         for ending in ENDINGS:
-            path, tables = workload.path(ending), [workload.table(s) for s in (True, False)]
-            commands = [floor(path), scan(path, tables[0]), scan(path, tables[1])]
-            costs = race(dict(zip("abc", commands, strict=True)), REPEATS)
-            least, ours, contiguous = (cost.seconds for cost in costs.values())
-            theirs = run(plink2(path, tables[0])).seconds
-            cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}"]
-            cells += [f"{contiguous:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}"]
+            path, table = workload.path(ending), workload.table(True)
+            costs = race({"floor": floor(path), "scan": scan(path, table)}, REPEATS)
+            least, ours = (cost.seconds for cost in costs.values())
+            short = replace(workload, repeats=1).path(ending)
+            lead = run(plink2(short, table)).seconds / run(scan(short, table)).seconds
+            cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{lead:.1f}"]
             row([f"{workload.name}, {ending}", *cells])
 
 
@@ -44,7 +48,7 @@ def cyvcf2() -> None:
     heading("workload", "scan", "cyvcf2", "× scan")
     for workload in MAIN:
         for ending in ENDINGS:
-            path, table = workload.path(ending), workload.table(True)
+            path, table = replace(workload, repeats=1).path(ending), workload.table(True)
             commands = {"scan": scan(path, table), "cyvcf2": [*PEERS, "counts", path, table]}
             ours, theirs = (cost.seconds for cost in race(commands, 1).values())
             cells = [f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}"]
@@ -62,30 +66,53 @@ def projection() -> None:
 
 def pgen() -> None:
     """The floor is plink2's pooled frequencies, which is the least that can be asked of a PGEN."""
-    heading("workload", "order", "floor", "scan", "× floor", "plink2 by population", "× scan")
-    for workload in (w.COHORT, w.BIOBANK, w.RARE):
-        for shuffled in (True, False):
-            path, table = workload.pgen(), workload.table(shuffled)
-            costs = race({"floor": plink2(path, None), "scan": scan(path, table)}, REPEATS)
-            least, ours = (cost.seconds for cost in costs.values())
-            theirs = run(plink2(path, table)).seconds
-            cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{theirs:.1f} s"]
-            order = "shuffled" if shuffled else "contiguous"
-            row([workload.name, order, *cells, f"{theirs / ours:.1f}"])
+    heading("workload", "floor", "scan", "× floor", "start-up", "plink2 by population", "× scan")
+    for workload in AS_PGEN:
+        path, table = workload.pgen(), workload.table(True)
+        commands = {"floor": plink2(path, None), "scan": scan(path, table)}
+        least, ours = (cost.seconds for cost in race(commands, REPEATS).values())
+        core = np.median([_core_times(path, table, 2)[0] for _ in range(REPEATS)])
+        cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{1 - core / ours:.0%}"]
+        # By population, plink2 would write 50 files of 4 million lines for the genome.
+        theirs = None if workload is w.GENOME else run(plink2(path, table)).seconds
+        row(
+            [
+                workload.name,
+                *cells,
+                *([f"{theirs:.1f} s", f"{theirs / ours:.1f}"] if theirs else ["", ""]),
+            ]
+        )
+
+
+def release() -> None:
+    """Every workload, raced against an earlier release."""
+    heading("workload", "earlier release", "scan", "× earlier")
+    earlier = os.environ["RANGEEXP_BENCH_RELEASE"]
+    cases = [(x, x.path(e), x.table(True)) for x in (*MAIN, *VARIANTS[1:]) for e in ENDINGS]
+    cases += [(x, x.pgen(), x.table(True)) for x in AS_PGEN]
+    cases += [(w.HALF_MILLION, w.HALF_MILLION.path("bcf"), w.HALF_MILLION.table(True))]
+    for workload, path, table in [*cases, (w.DIPLOIDS_1000, w.DIPLOIDS_1000.path("bcf"), None)]:
+        commands = {"then": scan(path, table, python=earlier), "now": scan(path, table)}
+        then, now = (cost.seconds for cost in race(commands, REPEATS).values())
+        name = f"{workload.name}, {path.name.partition('.')[2]}"
+        row([name, f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f}"])
 
 
 def variants() -> None:
     """Inputs that might leave the tuned path."""
     heading("input", "floor", "scan", "× floor", "ns per genotype")
-    cases = [(x, e, ()) for x in (w.PHASED, w.UNPHASED, w.MISSING, w.HAPLOID) for e in ENDINGS]
+    cases = [(x, e, ()) for x in VARIANTS for e in ENDINGS]
     cases += [(w.RICH, ending, ("--min-dp", "10")) for ending in ENDINGS]
-    for workload, ending, more in [*cases, (w.PHASED, "vcf", ()), (w.RICH, "vcf", ())]:
+    for workload, ending, more in [
+        *cases,
+        *((replace(x, repeats=1), "vcf", ()) for x in (w.PHASED, w.RICH)),
+    ]:
         path = workload.path(ending)
         read = ["dd", f"if={path}", "of=/dev/null", "bs=384K"]
         least = read if ending == "vcf" else floor(path)
         costs = race({"floor": least, "scan": scan(path, workload.table(True), *more)}, REPEATS)
         low, ours = (cost.seconds for cost in costs.values())
-        each = 1e9 * ours / (workload.samples * workload.sites)
+        each = 1e9 * ours / (workload.samples * workload.records)
         name = " ".join([f"{workload.name}, {ending}", *more])
         row([name, f"{low:.2f} s", f"{ours:.2f} s", f"{ours / low:.2f}", f"{each:.1f}"])
 
@@ -154,8 +181,8 @@ def individuals() -> None:
 
 
 if __name__ == "__main__":
-    every = (peers, cyvcf2, projection, pgen, variants, threads, individuals)
+    every = (peers, cyvcf2, projection, pgen, variants, threads, individuals, release)
     sections = {section.__name__: section for section in every}
     prepare()
-    for name in sys.argv[1:] or sections:
+    for name in sys.argv[1:] or list(sections)[:-1]:
         sections[name]()

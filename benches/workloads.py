@@ -34,7 +34,10 @@ _WRITERS = {"vcf": "cat", "vcf.gz": "bgzip", "bcf": "bcftools view -Ob"}
 
 @dataclass(frozen=True)
 class Workload:
-    """``missing`` is the share of calls, and ``haploid`` the share of samples."""
+    """``missing`` is the share of calls, and ``haploid`` the share of samples.
+
+    Simulating is slow, so a long workload has the same records ``repeats`` times over.
+    """
 
     name: str
     samples: int
@@ -44,22 +47,36 @@ class Workload:
     missing: float = 0
     haploid: float = 0
     rich: bool = False
+    repeats: int = 1
+
+    @property
+    def records(self) -> int:
+        return self.sites * self.repeats
+
+    @property
+    def _stem(self) -> str:
+        return self.name if self.repeats == 1 else f"{self.name}-x{self.repeats}"
 
     def path(self, ending: str) -> Path:
         """The genotypes as ``vcf.gz``, ``bcf`` or ``vcf``."""
-        path = FOLDER / f"{self.name}.{ending}"
+        path = FOLDER / f"{self._stem}.{ending}"
         if not path.exists():
             print(f"making {path.name}", file=sys.stderr)
             FOLDER.mkdir(exist_ok=True)
             unfinished = path.with_name(f"unfinished-{path.name}")
             with unfinished.open("wb") as file:
-                _pipe(self._text(), _WRITERS[ending].split(), file.fileno())
+                if self.repeats == 1:
+                    _pipe(self._text(), _WRITERS[ending].split(), file.fileno())
+                else:
+                    parts = [replace(self, repeats=1).path(ending)] * self.repeats
+                    join = ["bcftools", "concat", "--naive-force", *parts]
+                    subprocess.run(join, stdout=file, stderr=subprocess.DEVNULL, check=True)
             unfinished.replace(path)
         return path
 
     def pgen(self) -> Path:
         """The genotypes as a PLINK 2 fileset."""
-        path = FOLDER / f"{self.name}.pgen"
+        path = FOLDER / f"{self._stem}.pgen"
         if not path.exists():
             print(f"making {path.name}", file=sys.stderr)
             FOLDER.mkdir(exist_ok=True)
@@ -72,6 +89,10 @@ class Workload:
     def _write_fileset(self, path: Path) -> None:
         convert = ["plink2", "--bcf", str(self.path("bcf")), "--make-pgen", "--silent"]
         subprocess.run([*convert, "--out", path.with_suffix("")], check=True)
+
+    def _write_names(self, path: Path) -> None:
+        names = "".join(f"S{sample}\n" for sample in range(self.samples))
+        path.with_suffix(".psam").write_text(f"#IID\n{names}")
 
     def table(self, shuffled: bool) -> Path:
         """The sample table. Shuffling its labels interleaves the populations in the same file."""
@@ -150,10 +171,19 @@ class RareVariants(Workload):
                 genotypes[carriers], genotypes[missing] = np.minimum(copies, 2), -9
                 writer.append_biallelic(genotypes)
                 genotypes[carriers] = genotypes[missing] = 0
-        names = "".join(f"S{sample}\n" for sample in range(self.samples))
-        path.with_suffix(".psam").write_text(f"#IID\n{names}")
+        self._write_names(path)
         lines = "".join(f"1\t{self._position(site)}\t.\tA\tG\tAA=A\n" for site in range(self.sites))
         path.with_suffix(".pvar").write_text(f"{_HEADER}#CHROM\tPOS\tID\tREF\tALT\tINFO\n{lines}")
+
+
+class WholeGenome(Workload):
+    """plink2's random genotypes. With few samples at many sites, the work by population counts."""
+
+    def _write_fileset(self, path: Path) -> None:
+        sizes = map(str, (self.samples, self.sites, self.missing))
+        make = ["plink2", "--dummy", *sizes, "acgt", "--seed", "1", "--make-pgen", "--silent"]
+        subprocess.run([*make, "--out", path.with_suffix("")], check=True)
+        self._write_names(path)
 
 
 def _rich_calls() -> NDArray[np.object_]:
@@ -177,11 +207,12 @@ def _pipe(pieces: Iterator[bytes], command: list[str], out: int) -> None:
         raise subprocess.CalledProcessError(tool.returncode, command)
 
 
-COHORT = Workload("cohort", 2_500, 25, 400_000)
-BIOBANK = Workload("biobank", 100_000, 50, 10_000)
-RARE = RareVariants("rare", 100_000, 50, 200_000, phased=False, missing=0.0005)
-RICH = Workload("rich", 500, 25, 100_000, phased=False, missing=0.1, rich=True)
-PHASED = Workload("phased", 2_500, 25, 100_000)
+COHORT = Workload("cohort", 2_500, 25, 100_000, repeats=20)
+BIOBANK = Workload("biobank", 100_000, 50, 2_500, repeats=60)
+RARE = RareVariants("rare", 100_000, 50, 1_200_000, phased=False, missing=0.0005)
+RICH = Workload("rich", 500, 25, 100_000, phased=False, missing=0.1, rich=True, repeats=4)
+GENOME = WholeGenome("genome", 1_000, 50, 4_000_000, missing=0.02)
+PHASED = replace(COHORT, repeats=4)
 UNPHASED = replace(PHASED, name="unphased", phased=False)
 MISSING = replace(UNPHASED, name="missing", missing=0.1)
 HAPLOID = replace(PHASED, name="haploid", haploid=0.5)

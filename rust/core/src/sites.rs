@@ -29,6 +29,7 @@ pub fn mix(value: u64) -> u64 {
 
 /// A population's copies at a site.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[repr(C)]
 pub struct Count {
     pub derived: u32,
     pub called: u32,
@@ -169,7 +170,9 @@ impl SiteTable {
     /// Makes the rarer allele the counted one at every site, so that an unpolarised scan adds the
     /// same numbers in the same order whichever allele is REF. Diploids' sums are whole numbers,
     /// which have no rounding to differ by.
+    #[inline(always)]
     pub fn count_minor_alleles(&mut self) {
+        #[inline(always)]
         fn orient<T: TwoCopies>(site: &mut [T]) {
             let excess = |c: Count| 2 * i64::from(c.derived) - i64::from(c.called);
             let commoner = match site.iter().map(|p| excess(p.count())).sum::<i64>() {
@@ -180,8 +183,12 @@ impl SiteTable {
                 site.iter_mut().for_each(|p| *p = p.reversed());
             }
         }
-        self.counts.chunks_mut(self.populations).for_each(orient);
-        self.estimates.chunks_mut(self.populations).for_each(orient);
+        for site in self.counts.chunks_mut(self.populations) {
+            orient(site);
+        }
+        for site in self.estimates.chunks_mut(self.populations) {
+            orient(site);
+        }
     }
 
     /// Adds a site from each population's cell; see [`Row::Diploids`].

@@ -1,5 +1,6 @@
 //! A population's site as the chances of 0, 1 and 2 derived copies among two that are drawn.
 
+use crate::simd::{LANES, Vector};
 use crate::sites::Count;
 
 /// What the projection to two copies can be worked out from.
@@ -9,12 +10,19 @@ pub trait TwoCopies: Copy + Default + Sync {
 
     /// All zero where two copies cannot be drawn, which leaves the site out.
     fn chances(self) -> [f64; 3];
+    /// The same for eight populations.
+    #[inline(always)]
+    fn chances_of<V: Vector>(eight: &[Self; LANES]) -> [V; 3] {
+        let [mut none, mut one, mut two] = [[0.0; LANES]; 3];
+        for (lane, own) in eight.iter().enumerate() {
+            [none[lane], one[lane], two[lane]] = own.chances();
+        }
+        [V::of_floats(none), V::of_floats(one), V::of_floats(two)]
+    }
     /// The copies that were seen, for the spectrum of all populations pooled.
     fn count(self) -> Count;
     /// Whether two copies can be drawn.
     fn is_called(self) -> bool;
-    /// The chance that the two differ.
-    fn heterozygosity(self) -> f64;
     /// The same with the other allele as the derived one.
     fn reversed(self) -> Self;
     /// Negative if the derived allele is the rarer one here.
@@ -41,6 +49,23 @@ impl TwoCopies for Count {
     }
 
     #[inline(always)]
+    fn chances_of<V: Vector>(eight: &[Self; LANES]) -> [V; 3] {
+        let mut words = [0; LANES];
+        for (word, count) in words.iter_mut().zip(eight) {
+            *word = u64::from(count.derived) | u64::from(count.called) << 32;
+        }
+        let [derived, called] = V::new(words).halves();
+        let (one, two) = (V::of_floats([1.0; LANES]), V::of_floats([2.0; LANES]));
+        let ancestral = called.subtract(derived);
+        let scale = one.divide(called.multiply(called.subtract(one)).larger(two));
+        [
+            ancestral.multiply(ancestral.subtract(one)).multiply(scale),
+            two.multiply(ancestral).multiply(derived).multiply(scale),
+            derived.multiply(derived.subtract(one)).multiply(scale),
+        ]
+    }
+
+    #[inline(always)]
     fn count(self) -> Count {
         self
     }
@@ -48,15 +73,6 @@ impl TwoCopies for Count {
     #[inline(always)]
     fn is_called(self) -> bool {
         self.called >= 2
-    }
-
-    #[inline(always)]
-    fn heterozygosity(self) -> f64 {
-        let (k, n) = (
-            f64::from(self.derived as i32),
-            f64::from(self.called as i32),
-        );
-        2.0 * k * (n - k) / if self.is_called() { n * (n - 1.0) } else { 1.0 }
     }
 
     #[inline(always)]
@@ -93,11 +109,6 @@ impl TwoCopies for Estimate {
     #[inline(always)]
     fn is_called(self) -> bool {
         self.chances != [0.0; 3]
-    }
-
-    #[inline(always)]
-    fn heterozygosity(self) -> f64 {
-        self.chances[1]
     }
 
     fn reversed(self) -> Self {

@@ -253,7 +253,10 @@ impl<'a> Counter<'a> {
     pub fn settle(&mut self) {
         self.sum_waiting();
         if self.groups.shape.unpolarised {
-            self.table.count_minor_alleles();
+            self.simd.narrow(
+                #[inline(always)]
+                || self.table.count_minor_alleles(),
+            );
         }
     }
 

@@ -87,7 +87,7 @@ impl ColumnCounts {
 pub struct SampleCounts {
     sites: i64,
     uncalled: ColumnCounts,
-    under_two_copies: ColumnCounts,
+    one_copy: ColumnCounts,
     heterozygous: ColumnCounts,
     /// What polyploids' further copies change in the sums of their first two.
     corrections: Vec<[i64; 3]>,
@@ -114,7 +114,11 @@ impl SampleCounts {
         if any_missing {
             let either = |missing: u64| missing | missing >> 1;
             (self.uncalled).add(calls, |_, missing| missing & missing >> 1);
-            (self.under_two_copies).add(calls, |_, missing| either(missing));
+            let halves =
+                (calls.missing.iter()).fold(0, |any, missing| any | missing ^ missing >> 1);
+            if halves & LOW != 0 {
+                (self.one_copy).add(calls, |_, missing| missing ^ missing >> 1);
+            }
             (self.heterozygous).add(calls, |alt, missing| (alt ^ alt >> 1) & !either(missing));
         } else {
             self.heterozygous.add(calls, |alt, _| alt ^ alt >> 1);
@@ -162,7 +166,7 @@ impl SampleCounts {
         let sites = self.sites - self.mostly_missing - missing;
         let sums = [
             sites - self.uncalled.of(sample),
-            sites - self.under_two_copies.of(sample),
+            sites - self.uncalled.of(sample) - self.one_copy.of(sample),
             PARTS * (heterozygous + self.heterozygous.of(sample)),
         ];
         let corrections = self.corrections.get(sample).unwrap_or(&[0; 3]);
@@ -174,11 +178,7 @@ impl SampleCounts {
     /// its copies differ.
     pub fn total(mut threads: Vec<Self>, samples: usize) -> Vec<f64> {
         for own in &mut threads {
-            let columns = [
-                &mut own.uncalled,
-                &mut own.under_two_copies,
-                &mut own.heterozygous,
-            ];
+            let columns = [&mut own.uncalled, &mut own.one_copy, &mut own.heterozygous];
             columns.into_iter().for_each(|c| c.spill(true, true));
         }
         let mut rows = vec![0.0; 3 * samples];

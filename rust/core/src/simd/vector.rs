@@ -8,6 +8,9 @@ pub const MOST_OVERLAPS: usize = 31;
 
 /// The lanes are bits to some methods and doubles to others.
 pub trait Vector: Copy {
+    /// If so, 32 of them fit in the registers, and otherwise about 8.
+    const IS_ONE_REGISTER: bool = false;
+
     fn new(words: [u64; LANES]) -> Self;
     fn words(self) -> [u64; LANES];
 
@@ -21,6 +24,10 @@ pub trait Vector: Copy {
     fn plus(self, other: Self) -> Self;
     fn subtract(self, other: Self) -> Self;
     fn add_product(self, a: Self, b: Self) -> Self;
+    fn divide(self, other: Self) -> Self;
+    fn larger(self, other: Self) -> Self;
+    /// The low and the high 32 bits of each lane, as doubles.
+    fn halves(self) -> [Self; 2];
 
     #[inline(always)]
     fn splat(word: u64) -> Self {
@@ -33,8 +40,13 @@ pub trait Vector: Copy {
     }
 
     #[inline(always)]
+    fn floats(self) -> [f64; LANES] {
+        bytemuck::cast(self.words())
+    }
+
+    #[inline(always)]
     fn sum(self) -> f64 {
-        let [a, b, c, d, e, f, g, h]: [f64; LANES] = bytemuck::cast(self.words());
+        let [a, b, c, d, e, f, g, h] = self.floats();
         ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 }
@@ -50,7 +62,7 @@ pub(super) struct Plain([u64; LANES]);
 
 impl Plain {
     #[inline(always)]
-    fn floats(each: impl Fn(usize) -> f64) -> Self {
+    fn by_lane(each: impl Fn(usize) -> f64) -> Self {
         Self(from_fn(|lane| each(lane).to_bits()))
     }
 
@@ -90,21 +102,36 @@ impl Vector for Plain {
 
     #[inline(always)]
     fn multiply(self, other: Self) -> Self {
-        Self::floats(|l| self.float(l) * other.float(l))
+        Self::by_lane(|l| self.float(l) * other.float(l))
     }
 
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
-        Self::floats(|l| self.float(l) + other.float(l))
+        Self::by_lane(|l| self.float(l) + other.float(l))
     }
 
     #[inline(always)]
     fn subtract(self, other: Self) -> Self {
-        Self::floats(|l| self.float(l) - other.float(l))
+        Self::by_lane(|l| self.float(l) - other.float(l))
     }
 
     #[inline(always)]
     fn add_product(self, a: Self, b: Self) -> Self {
-        Self::floats(|l| self.float(l) + a.float(l) * b.float(l))
+        Self::by_lane(|l| self.float(l) + a.float(l) * b.float(l))
+    }
+
+    #[inline(always)]
+    fn divide(self, other: Self) -> Self {
+        Self::by_lane(|l| self.float(l) / other.float(l))
+    }
+
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        Self::by_lane(|l| self.float(l).max(other.float(l)))
+    }
+
+    #[inline(always)]
+    fn halves(self) -> [Self; 2] {
+        [0, 32].map(|shift| Self::by_lane(|l| f64::from((self.0[l] >> shift) as u32)))
     }
 }

@@ -30,13 +30,19 @@ struct Registers<Register, const N: usize>([Register; N]);
 /// The number of bits in each value of a nibble, in every 16 bytes.
 const NIBBLE_BITS: [[u8; 16]; 4] = [[0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4]; 4];
 
+/// A double this large holds a smaller whole number that is added to it as its low bits.
+const INTEGERS: f64 = (1u64 << 52) as f64;
+
 macro_rules! vector {
     (
         $register:ty, $count:literal,
         $and:ident, $and_not:ident, $shift:ident, $look_up:ident, $add:ident, $sum_bytes:ident,
-        $multiply:ident, $plus:ident, $subtract:ident, $multiply_add:ident
+        $multiply:ident, $plus:ident, $subtract:ident, $multiply_add:ident,
+        $divide:ident, $larger:ident, $or:ident, $shift_words:ident
     ) => {
         impl Vector for Registers<$register, $count> {
+            const IS_ONE_REGISTER: bool = $count == 1;
+
             #[inline(always)]
             fn new(words: [u64; LANES]) -> Self {
                 Self(cast(words))
@@ -96,6 +102,28 @@ macro_rules! vector {
                 // SAFETY: see the top of the file.
                 each!(i => cast(unsafe { $multiply_add(cast(a.0[i]), cast(b.0[i]), cast(self.0[i])) }))
             }
+
+            #[inline(always)]
+            fn divide(self, other: Self) -> Self {
+                // SAFETY: see the top of the file.
+                each!(i => cast(unsafe { $divide(cast(self.0[i]), cast(other.0[i])) }))
+            }
+
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                // SAFETY: see the top of the file.
+                each!(i => cast(unsafe { $larger(cast(self.0[i]), cast(other.0[i])) }))
+            }
+
+            #[inline(always)]
+            fn halves(self) -> [Self; 2] {
+                let (base, mask) = (Self::of_floats([INTEGERS; LANES]), Self::splat(u32::MAX.into()));
+                // SAFETY: see the top of the file.
+                let low: Self = each!(i => unsafe { $or($and(self.0[i], mask.0[i]), base.0[i]) });
+                // SAFETY: see the top of the file.
+                let high: Self = each!(i => unsafe { $or($shift_words::<32>(self.0[i]), base.0[i]) });
+                [low.subtract(base), high.subtract(base)]
+            }
         }
     };
 }
@@ -123,7 +151,11 @@ vector!(
     _mm256_mul_pd,
     _mm256_add_pd,
     _mm256_sub_pd,
-    _mm256_fmadd_pd
+    _mm256_fmadd_pd,
+    _mm256_div_pd,
+    _mm256_max_pd,
+    _mm256_or_si256,
+    _mm256_srli_epi64
 );
 vector!(
     __m512i,
@@ -137,5 +169,9 @@ vector!(
     _mm512_mul_pd,
     _mm512_add_pd,
     _mm512_sub_pd,
-    _mm512_fmadd_pd
+    _mm512_fmadd_pd,
+    _mm512_div_pd,
+    _mm512_max_pd,
+    _mm512_or_si512,
+    _mm512_srli_epi64
 );

@@ -9,8 +9,9 @@ use crate::simd::Simd;
 use crate::sites::{Count, Locus, Row, Site};
 use crate::two_copies::Estimate;
 
-/// Sites in a batch that is projected to two copies: few enough for their projections to stay in cache.
+/// Sites in a batch: few enough for their projections to stay in cache.
 pub const COUNT_SITES: usize = 256;
+pub const TWO_COPY_SITES: usize = 4 * COUNT_SITES;
 /// A batch of rare variants has no projections to keep, and its cost is that of adding it up.
 const RARE_SITES: usize = 8 * COUNT_SITES;
 const DIPLOID_SITES: usize = 64 * crate::simd::MOST_OVERLAPS;
@@ -97,7 +98,7 @@ impl<'a> Sorted<'a> {
     }
 
     pub fn estimates(&self) -> Vec<Batch<Rows<'_, Estimate>>> {
-        batches(&self.estimates, COUNT_SITES)
+        batches(&self.estimates, TWO_COPY_SITES)
     }
 
     pub fn diploids(&self) -> Vec<Batch<Rows<'_, u64>>> {

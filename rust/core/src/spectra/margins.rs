@@ -2,6 +2,7 @@
 
 use super::shape::Shape;
 use crate::bits::LOW;
+use crate::simd::{Simd, Vector, VectorJob};
 use crate::two_copies::TwoCopies;
 
 pub const MINOR_COUNTS: usize = 4;
@@ -44,27 +45,64 @@ pub struct Margins {
     pub pooled: Pooled,
 }
 
-impl Margins {
+struct OfCounts<'a, T> {
+    sites: &'a [&'a [T]],
+    unpolarised: bool,
+    out: &'a mut Margins,
+}
+
+impl<T: TwoCopies> VectorJob for OfCounts<'_, T> {
     #[inline(always)]
-    pub fn of_counts<T: TwoCopies>(shape: Shape, sites: &[&[T]]) -> Self {
-        let populations = shape.populations;
-        let mut heterozygosity = vec![0.0; 2 * populations];
-        let mut pooled = Pooled::default();
+    fn run<V: Vector>(self) {
+        let Margins {
+            heterozygosity,
+            pooled,
+        } = self.out;
+        let populations = heterozygosity.len() / 2;
         let (sums, used) = heterozygosity.split_at_mut(populations);
-        for counts in sites {
+        let mut uncalled = vec![0u32; populations];
+        for counts in self.sites {
+            let ((eights, rest), (of_eights, of_rest)) = (counts.as_chunks(), sums.as_chunks_mut());
+            for (eight, sums) in eights.iter().zip(of_eights) {
+                *sums = V::of_floats(*sums)
+                    .plus(T::chances_of::<V>(eight)[1])
+                    .floats();
+            }
+            for (count, sum) in rest.iter().zip(of_rest) {
+                *sum += count.chances()[1];
+            }
             let (mut all_derived, mut all_called) = (0, 0);
-            for ((count, sum), used) in counts.iter().zip(&mut *sums).zip(&mut *used) {
-                *sum += count.heterozygosity();
-                *used += f64::from(u8::from(count.is_called()));
+            for (count, uncalled) in counts.iter().zip(&mut uncalled) {
+                *uncalled += u32::from(!count.is_called());
                 all_derived += u64::from(count.count().derived);
                 all_called += u64::from(count.count().called);
             }
-            pooled.record(all_derived, all_called, shape.unpolarised);
+            pooled.record(all_derived, all_called, self.unpolarised);
         }
-        Self {
-            heterozygosity,
-            pooled,
+        for (used, uncalled) in used.iter_mut().zip(uncalled) {
+            *used = self.sites.len() as f64 - f64::from(uncalled);
         }
+    }
+}
+
+impl Margins {
+    pub fn of_counts<T: TwoCopies>(simd: Simd, shape: Shape, sites: &[&[T]]) -> Self {
+        let mut out = Self {
+            heterozygosity: vec![0.0; 2 * shape.populations],
+            pooled: Pooled::default(),
+        };
+        simd.wide(OfCounts {
+            sites,
+            unpolarised: shape.unpolarised,
+            out: &mut out,
+        });
+        out
+    }
+
+    /// Whether every population has two copies at each of so many sites.
+    pub fn all_called(&self, sites: usize) -> bool {
+        let used = &self.heterozygosity[self.heterozygosity.len() / 2..];
+        used.iter().all(|&own| own == sites as f64)
     }
 
     /// `states` holds each population's number of sites with 0, 1 and 2 derived copies.

@@ -126,7 +126,7 @@ impl Spectra {
         if shape.project == 2 {
             return self.add_at_two_copies(batches, control);
         }
-        self.add_products(batches, control, |stripe, sites, out| {
+        self.add_products(batches, control, |stripe, sites, _, out| {
             simd.wide(Product {
                 shape,
                 stripe,
@@ -140,7 +140,7 @@ impl Spectra {
 
     fn add_rare(&mut self, batches: &[Batch<Rows<Count>>], control: &Control) -> Result<()> {
         let (simd, unpolarised) = (self.simd, self.shape.unpolarised);
-        self.add_products(batches, control, |stripe, sites, out| {
+        self.add_products(batches, control, |stripe, sites, _, out| {
             simd.narrow(
                 #[inline(always)]
                 || product_rare(stripe, sites, unpolarised, out),
@@ -155,8 +155,9 @@ impl Spectra {
         control: &Control,
     ) -> Result<()> {
         let (simd, unpolarised) = (self.simd, self.shape.unpolarised);
-        self.add_products(batches, control, |stripe, sites, out| {
+        self.add_products(batches, control, |stripe, sites, all_called, out| {
             simd.wide(ProductTwo {
+                all_called,
                 stripe,
                 sites,
                 unpolarised,
@@ -166,26 +167,27 @@ impl Spectra {
         })
     }
 
-    /// `product` writes each pair's spectrum and Σd² for one stripe and one batch.
+    /// `product` writes each pair's spectrum and Σd² for one stripe and one batch. It is told
+    /// whether every population has two copies at every site of that.
     fn add_products<T: TwoCopies>(
         &mut self,
         batches: &[Batch<Rows<T>>],
         control: &Control,
-        product: impl Fn(&Stripe, Rows<T>, &mut [f64]) -> Result<()> + Sync,
+        product: impl Fn(&Stripe, Rows<T>, bool, &mut [f64]) -> Result<()> + Sync,
     ) -> Result<()> {
         let (shape, simd) = (self.shape, self.simd);
-        let margins = batches.par_iter().map(|batch| {
-            simd.narrow(
-                #[inline(always)]
-                || Margins::of_counts(shape, batch.sites),
-            )
+        let of_batch = |batch: &Batch<Rows<T>>| Margins::of_counts(simd, shape, batch.sites);
+        let margins: Vec<_> = batches.par_iter().map(of_batch).collect();
+        let marked = batches.iter().zip(&margins).map(|(batch, margins)| Batch {
+            block: batch.block,
+            sites: (batch.sites, margins.all_called(batch.sites.len())),
         });
-        let margins = margins.collect();
+        let batches = &marked.collect::<Vec<_>>()[..];
         control.timed(Serial::Ordering, || self.add_margins(batches, margins))?;
-        let prepare = |stripe: &Stripe, sites: &Rows<T>| {
+        let prepare = |stripe: &Stripe, &(sites, all_called): &(Rows<T>, bool)| {
             control.check()?;
             let mut out = vec![0.0; stripe.pairs() * (shape.cells() + 1)];
-            product(stripe, sites, &mut out)?;
+            product(stripe, sites, all_called, &mut out)?;
             let terms = simd.narrow(
                 #[inline(always)]
                 || Terms::of_each(shape, &out),

@@ -1,6 +1,6 @@
 //! What is to be accumulated, and the memory that takes.
 
-use super::batch::COUNT_SITES;
+use super::batch::{COUNT_SITES, TWO_COPY_SITES};
 use super::stripe::{Stripe, Terms};
 use crate::simd::LANES;
 
@@ -38,6 +38,7 @@ impl Shape {
     /// The longer a batch, the more of its sites share a count, but the more memory it takes.
     pub(super) fn batch_sites(&self) -> usize {
         match self.project {
+            2 => TWO_COPY_SITES,
             3..=40 => 8 * COUNT_SITES,
             _ => COUNT_SITES,
         }

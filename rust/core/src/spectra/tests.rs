@@ -20,6 +20,16 @@ fn projected(count: Count, n: u32) -> Vec<f64> {
         .collect()
 }
 
+/// Of an unpolarised spectrum, a scan keeps only the mean of each cell and the opposite one.
+fn as_kept(spectrum: &[f64], unpolarised: bool) -> Vec<f64> {
+    let both = spectrum.iter().zip(spectrum.iter().rev());
+    let kept = |(&own, &opposite): (&f64, &f64)| match unpolarised {
+        true => (own + opposite) / 2.0,
+        false => own,
+    };
+    both.map(kept).collect()
+}
+
 /// The spectra, Σd², the numerators followed by the denominators, and F_ST's terms.
 fn scalar(sites: &[Vec<Count>], n: usize, unpolarised: bool) -> [Vec<f64>; 4] {
     let mut diversity = vec![];
@@ -52,7 +62,7 @@ fn scalar(sites: &[Vec<Count>], n: usize, unpolarised: bool) -> [Vec<f64>; 4] {
             numerator += d;
             square += (d / polarisations as f64).powi(2);
         }
-        cells.extend(spectrum);
+        cells.extend(as_kept(&spectrum, unpolarised));
         squares.push(square);
         diversity.extend(terms);
         numerators.push(numerator);
@@ -104,7 +114,9 @@ fn fast(sites: &[Vec<Count>], shape: Shape, simd: Simd, threads: usize) -> [Vec<
             diversity[4 * (index % shape.pairs()) + index / shape.pairs()] += value;
         }
     }
-    [spectra.cells, spectra.squares, totals, diversity]
+    let cells = spectra.cells.chunks(shape.cells());
+    let cells = cells.flat_map(|pair| as_kept(pair, shape.unpolarised));
+    [cells.collect(), spectra.squares, totals, diversity]
 }
 
 fn check(sites: &[Vec<Count>], shape: Shape) {
