@@ -4,26 +4,20 @@ import json
 import sys
 
 import numpy as np
+import pyproj
 import pytest
+from map_writers import EUROPE, WITH_A_HOLE, held, shapely, write_raster, write_shapes
 from notice_codes import codes, fields
 
 import rangeexp_fast as rx
+from rangeexp_fast._geography import polygon_files
 from rangeexp_fast._geography.ascii_grid import read_ascii_grid
 from rangeexp_fast._geography.habitat import load_habitat, load_range
 from rangeexp_fast._geography.sea_crossings import land_samples_across_sea
 from rangeexp_fast._inference.origin.area_choice import habitat_area
 
-pyogrio = pytest.importorskip("pyogrio")
-pyproj = pytest.importorskip("pyproj")
-rasterio = pytest.importorskip("rasterio")
-shapely = pytest.importorskip("shapely")
-raster_files = pytest.importorskip("rangeexp_fast._geography.raster_files")
-polygon_files = pytest.importorskip("rangeexp_fast._geography.polygon_files")
-
-EUROPE = rx.Places([[2, 42], [18, 43], [17, 53], [3, 54]], True)
 FIJI = rx.Places([[172, -18], [-172, -12]], True)
 PLANE = rx.Places([[5, 5], [35, 5]])
-WITH_A_HOLE = shapely.box(0, 40, 20, 55) - shapely.box(8, 45, 12, 50)
 
 
 @pytest.fixture(autouse=True)
@@ -34,28 +28,6 @@ def few_cells(monkeypatch):
 def projected(shape, crs):
     to_map = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
     return shapely.transform(shape.segmentize(1), lambda xy: np.c_[to_map.transform(*xy.T)])
-
-
-def write_shapes(path, shapes, crs="EPSG:4326", species=None, **options):
-    columns = ([np.array(species, object)], ["sci_name"]) if species else ([], [])
-    kind = shapes[0].geom_type
-    pyogrio.raw.write(
-        path, shapely.to_wkb(shapes), *columns, crs=crs, geometry_type=kind, **options
-    )
-    return path
-
-
-def write_raster(path, values, bounds, crs="EPSG:4326", **options):
-    rows, columns = values.shape
-    transform = rasterio.transform.from_bounds(*bounds, columns, rows)
-    shape = {"height": rows, "width": columns, "count": 1, "dtype": values.dtype}
-    with rasterio.open(path, "w", crs=crs, transform=transform, **shape, **options) as file:
-        file.write(values, 1)
-    return path
-
-
-def held(habitat, *places):
-    return habitat.holds(np.array(places, float)).tolist()
 
 
 @pytest.mark.parametrize(
@@ -138,7 +110,9 @@ def test_maps_that_cannot_be_the_range_are_refused(tmp_path):
 
 
 def test_several_species_in_one_file_are_named(tmp_path):
-    path = write_shapes(tmp_path / "r.shp", [WITH_A_HOLE] * 2, species=["Bufo a", "Bufo b"])
+    path = write_shapes(
+        tmp_path / "r.shp", [WITH_A_HOLE] * 2, columns={"sci_name": ["Bufo a", "Bufo b"]}
+    )
     assert fields(load_range(path, EUROPE), "map-of-several-species")["species"] == "Bufo a, Bufo b"
 
 
@@ -173,20 +147,6 @@ def test_a_projected_raster_is_brought_to_degrees(tmp_path, name):
     east = pyproj.Transformer.from_crs(3035, 4326, always_xy=True).transform(5_318_000, 2_500_000)
     assert found.at_edge(np.array([east, (11, 51)])).tolist() == [True, False]
     assert not found.warnings
-
-
-def test_a_huge_raster_is_cut_before_it_is_averaged(tmp_path, monkeypatch):
-    monkeypatch.setattr(raster_files, "_MOST_CELLS", 30_000)
-    values = np.zeros((360, 720), "uint8")
-    values[70:100, 360:400] = 1
-    values[70:90, 380] = 0
-    path = write_raster(tmp_path / "h.tif", values, (-180, -90, 180, 90))
-    for found in load_range(path, EUROPE), load_habitat(path, EUROPE):
-        assert found.mask.sum() == values.sum()
-        assert held(found, (9.75, 50), (10.25, 50)) == [True, False]
-    world = load_habitat(path, rx.Places([[-100, 0], [80, 0]], True))
-    assert world.mask.size <= 30_000
-    assert held(world, (5, 45), (25, 45)) == [True, False]
 
 
 def test_suitability_is_a_cost_only_when_asked_for(tmp_path):

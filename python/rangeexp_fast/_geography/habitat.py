@@ -12,7 +12,8 @@ from rangeexp_fast._geography import coastlines
 from rangeexp_fast._geography.geometry import greatest_distance
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
 from rangeexp_fast._geography.habitat_map import Habitat
-from rangeexp_fast._geography.map_files import FORMATS, read_map
+from rangeexp_fast._geography.map_file import FORMATS
+from rangeexp_fast._geography.map_files import read_map
 from rangeexp_fast._geography.places import Places, known_xy
 from rangeexp_fast._notices.notice import Notice
 

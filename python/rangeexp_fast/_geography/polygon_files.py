@@ -1,25 +1,23 @@
-"""Reads the polygons of a shapefile, GeoJSON or GeoPackage, through pyogrio."""
+"""Draws the polygons of a file on a grid, or makes named areas of them."""
 
-import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyogrio
 import shapely
 from numpy.typing import NDArray
-from pyogrio.errors import DataLayerError, DataSourceError
 from rasterio.features import rasterize
 from rasterio.transform import from_bounds
 from shapely import Polygon
-from shapely.errors import ShapelyError
 
-from rangeexp_fast._base.errors import DataError, counted, name_some
+from rangeexp_fast._base.errors import DataError, counted
 from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.grid import Bounds, Grid, bounds_around
 from rangeexp_fast._geography.habitat_map import Habitat
+from rangeexp_fast._geography.map_file import MapFile
 from rangeexp_fast._geography.places import Places
+from rangeexp_fast._geography.polygon_layers import Layer, read_layer
+from rangeexp_fast._geography.range_attributes import choose_features
 from rangeexp_fast._geography.reprojection import MapCoordinates, regridded
 from rangeexp_fast._notices.notice import Notice
 
@@ -29,17 +27,16 @@ _HABITAT_CELLS = 60_000
 _FURTHEST = 3.5
 # If that part is under these shares of a map, the map is not coarsened, or only that part is drawn.
 _SHARE_TO_KEEP_FINE, _SHARE_TO_CUT = 1 / 2, 1 / 16
-# The columns in which the IUCN, BirdLife and others name the species of each polygon.
-_SPECIES_COLUMNS = ("binomial", "sci_name", "sciname", "species")
 
 
-def read_polygons(path: Path, places: Places) -> Habitat:
-    """The cells that any polygon of the file touches, less its holes.
+def read_polygons(file: MapFile, suffix: str, places: Places) -> Habitat:
+    """The cells that any polygon touches, less its holes and those that attributes rule out.
 
     Of a map that is far larger than the study, only the part around the places is drawn.
     """
-    polygons, crs, notes = _read(path)
-    on = MapCoordinates.of(path, crs, _extent(polygons), places.geographic)
+    layer = read_layer(file, suffix, places.geographic)
+    polygons, notes = _range_in(layer, file)
+    on = MapCoordinates.of(file, layer.crs, _extent(polygons), places.geographic)
     if places.geographic and on.from_degrees is None:
         polygons = [_over_date_line(polygon, places.xy) for polygon in polygons]
     part, share = _part_around(places, polygons, on)
@@ -71,23 +68,23 @@ def _part_around(
     return Bounds(*part.tolist()), shapely.box(*part).area / shapely.box(*whole).area
 
 
-def read_named_polygons(path: Path, places: Places) -> list[Area]:
+def read_named_polygons(file: MapFile, suffix: str, places: Places) -> list[Area]:
     """An area for each name in the file's column ``name``, or else its first column of text."""
-    shapes, crs, columns = _read_layer(path)
+    shapes, crs, columns, _ = read_layer(file, suffix, places.geographic)
     texts = {title.lower(): column for title, column in columns.items() if column.dtype == object}
     names = texts.get("name", next(iter(texts.values()), [None] * len(shapes)))
     by_name: dict[str, list[Polygon]] = {}
     for number, (name, shape) in enumerate(zip(names, shapes, strict=True), 1):
-        if not (polygons := _polygons_among(shapely.get_parts(shapely.get_parts(shape)))):
+        if not (polygons := _polygons_among(_parts(shape))):
             raise DataError(
-                f"{path}: feature {number} is no polygon; draw a buffer around it in a GIS, or "
+                f"{file}: feature {number} is no polygon; draw a buffer around it in a GIS, or "
                 "give a table of names, coordinates and radii"
             )
         by_name.setdefault(str(name or f"polygon {number}"), []).extend(polygons)
     if not by_name:
-        raise DataError(f"{path} holds no polygon")
+        raise DataError(f"{file} holds no polygon")
     everything = [polygon for polygons in by_name.values() for polygon in polygons]
-    on = MapCoordinates.of(path, crs, _extent(everything), places.geographic)
+    on = MapCoordinates.of(file, crs, _extent(everything), places.geographic)
 
     def area(name: str, polygons: list[Polygon]) -> Area:
         outlines = [shapely.segmentize(p.exterior, p.exterior.length / 100) for p in polygons]
@@ -106,27 +103,9 @@ def read_named_polygons(path: Path, places: Places) -> list[Area]:
     return [area(*each) for each in by_name.items()]
 
 
-def _read_layer(path: Path) -> tuple[NDArray[Any], str | None, dict[str, NDArray[Any]]]:
-    """Each feature's shape, their coordinate reference system, and the columns of attributes."""
-    index = [path.with_suffix(suffix) for suffix in (".shx", ".SHX")]
-    if path.suffix.lower() == ".shp" and not any(file.exists() for file in index):
-        raise DataError(
-            f"{path}: {index[0].name} is missing; a shapefile is several files, so copy its .shx, "
-            ".dbf and .prj files beside it"
-        )
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of heights, and of rings that we close ourselves
-            about, _, stored, columns = pyogrio.raw.read(
-                path.resolve(), layer=_polygon_layer(path), force_2d=True
-            )
-        shapes = shapely.from_wkb(stored, on_invalid="fix")
-    except (DataSourceError, DataLayerError, ShapelyError, UnicodeError) as error:
-        raise DataError(
-            f"{path}: cannot read the map ({str(error).split(';')[0].rstrip('.')}); export it "
-            "again as a shapefile, GeoJSON or GeoPackage"
-        ) from None
-    return shapes, about["crs"], dict(zip(about["fields"], columns, strict=True))
+def _parts(shapes: NDArray[Any]) -> NDArray[Any]:
+    """Twice, for a collection may hold multipolygons."""
+    return np.asarray(shapely.get_parts(shapely.get_parts(shapes)))
 
 
 def _polygons_among(parts: NDArray[Any]) -> list[Polygon]:
@@ -134,39 +113,37 @@ def _polygons_among(parts: NDArray[Any]) -> list[Polygon]:
     return [polygon for polygon in polygons if polygon.envelope.area > 0]
 
 
-def _read(path: Path) -> tuple[list[Polygon], str | None, list[Notice]]:
-    """The polygons, their coordinate reference system, and warnings."""
-    shapes, crs, columns = _read_layer(path)
-    unread = int(shapely.is_missing(shapes).sum())
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    polygons = _polygons_among(parts)
-    if not polygons:
+def _range_in(layer: Layer, file: MapFile) -> tuple[list[Polygon], list[Notice]]:
+    """The polygons that count, and warnings."""
+    by_feature = [_polygons_among(_parts(shape)) for shape in layer.shapes]
+    if not any(by_feature):
         raise DataError(
-            f"{path} holds no polygon. Points and lines enclose no area; draw a buffer or a hull "
+            f"{file} holds no polygon. Points and lines enclose no area; draw a buffer or a hull "
             "around them in a GIS"
         )
-    notes = []
-    if others := len(parts) - len(polygons) + unread:
-        notes.append(Notice("map-shapes-without-area", path=path, shapes=counted(others, "shape")))
-    for name, column in columns.items():
-        if name.lower() in _SPECIES_COLUMNS and len(species := sorted(set(map(str, column)))) > 1:
-            notes.append(
-                Notice("map-of-several-species", path=path, species=name_some(species), column=name)
-            )
-    return polygons, crs, notes
+    notes = list(layer.warnings)
+    unread = int(shapely.is_missing(layer.shapes).sum())
+    if others := len(_parts(layer.shapes)) - sum(map(len, by_feature)) + unread:
+        shapes = counted(others, "shape")
+        notes.append(Notice("map-shapes-without-area", path=file.name, shapes=shapes))
+    choice = choose_features(file.name, layer.columns, np.array(list(map(bool, by_feature))))
+    polygons, holes = (
+        [polygon for feature in np.flatnonzero(chosen) for polygon in by_feature[feature]]
+        for chosen in (choice.kept, choice.holes)
+    )
+    return _with_holes(polygons, holes), notes + choice.warnings
 
 
-def _polygon_layer(path: Path) -> str:
-    layers = [(name, kind) for name, kind in pyogrio.list_layers(path.resolve()) if kind]
-    names = [name for name, kind in layers if "Point" not in kind and "Line" not in kind]
-    if len(names) > 1:
-        raise DataError(
-            f"{path} has several layers of polygons ({name_some(names)}); save the one that you "
-            f"mean alone, as with: ogr2ogr range.gpkg {path.name} LAYER"
-        )
-    if not layers:
-        raise DataError(f"{path} has no layer of shapes; if it holds a raster, export a GeoTIFF")
-    return str(names[0] if names else layers[0][0])
+def _with_holes(polygons: list[Polygon], holes: list[Polygon]) -> list[Polygon]:
+    """Each hole is cut from any polygon that it lies on. Most maps have cut them already."""
+    if not holes:
+        return polygons
+    filled, cut = shapely.make_valid(polygons), list(polygons)
+    absent = shapely.make_valid(holes)
+    for covering, hole in shapely.STRtree(absent).query(filled, "contains_properly").T:
+        filled[covering] = shapely.difference(filled[covering], absent[hole])
+        cut[covering] = filled[covering]
+    return _polygons_among(_parts(np.array(cut)))
 
 
 def _extent(polygons: list[Polygon]) -> Bounds:

@@ -1,21 +1,22 @@
-"""Reads GeoTIFFs and projected ASCII grids of any size, through rasterio."""
+"""Reads GeoTIFFs, R's rasters and projected ASCII grids, through rasterio."""
 
 import warnings
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import rasterio
-from rasterio.enums import ColorInterp
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.enums import ColorInterp, Interleaving
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.transform import Affine
-from rasterio.windows import Window
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Floats
-from rangeexp_fast._geography.ascii_grid import is_no_data
-from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._geography.ascii_grid import is_no_data, require_few_cells
+from rangeexp_fast._geography.grid import Bounds
 from rangeexp_fast._geography.habitat_map import Habitat
+from rangeexp_fast._geography.large_rasters import Raster, Window, reduced
+from rangeexp_fast._geography.map_file import TIFF_STARTS, MapFile
 from rangeexp_fast._geography.reprojection import (
     MapCoordinates,
     apply,
@@ -25,104 +26,117 @@ from rangeexp_fast._geography.reprojection import (
 )
 from rangeexp_fast._notices.notice import Notice
 
-_MOST_CELLS = 4_000_000  # held at once, both of the file and of the result
 _CACHE_BYTES = 128 << 20
+_MOST_BLOCK_BYTES = 512 << 20
+# For each suffix, its one driver and the companions that GDAL may see. Overviews are not among
+# them: they are never needed, and GDAL would open them with any driver.
+_DRIVERS = {
+    ".tif": ("GTiff", ("*.aux.xml", "*.msk", ".tfw", "*w", ".wld", ".tab")),
+    ".asc": ("AAIGrid", ("*.aux.xml", "*.msk", ".prj")),
+    ".grd": ("RRASTER", ("*.aux.xml", ".gri")),
+}
 
 
-def read_raster(path: Path, driver: str, geographic: bool, around: Bounds | None) -> Habitat:
-    """The positive cells of the first band.
+def read_raster(file: MapFile, suffix: str, geographic: bool, around: Bounds | None) -> Habitat:
+    """The positive cells of the first band, in a file whose content goes with this suffix.
 
     A raster too large to hold is cut to ``around`` and then averaged. Without ``around`` it is a
     whole range, and is cut to its positive cells.
     """
-    try:
-        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(path.resolve(), driver=driver) as file:
-                return _habitat_of(file, path, geographic, around)
-    except RasterioError as error:
+    _check_companions(file, suffix)
+    driver, companions = _DRIVERS[suffix]
+    with file.alone(suffix, companions) as path, warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        try:
+            with (
+                rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES),
+                rasterio.open(path, driver=driver) as opened,
+            ):
+                _require_readable(opened, file)
+                return _habitat_of(opened, file, geographic, around)
+        except (RasterioError, CRSError, UnicodeError) as error:
+            cause = file.in_own_words(error.__cause__ or error, path)
+            raise DataError(
+                f"{file}: cannot read the raster ({cause}); export it again as a GeoTIFF or an "
+                "ESRI ASCII grid"
+            ) from None
+
+
+def _check_companions(file: MapFile, suffix: str) -> None:
+    if suffix == ".grd" and not file.companion(".gri"):
         raise DataError(
-            f"{path}: cannot read the raster ({error.__cause__ or error}); export it again as a "
-            "GeoTIFF or an ESRI ASCII grid"
-        ) from None
+            f"{file}: its .gri file is missing; an R raster keeps its values there, so copy that "
+            "file beside it"
+        )
+    mask = file.companion("*.msk")
+    if mask and not MapFile(mask, str(mask)).first_bytes().startswith(TIFF_STARTS):
+        raise DataError(
+            f"{file}: the mask beside it ({mask.name}) is no TIFF, and may stand for data "
+            "elsewhere; remove it, or export the raster again as one GeoTIFF"
+        )
+
+
+def _require_readable(opened: DatasetReader, file: MapFile) -> None:
+    # This comes first, because GDAL opens the named file as soon as a cell is read.
+    if opened.get_tag_item("OVERVIEW_FILE", "OVERVIEWS") is not None:
+        raise DataError(
+            f"{file} links to another file for its overviews, and no link in a map is followed; "
+            "remove the .aux.xml file beside it, or export the raster again without overviews"
+        )
+    if opened.transform.is_identity or opened.transform.is_degenerate:
+        raise DataError(
+            f"{file} does not say where on the map its cells lie; put its world file (.tfw) "
+            "beside it, or export it as a GeoTIFF"
+        )
+    if ColorInterp.red in opened.colorinterp:
+        raise DataError(f"{file} is a colour picture of a map; export the map's values instead")
+    if opened.dtypes[0].startswith("complex"):
+        raise DataError(f"{file} holds complex numbers; export the map's values instead")
+    if opened.driver == "AAIGrid":
+        require_few_cells(opened.width * opened.height, file.name)
+    cell_bytes = np.dtype(opened.dtypes[0]).itemsize
+    if opened.driver == "RRASTER" and (values := file.companion(".gri")):
+        promised = opened.width * opened.height * opened.count * cell_bytes
+        if (found := values.stat().st_size) < promised:  # GDAL would read the rest as 0.
+            raise DataError(
+                f"{file} is truncated: it promises {promised:,} bytes of values, but its .gri file "
+                f"has {found:,}; copy or download both files again"
+            )
+    rows, columns = opened.block_shapes[0]
+    bands = opened.count if opened.interleaving == Interleaving.pixel else 1
+    if (size := rows * columns * bands * cell_bytes) > _MOST_BLOCK_BYTES:
+        raise DataError(
+            f"{file} is stored in blocks of {size >> 20:,} MiB, and the limit is "
+            f"{_MOST_BLOCK_BYTES >> 20} MiB; export it again as a tiled GeoTIFF"
+        )
 
 
 def _habitat_of(
-    file: DatasetReader, path: Path, geographic: bool, around: Bounds | None
+    opened: DatasetReader, file: MapFile, geographic: bool, around: Bounds | None
 ) -> Habitat:
-    if file.transform.is_identity or file.transform.is_degenerate:
-        raise DataError(
-            f"{path} does not say where on the map its cells lie; put its world file (.tfw) "
-            "beside it, or export it as a GeoTIFF"
-        )
-    if ColorInterp.red in file.colorinterp:
-        raise DataError(f"{path} is a colour picture of a map; export the map's values instead")
-    crs = file.crs.to_wkt() if file.crs else None
-    on = MapCoordinates.of(path, crs, extent_of(file.transform, *file.shape), geographic)
-    notes = [Notice("map-of-several-bands", path=path, bands=file.count)] if file.count > 1 else []
-    everything = window = Window(0, 0, file.width, file.height)
-    if _cells_averaged(everything) > 1:
-        window = _positive_part(file) if around is None else _part_within(file, around, on)
-    if window != everything and around is not None:
-        notes.append(Notice("map-read-in-part", path=path))
-    x, y = apply(file.transform, np.array([window.col_off, window.row_off]))
-    a, b, _, d, e, _ = np.multiply(file.transform[:6], _cells_averaged(window))
-    transform = Affine(a, b, x, d, e, y)
-    return regridded(_averaged(file, window), transform, on, around is None).with_warnings(*notes)
+    crs = opened.crs.to_wkt() if opened.crs else None
+    on = MapCoordinates.of(file, crs, extent_of(opened.transform, *opened.shape), geographic)
+    raster = Raster(
+        file.name,
+        Window(0, 0, opened.width, opened.height),
+        geographic,
+        partial(_positive_values, opened),
+        lambda xy: positions(xy, opened.transform, opened.shape, on),
+        opened.block_shapes[0][0],
+    )
+    values, window, notes = reduced(raster, around)
+    if opened.count > 1:
+        notes.insert(0, Notice("map-of-several-bands", path=file.name, bands=opened.count))
+    x, y = apply(opened.transform, np.array([window.column, window.row]))
+    a, b, _, d, e, _ = np.multiply(opened.transform[:6], window.side)
+    return regridded(values, Affine(a, b, x, d, e, y), on, around is None).with_warnings(*notes)
 
 
-def _cells_averaged(window: Window) -> int:
-    """How many of the file's cells lie along the side of one cell of the result."""
-    return int(np.ceil(np.sqrt(window.width * window.height / _MOST_CELLS)))
-
-
-def _averaged(file: DatasetReader, window: Window, least_share: float = 0.5) -> Floats:
-    """For each square of cells, the mean of the positive ones, or 0 if too few are positive."""
-    side = _cells_averaged(window)
-    height = side * max(_MOST_CELLS // (window.width * side), 1)
-    strips = []
-    for top in range(0, window.height, height):
-        rows = min(height, window.height - top)
-        values = _positive_values(
-            file, Window(window.col_off, window.row_off + top, window.width, rows)
-        )
-        values = np.pad(values, [(0, -length % side) for length in values.shape], "edge")
-        squares = values.reshape(len(values) // side, side, -1, side)
-        count = (squares > 0).sum(axis=1).sum(axis=2)
-        mean = squares.sum(axis=1).sum(axis=2) / np.maximum(count, 1)
-        # Rounding keeps a map of one value from seeming graded.
-        strips.append(np.where(count >= least_share * side**2, mean.astype(np.float32), 0))
-    return np.concatenate(strips, dtype=np.float64)
-
-
-def _positive_values(file: DatasetReader, window: Window) -> Floats:
-    stored = file.read(1, window=window, masked=True, out_dtype=np.float64)
-    values = stored.data * file.scales[0] + file.offsets[0]
+def _positive_values(opened: DatasetReader, window: Window) -> Floats:
+    cells = rasterio.windows.Window(*window)
+    stored = opened.read(1, window=cells, masked=True, out_dtype=np.float64)
+    values = stored.data * opened.scales[0] + opened.offsets[0]
     kept = ~np.ma.getmaskarray(stored) & (values > 0) & (values < np.finfo(np.float32).max / 2)
-    if file.nodata is not None and file.nodata > 0:
-        kept &= ~is_no_data(stored.data, file.nodata)
+    if opened.nodata is not None and opened.nodata > 0:
+        kept &= ~is_no_data(stored.data, opened.nodata)
     return np.where(kept, values, 0)
-
-
-def _positive_part(file: DatasetReader) -> Window:
-    everything = Window(0, 0, file.width, file.height)
-    squares = np.argwhere(_averaged(file, everything, least_share=0))[:, ::-1]
-    side = _cells_averaged(everything)
-    return _window_around(np.concatenate([squares, squares + 1]) * float(side), file)
-
-
-def _part_within(file: DatasetReader, bounds: Bounds, on: MapCoordinates) -> Window:
-    lattice = Grid(bounds, 500, 500, on.geographic).centres()
-    found = positions(lattice, file.transform, file.shape, on)
-    return _window_around(found[np.isfinite(found[:, 0])], file)
-
-
-def _window_around(points: Floats, file: DatasetReader) -> Window:
-    """The part of the file that holds these (column, row) points; all of it if there are none."""
-    size = np.array([file.width, file.height])
-    if not len(points):
-        return Window(0, 0, *size.tolist())
-    margin = 1 + np.ptp(points, axis=0) / 400
-    low = np.maximum(points.min(axis=0) - margin, 0).astype(int)
-    high = np.minimum(points.max(axis=0) + margin, size).astype(int)
-    return Window(*low.tolist(), *(high - low).tolist())

@@ -1,17 +1,20 @@
 """Brings a raster from its own coordinate reference system (CRS) into that of the samples."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
+from pyproj.network import is_network_enabled, set_network_enabled  # type: ignore[attr-defined]
 from rasterio.transform import Affine
 
 from rangeexp_fast._base.errors import DataError
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography.grid import Bounds, Grid, could_be_degrees, longitude_span
 from rangeexp_fast._geography.habitat_map import Habitat
+from rangeexp_fast._geography.map_file import MapFile
 from rangeexp_fast._notices.notice import Notice
 
 _FEWEST_CELLS = 40_000
@@ -28,28 +31,34 @@ class MapCoordinates:
     warnings: tuple[Notice, ...] = ()
 
     @classmethod
-    def of(cls, path: Path, crs: str | None, extent: Bounds, geographic: bool) -> "MapCoordinates":
+    def of(
+        cls, file: MapFile, crs: str | None, extent: Bounds, geographic: bool
+    ) -> "MapCoordinates":
         """For a map with this CRS and extent. Samples on a plane have no CRS to convert to."""
         if not geographic:
             return cls(False)
         try:
-            system = CRS(crs) if crs else None
-            if system and (system.is_projected or system.is_geographic) and not _is_plain(system):
-                to_map = Transformer.from_crs(4326, system, always_xy=True, force_over=True)
-                return cls(True, to_map)
+            with _offline():
+                system = CRS(crs) if crs else None
+                if (
+                    system
+                    and (system.is_projected or system.is_geographic)
+                    and not _is_plain(system)
+                ):
+                    to_map = Transformer.from_crs(4326, system, always_xy=True, force_over=True)
+                    return cls(True, to_map)
         except ProjError as error:
             raise DataError(
-                f"{path}: its coordinate reference system cannot be converted to longitude and "
+                f"{file}: its coordinate reference system cannot be converted to longitude and "
                 f"latitude ({error}); export the map in EPSG:4326"
             ) from None
         if not could_be_degrees(extent, slack=1):
             raise DataError(
-                f"{path} spans {extent}, which are not degrees, and it names no projection; put "
-                "its .prj file beside it, or export it again with its coordinate reference system"
+                f"{file} spans {extent}, which are not degrees, and {file.lack_of_projection()}"
             )
         if system and system.is_geographic:
             return cls(True)
-        return cls(True, warnings=(Notice("map-without-crs", path=path),))
+        return cls(True, warnings=(Notice("map-without-crs", path=file.name),))
 
     def to_map(self, xy: Floats) -> Floats:
         return self._converted(xy, "FORWARD")
@@ -62,8 +71,20 @@ class MapCoordinates:
         if self.from_degrees is None:
             return xy
         x, y = xy.T
-        converted = np.stack(self.from_degrees.transform(x, y, direction=direction), -1)
+        with _offline():
+            converted = np.stack(self.from_degrees.transform(x, y, direction=direction), -1)
         return np.where(np.isfinite(converted), converted, np.nan)
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """Where PROJ_NETWORK is on, PROJ would download the datum grids that a map's CRS names."""
+    before = is_network_enabled()
+    set_network_enabled(False)
+    try:
+        yield
+    finally:
+        set_network_enabled(before)
 
 
 def _is_plain(system: CRS) -> bool:

@@ -19,6 +19,21 @@ WORDING = {
     "map-shapes-without-area": Wording(
         "moderate", "left out of the map {path}: {shapes} without an area"
     ),
+    "map-polygons-left-out": Wording(
+        "moderate",
+        "left out of the map {path}: {polygons}. To count such polygons, delete the columns "
+        "that mark them",
+    ),
+    "map-non-breeding": Wording(
+        "moderate",
+        "the map {path} has {polygons} of non-breeding range (column {column}), counted like the "
+        "rest; if you sampled breeding populations, export the map without that part",
+    ),
+    "map-without-attributes": Wording(
+        "moderate",
+        "the shapefile {path} has no .dbf file beside it, so every polygon counts, even one that "
+        "was marked as extinct or as a hole",
+    ),
     "map-of-several-species": Wording(
         "moderate",
         "the map {path} joins the polygons of {species} (column {column}); export those of your "
