@@ -52,12 +52,21 @@ def land_sea_mask(cell_degrees: float) -> NDArray[np.uint8]:
     return np.frombuffer(cells, np.uint8).reshape(round(180 * 60 / minutes), -1)
 
 
-def around(xy: Floats, cell_degrees: float) -> NDArray[np.uint8]:
-    """For each place, the 3 × 3 cells of ``land_sea_mask`` around it. The fifth is its own."""
-    world = land_sea_mask(cell_degrees)
-    grid = Grid(_GLOBE, len(world), world.shape[1], True)
-    steps = np.array(list(np.ndindex(3, 3))) - 1
-    return np.asarray(world.ravel()[grid.nearest_cells(xy[:, None] + grid.step * steps)])
+class LandMask:
+    """Looks up places in the ``land_sea_mask`` for cells of this size, which it unpacks once."""
+
+    def __init__(self, cell_degrees: float) -> None:
+        self._cells = land_sea_mask(cell_degrees)
+        self._grid = Grid(_GLOBE, len(self._cells), self._cells.shape[1], True)
+
+    def at(self, xy: Floats) -> NDArray[np.uint8]:
+        """SEA, LAND or lake for each place."""
+        return np.asarray(self._cells.ravel()[self._grid.nearest_cells(xy)])
+
+    def around(self, xy: Floats, step: Floats | None = None) -> NDArray[np.uint8]:
+        """At 3 × 3 points around each place, a ``step`` or a cell apart. The fifth is its own."""
+        steps = np.array(list(np.ndindex(3, 3))) - 1
+        return self.at(xy[:, None] + (self._grid.step if step is None else step) * steps)
 
 
 def _file(name: str) -> Traversable:

@@ -125,7 +125,10 @@ def _on_islets_or_inlets(kind: int, loaded: Habitat, xy: Floats) -> Floats:
     """The places that are on land, or sea, which is too small to show in the map's cells."""
     lost = xy[~loaded.holds(xy)]
     lost = lost[loaded.snap(lost)[1] > loaded.grid.cell_height] if loaded.mask.any() else lost
-    return lost[(coastlines.around(lost, _FINE_DEGREES) == kind).any(axis=1)] if len(lost) else lost
+    if not len(lost):
+        return lost
+    around = coastlines.LandMask(_FINE_DEGREES).around(lost)
+    return np.asarray(lost[(around == kind).any(axis=1)])
 
 
 def _from_map(kind: int, grid: Grid) -> Habitat:

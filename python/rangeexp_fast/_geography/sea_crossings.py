@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from rangeexp_fast._base.types import Flags, Floats
-from rangeexp_fast._geography import coastlines
+from rangeexp_fast._base.types import Flags
+from rangeexp_fast._geography.coastlines import SEA, LandMask
 from rangeexp_fast._geography.geometry import distance
-from rangeexp_fast._geography.grid import Bounds, Grid
+from rangeexp_fast._geography.grid import Grid
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._geography.places import Places, known_xy, to_degrees, to_unit_vectors
 
-_GLOBE = Bounds(-180, -90, 180, 90)
 _MOST_PLACES = 60
 _POINTS_ON_A_LINE = 40
 _WIDE_SEA_KM = 300
@@ -24,15 +23,12 @@ def land_of_a_land_species(places: Places, grid: Grid) -> Flags | None:
     if not places.geographic:
         return None
     try:
-        on_land = coastlines.around(xy, cell_degrees=0.25) != coastlines.SEA
+        on_land = LandMask(cell_degrees=0.25).around(xy) != SEA
     except MapsMissingError:
         return None
     if on_land[:, 4].mean() < 0.5 or on_land.any(axis=1).mean() < 0.9:
         return None
-    world = coastlines.land_sea_mask(grid.step[1])
-    globe = Grid(_GLOBE, len(world), world.shape[1], True)
-    within = grid.centres()[:, None] + grid.step * (np.array(list(np.ndindex(3, 3))) - 1) / 3
-    land = (world.ravel()[globe.nearest_cells(within)] != coastlines.SEA).any(axis=1)
+    land = (LandMask(grid.step[1]).around(grid.centres(), grid.step / 3) != SEA).any(axis=1)
     land[grid.nearest_cells(xy[grid.covers(xy)])] = True
     return np.asarray(land)
 
@@ -48,21 +44,16 @@ def land_samples_across_sea(places: Places) -> bool:
     if not places.geographic or len(xy) < 2:
         return False
     try:
-        world = coastlines.land_sea_mask(cell_degrees=1)
+        world = LandMask(cell_degrees=1)
     except MapsMissingError:
         return False
-    grid = Grid(_GLOBE, len(world), world.shape[1], True)
-
-    def at_sea(points: Floats) -> Flags:
-        return np.asarray(world.ravel()[grid.nearest_cells(points)] == coastlines.SEA)
-
-    around = coastlines.around(xy, cell_degrees=1) == coastlines.SEA
+    around = world.around(xy) == SEA
     if around.all(axis=1).mean() > 0.1 or around.any(axis=1).mean() > 2 / 3:
         return False
     xy = xy[:: 1 + (len(xy) - 1) // _MOST_PLACES]
     start, end = (xy[ends] for ends in np.triu_indices(len(xy), 1))
     along = np.linspace(0, 1, _POINTS_ON_A_LINE)[:, None, None]
     lines = to_degrees((1 - along) * to_unit_vectors(start) + along * to_unit_vectors(end))
-    share = at_sea(lines).mean(axis=0)
+    share = (world.at(lines) == SEA).mean(axis=0)
     crosses = (share >= 0.25) & (share * distance(start, end, True) >= _WIDE_SEA_KM)
     return bool(crosses.mean() >= 0.1)
