@@ -17,7 +17,7 @@ _NAMED = 12
     "--habitat",
     metavar="land|sea|MAP",
     help="Simulate the histories within this habitat: land, sea, or a map file (shapefile, "
-    "GeoJSON, GeoPackage, GeoTIFF, ESRI ASCII grid).",
+    "GeoJSON, GeoPackage, EEMS outline, GeoTIFF, R raster, ESRI ASCII grid).",
 )
 @click.option(
     "--range",

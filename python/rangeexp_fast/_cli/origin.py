@@ -34,7 +34,7 @@ from rangeexp_fast._inference.steps.saved import saved_detection
     "--habitat",
     metavar="land|sea|MAP",
     help="Keep the origin and all paths to land, sea, or a map file (shapefile, GeoJSON, "
-    "GeoPackage, GeoTIFF, ESRI ASCII grid).",
+    "GeoPackage, EEMS outline, GeoTIFF, R raster, ESRI ASCII grid).",
 )
 @click.option("--range", metavar="MAP", help="A map file of the species' whole range.")
 @click.option(
