@@ -146,12 +146,13 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         _read_samples(arrays, metadata) if "sample_names" in arrays else None,
     )
     dropped = metadata.get("dropped")
+    absent: dict[str, Any] = {"table_notes": [], "sites_with_derived_ref": None}
     provenance = Provenance(
         settings=settings,
         spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),
         warnings=_read_warnings(metadata, version),
         dropped=None if dropped is None else [Dropped(*each) for each in dropped],
-        **{name: ({"table_notes": []} | metadata)[name] for name in _PLAIN_FIELDS},
+        **{name: (absent | metadata)[name] for name in _PLAIN_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]
     scan = ScanContents(

@@ -38,6 +38,8 @@ class Provenance:
     about the input; the ones that follow from the sums are worked out afresh.
     ``table_notes`` say which columns of the tables were used, and how populations were formed.
     ``dropped`` is None unless the scan was made with ``--drop-flagged``.
+    ``sites_with_derived_ref`` counts the used sites whose ancestral allele is not REF. It is None
+    for formats 1 and 2, and for scans of counts or spectra that have no REF.
     """
 
     inputs: list[str]
@@ -51,6 +53,7 @@ class Provenance:
     spans: Spans = field(default_factory=Spans)
     table_notes: list[str] = field(default_factory=list)
     dropped: list[Dropped] | None = None
+    sites_with_derived_ref: int | None = None
 
     @property
     def records(self) -> int:
@@ -64,6 +67,7 @@ class Provenance:
             skipped.update(part.skipped)
         reasons = [reason for reason in SKIP_REASONS if reason in skipped]
         firsts = {r: place for part in reversed(parts) for r, place in part.first_skipped.items()}
+        derived_ref = [part.sites_with_derived_ref for part in parts]
         return Provenance(
             list(dict.fromkeys(name for part in parts for name in part.inputs)),
             parts[0].settings,
@@ -76,6 +80,7 @@ class Provenance:
             Spans.joined([part.spans for part in parts]),
             list(dict.fromkeys(note for part in parts for note in part.table_notes)),
             parts[0].dropped,
+            None if None in derived_ref else sum(filter(None, derived_ref)),
         )
 
     def reason_in_words(self, reason: str) -> str:
