@@ -97,6 +97,7 @@ class Ledger:
     lacking: list[int]
     with_dosages: int
     saw_aa: bool
+    with_derived_ref: int
     sample_calls: NDArray[np.float64]
     sample_reads: NDArray[np.int64]
     sample_pairs: NDArray[np.uint32]

@@ -197,6 +197,7 @@ def _account(ledger: _core.Ledger, name: str, settings: Settings) -> Provenance:
         {reason: first for reason, _, first in ledger.skipped},
         warnings=warnings,
         spans=Spans.of(contigs, ledger.spans.reshape(-1, 3)),
+        sites_with_derived_ref=ledger.with_derived_ref,
     )
 
 

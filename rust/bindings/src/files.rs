@@ -215,6 +215,7 @@ pub struct Ledger {
     lacking: [u64; 2],
     with_dosages: u64,
     saw_aa: bool,
+    with_derived_ref: u64,
     sample_calls: Py<PyArray1<f64>>,
     sample_reads: Py<PyArray1<i64>>,
     sample_pairs: Py<PyArray1<u32>>,
@@ -281,6 +282,7 @@ pub fn scan_input(
         lacking: ledger.lacking,
         with_dosages: ledger.with_dosages,
         saw_aa: ledger.saw_aa,
+        with_derived_ref: ledger.with_derived_ref,
         sample_calls: ledger.sample_calls.into_pyarray(progress.py()).unbind(),
         sample_reads: ledger.sample_reads.into_pyarray(progress.py()).unbind(),
         sample_pairs: (ledger

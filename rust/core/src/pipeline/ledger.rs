@@ -51,6 +51,8 @@ pub struct Ledger {
     pub lacking: [u64; 2],
     pub with_dosages: u64,
     pub saw_aa: bool,
+    /// Used sites whose ancestral allele is ALT.
+    pub with_derived_ref: u64,
     /// The rows of [`crate::count::samples::SampleCounts::total`], once the input has been read.
     pub sample_calls: Vec<f64>,
     /// Likewise those of [`crate::count::read_support::ReadSupport::total`].
@@ -94,6 +96,7 @@ impl Ledger {
         self.used += other.used;
         self.with_dosages += other.with_dosages;
         self.saw_aa |= other.saw_aa;
+        self.with_derived_ref += other.with_derived_ref;
         self.lacking = [0, 1].map(|which| self.lacking[which] + other.lacking[which]);
         for (own, more) in self.skipped.iter_mut().zip(other.skipped) {
             own.count += more.count;

@@ -178,6 +178,7 @@ impl<'a, F: Format> Worker<'a, F> {
         };
         match outcome {
             Ok((snp, derived)) => {
+                self.ledger.with_derived_ref += u64::from(derived == Derived::Ref);
                 let locus = Locus {
                     contig: contig_key(record.contig),
                     position: snp.position,
