@@ -198,6 +198,13 @@ WORDING = {
         "REF was taken as the ancestral allele. Where it is not, ψ is biased towards the place "
         "that the reference genome came from, and can change sign. " + _POLARISE,
     ),
+    "ancestral-copies-ref": Wording(
+        "serious",
+        "The ancestral allele from {source} is REF, or Allele1, at every site. It looks like a "
+        "copy of the reference genome and not an ancestor, because {nearer} has fewer derived "
+        "alleles than {further}. That biases ψ towards the place that the reference came from, "
+        "and can fake an expansion. Scan again with --ancestral none, or with --outgroup.",
+    ),
     "ancestral-looks-major": Wording(
         "serious",
         "The data look unpolarised: the derived allele is almost never the commoner one, as when "
