@@ -4,6 +4,7 @@ import gzip
 import shlex
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from notice_codes import codes
 
 import rangeexp_fast as rx
 from rangeexp_fast import reference
+from rangeexp_fast._results.scan import contents_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::rangeexp_fast.DataWarning")
 
@@ -226,3 +228,43 @@ def test_the_commands_for_plink_work(tmp_path):
             rx.scan(tmp_path / name, individuals=True)
         run(str(refusal.value).split("`")[1])
         assert rx.scan(tmp_path / f"{name[:3]}.bed", individuals=True).summary["sites_used"] == 2
+
+
+def test_tables_with_the_same_long_header_are_told_apart(tmp_path):
+    titles = ",".join(['""', *(f'"{"V" * 40}{n}"' for n in range(165))]) + "\n"
+    parts = enumerate(np.split(COPIES, 2))
+    halves = [write(titles + snapp(copies=part), tmp_path / f"{n}") for n, part in parts]
+    assert "inputs-overlap" not in codes(rx.scan(halves, POPS))
+
+
+@pytest.mark.parametrize("text", [treemix(), dadi("snp{}"), snapp()], ids=["tm", "dadi", "snapp"])
+def test_a_copy_is_noticed_however_it_was_saved(tmp_path, text):
+    copy = "# a copy\r\n" + text.replace("\n", "\r\n")
+    paths = [write(text, tmp_path / "first"), write(copy, tmp_path / "copy", "gzip")]
+    with pytest.raises(rx.DataError, match="counted twice"):
+        rx.scan(paths, POPS if text == snapp() else None)
+
+
+def test_a_scan_is_not_merged_with_one_that_names_its_contig_otherwise(tmp_path):
+    scan = rx.scan(write(treemix(), tmp_path / "counts"))
+    contents = contents_of(scan)
+    spans = replace(contents.provenance.spans, contigs_json=b'["unplaced-00000000"]')
+    earlier = rx.Scan(replace(contents, provenance=replace(contents.provenance, spans=spans)))
+    with pytest.raises(rx.DataError, match="counted twice"):
+        rx.merge([earlier, scan])
+
+
+@pytest.mark.parametrize("filler", [b"\0", b"\xff"])
+@pytest.mark.parametrize("after", [b"snp20", b"# a comm", b"Gene"])
+def test_damage_that_hides_lines_of_a_dadi_file_is_refused(tmp_path, filler, after):
+    text = dadi("snp{}").replace("# a comment", "# a comment\n# " + "more " * 99).encode()
+    at, path = text.index(after) + len(after), tmp_path / "counts"
+    path.write_bytes(text[:at] + filler * 300 + text[at + 300 :])
+    with pytest.raises(rx.DataError, match=r"line \d+: .*damaged"):
+        rx.scan(path)
+
+
+@pytest.mark.parametrize("text", [treemix(), dadi(), snapp()], ids=["tm", "dadi", "snapp"])
+def test_carriage_returns_alone_are_named(tmp_path, text):
+    with pytest.raises(rx.DataError, match="carriage returns alone"):
+        rx.scan(write(text.replace("\n", "\r"), tmp_path / "table"))

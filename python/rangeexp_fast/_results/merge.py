@@ -19,6 +19,7 @@ from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.overlap import first_overlap
 from rangeexp_fast._sums.provenance import Provenance
 from rangeexp_fast._sums.sums import Sums
+from rangeexp_fast._sums.unplaced import key_of_sums
 
 
 def merge(scans: Sequence[Scan | PathLike], *, max_memory: int | str | None = None) -> Scan:
@@ -41,12 +42,20 @@ def merge(scans: Sequence[Scan | PathLike], *, max_memory: int | str | None = No
         return contents_of(item) if isinstance(item, Scan) else read_scan(item, budget, copies=4)
 
     first, accounts = opened(scans[0]), []
+    unplaced: dict[tuple[int, int], str] = {}
     for label, item in zip(labels, scans, strict=True):
         part = opened(item)
         if not part.sums.layout.keys:
             raise DataError(f"{label} was made from spectra, whose sites are unknown; add those")
         if difference := _difference(first, part):
             raise DataError(f"{labels[0]} and {label} cannot be merged: {difference}")
+        if key := key_of_sums(part):
+            if key in unplaced:
+                raise DataError(
+                    f"{unplaced[key]} and {label} are scans of the same sites, which would be"
+                    " counted twice. Give each part of the genome once"
+                )
+            unplaced[key] = label
         accounts.append(part.provenance)
     del part
     if overlap := first_overlap([account.spans for account in accounts]):

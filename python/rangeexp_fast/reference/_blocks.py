@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rangeexp_fast.reference._contigs import contig_key
+from rangeexp_fast.reference._contigs import contig_key, mix
 from rangeexp_fast.reference._sites import Site
 from rangeexp_fast.reference._statistics import Population, site_terms
 
@@ -39,7 +39,7 @@ def blocks_of(
         if len(set(windows)) <= max_blocks:
             return _numbered(windows)
     return [
-        _mix(contig_key(contig.encode()) ^ _mix(window)) % max_blocks for contig, window in windows
+        mix(contig_key(contig.encode()) ^ mix(window)) % max_blocks for contig, window in windows
     ]
 
 
@@ -78,11 +78,3 @@ def _neighbours_are_linked(
         residuals.append(own / max(math.hypot(*own), 1e-3))
     products = [float(np.mean([own[a] * own[b] for own in residuals])) for a, b in adjoining]
     return sum(products) > max(0.1, 2.5 * math.hypot(*products))
-
-
-def _mix(x: int) -> int:
-    """One step of splitmix64."""
-    x = (x + 0x9E3779B97F4A7C15) % 2**64
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-    x = (x ^ x >> 27) * 0x94D049BB133111EB % 2**64
-    return x ^ x >> 31

@@ -1,4 +1,4 @@
-"""Names of contigs."""
+"""Names of contigs, and the hashes that stand for them."""
 
 import re
 
@@ -15,3 +15,11 @@ def contig_key(name: bytes) -> int:
     for byte in name:
         state = (state ^ byte) * 0x100000001B3 % 2**64
     return state
+
+
+def mix(x: int) -> int:
+    """One step of splitmix64."""
+    x = (x + 0x9E3779B97F4A7C15) % 2**64
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    x = (x ^ x >> 27) * 0x94D049BB133111EB % 2**64
+    return x ^ x >> 31

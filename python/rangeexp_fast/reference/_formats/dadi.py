@@ -19,10 +19,12 @@ class Dadi(GenotypeFile):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         content = text_table.whole_content(path)
-        self._contig = text_table.unplaced_contig(content)
         titles, *self._rows = (row.split() for row in text_table.rows_of(content))
         self._second = [title.lower() for title in titles].index("allele2")
         self.samples = titles[3 : self._second]
+        second = slice(self._second + 1, self._second + 1 + len(self.samples))
+        counts = (row[3 : self._second] + row[second] for row in self._rows)
+        self._contig = text_table.unplaced_contig(text_table.key_of_counts(counts))
 
     def has_aa(self) -> bool:
         return any(record.info["AA"] != "." for record in self.records())

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from rangeexp_fast.reference._contigs import contig_key, mix
 from rangeexp_fast.reference._formats.genotype_file import GenotypeFile, Record
 from rangeexp_fast.reference._formats.text_table import rows_of, unplaced_contig, whole_content
 
@@ -22,6 +23,15 @@ def _is_sample(row: Sequence[str]) -> bool:
     return sum(genotypes) > max(len(genotypes), 2) / 2 and "\t" not in row[0]
 
 
+def _key(row: Sequence[str]) -> int:
+    """A hash of a sample's name and of its genotypes, 32 at a time as the digits of a number."""
+    key = contig_key(row[0].encode())
+    for start in range(1, len(row), 32):
+        digits = (_COPIES.get(cell, 3) for cell in row[start : start + 32])
+        key = mix(key ^ sum(digit * 4**place for place, digit in enumerate(digits)))
+    return key
+
+
 class Snapp(GenotypeFile):
     @staticmethod
     def recognises(start: bytes) -> bool:
@@ -29,10 +39,10 @@ class Snapp(GenotypeFile):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        content = whole_content(path)
-        self._contig, rows = unplaced_contig(content), _cells(content)
+        rows = _cells(whole_content(path))
         self._rows = rows if rows[0][0] and _is_sample(rows[0]) else rows[1:]
         self.samples = [row[0] for row in self._rows]
+        self._contig = unplaced_contig(sum(map(_key, self._rows)))
 
     def records(self) -> Iterator[Record]:
         seen = Counter(_COPIES.get(cell) for row in self._rows for cell in row[1:])

@@ -1,8 +1,9 @@
 """What the reference's readers of plain tables share."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from rangeexp_fast.reference._contigs import contig_key
+from rangeexp_fast.reference._contigs import mix
 from rangeexp_fast.reference._formats.content import open_content
 
 
@@ -17,9 +18,20 @@ def whole_content(path: Path) -> bytes:
         return content.read()
 
 
-def unplaced_contig(content: bytes) -> str:
+def unplaced_contig(key: int) -> str:
     """The name that a scan gives the contig of a file without positions."""
-    return f"unplaced-{contig_key(content[:4096]) >> 32:08x}"
+    return f"unplaced-{key % 2**64 >> 32:08x}"
+
+
+def key_of_counts(rows: Iterable[Sequence[str]]) -> int:
+    """A hash of as many whole rows as it takes to have 16,384 counts."""
+    key = seen = 0
+    for row in rows:
+        for count in row:
+            key = mix(key ^ int(float(count)))
+        if (seen := seen + len(row)) >= 16_384:
+            break
+    return key
 
 
 def as_one_call(first: str, second: str) -> str:

@@ -18,8 +18,9 @@ class TreeMix(GenotypeFile):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         content = text_table.whole_content(path)
-        self._contig = text_table.unplaced_contig(content)
         self.samples, *self._rows = (row.split() for row in text_table.rows_of(content))
+        counts = (",".join(row).split(",") for row in self._rows)
+        self._contig = text_table.unplaced_contig(text_table.key_of_counts(counts))
 
     def records(self) -> Iterator[Record]:
         for row in self._rows:

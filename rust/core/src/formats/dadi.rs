@@ -25,6 +25,13 @@ fn second_allele(titles: &[u8]) -> Option<usize> {
     words(titles).position(|title| title.eq_ignore_ascii_case(b"Allele2"))
 }
 
+/// The populations' copies of the first allele, and then of the second.
+fn counts_in(row: &[u8], populations: usize) -> Vec<&[u8]> {
+    let after = |column: usize| words(row).skip(column + 1).take(populations);
+    let second = FIRST_ALLELE + 1 + populations;
+    after(FIRST_ALLELE).chain(after(second)).collect()
+}
+
 fn outgroup_base(context: &[u8]) -> Option<&[u8]> {
     let middle = context.get(context.len() / 2..=context.len() / 2);
     middle.filter(|base| b"ACGT".contains(&base[0].to_ascii_uppercase()))
@@ -73,7 +80,12 @@ impl Format for Dadi {
         let first_snp = rows.get(1).map_or(&[][..], |row| row.text);
         let identifiers: Vec<_> = words(first_snp).skip(second + 1 + names.len()).collect();
         header.lacks_positions = locus(&identifiers).is_none();
-        let unplaced = (header.lacks_positions).then(|| text_table::unplaced_contig(&start.bytes));
+        let mut unplaced = None;
+        if header.lacks_positions {
+            let key = text_table::key_of_counts(start, end, |row| counts_in(row, header.samples))?;
+            unplaced = Some(text_table::unplaced_contig(key));
+        }
+        text_table::require_text_before(start, end)?;
         start.records_from(end);
         Ok((Self { unplaced }, header))
     }
@@ -93,6 +105,7 @@ impl Format for Dadi {
         want_aa: bool,
         copies: &mut CountedCopies,
     ) -> Result<Option<(Record<'a>, ())>> {
+        text_table::require_text(line)?;
         if !is_row(line) {
             return Ok(None);
         }

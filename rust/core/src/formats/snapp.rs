@@ -20,6 +20,7 @@ use crate::read::record::Record;
 use crate::read::shown;
 use crate::read::source::{Assembler, Assembly};
 use crate::read::start::{BYTE_ORDER_MARK, Start};
+use crate::sites::{contig_key, mix};
 
 const MISSING: u64 = 3;
 /// Diploids with this many heterozygotes would have a homozygote too.
@@ -112,6 +113,15 @@ impl Table {
         Ok(())
     }
 
+    /// The same for the same genotypes of the same samples, in whatever order the rows are.
+    fn key(&self, names: &[&[u8]]) -> u64 {
+        let of_row = |(row, name): (&[u64], &&[u8])| {
+            (row.iter()).fold(contig_key(name), |key, word| mix(key ^ word))
+        };
+        let rows = self.rows.iter().map(AsRef::as_ref).zip(names);
+        rows.map(of_row).fold(0, u64::wrapping_add)
+    }
+
     fn bytes(&self) -> usize {
         self.rows.len() * (self.snps / 4 + 64)
     }
@@ -129,7 +139,6 @@ impl Format for Snapp {
     }
 
     fn open(start: &mut Start) -> Result<(Self, Header)> {
-        let contig = text_table::unplaced_contig(&start.bytes);
         let (mut table, mut names) = (Table::default(), Vec::new());
         let (mut from, mut line, mut may_be_titles) = (0, 0u64, true);
         loop {
@@ -143,6 +152,7 @@ impl Format for Snapp {
             let row = &start.bytes[from..end];
             let row = row.strip_prefix(BYTE_ORDER_MARK).unwrap_or(row);
             (from, line) = (end, line + 1);
+            text_table::require_text(row).map_err(|error| error.at(format_args!("line {line}")))?;
             let name = unquoted(cells(row).next().unwrap_or_default());
             if !is_row(row)
                 || (std::mem::take(&mut may_be_titles) && (name.is_empty() || is_titles(row)))
@@ -168,6 +178,7 @@ impl Format for Snapp {
         let names: Vec<_> = names.iter().map(Vec::as_slice).collect();
         let mut header = text_table::header_of(&names, Content::Genotypes, 0);
         header.lacks_positions = true;
+        let contig = text_table::unplaced_contig(table.key(&names));
         let haploid = table.values[2] == 0 && table.values[1] >= ONES_OF_HAPLOIDS;
         header.taken_as_haploid = haploid;
         let (table, file_bytes) = (

@@ -131,6 +131,7 @@ impl Format for SyncFile {
         };
         let mut header = text_table::header_of(names, Content::PoolReads, skipped);
         header.lacks_names = !named;
+        text_table::require_text_before(start, end)?;
         start.records_from(end);
         Ok((Self, header))
     }
@@ -151,6 +152,7 @@ impl Format for SyncFile {
         _: bool,
         reads: &mut BaseReads,
     ) -> Result<Option<(Record<'a>, [usize; 2])>> {
+        text_table::require_text(line)?;
         if !is_row(line) {
             return Ok(None);
         }

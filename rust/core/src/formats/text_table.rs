@@ -8,12 +8,12 @@ use crate::read::header::{Content, Header};
 use crate::read::record::{Alleles, Record};
 use crate::read::start::{BYTE_ORDER_MARK, Start};
 use crate::read::{number, shown};
-use crate::sites::contig_key;
+use crate::sites::mix;
 
 /// How much of the content a table is recognised by.
 const PEEK: usize = 256 << 10;
-/// How much of it tells apart files whose sites have no positions.
-const IDENTIFYING_BYTES: usize = 4096;
+/// How many of their first counts tell apart files whose sites have no positions.
+const IDENTIFYING_COUNTS: usize = 1 << 14;
 
 /// A line near the start of the content. The last one may be cut short.
 #[derive(Clone, Copy)]
@@ -32,6 +32,7 @@ pub fn first_lines<'a>(start: &'a mut Start) -> Result<impl Iterator<Item = Line
     let length = if is_vcf { 0 } else { PEEK.min(start.limit()) };
     start.extend_to(length)?;
     let content = &start.bytes[..length.min(start.bytes.len())];
+    require_line_feeds(content)?;
     let lines = content.split_inclusive(|&byte| byte == b'\n').zip(1..);
     let lines = lines.scan(0, |end, (line, number)| {
         *end += line.len();
@@ -42,7 +43,45 @@ pub fn first_lines<'a>(start: &'a mut Start) -> Result<impl Iterator<Item = Line
     Ok(lines.filter(|line| !line.text.is_empty()))
 }
 
-/// The same, without comments.
+/// Text whose lines end in carriage returns alone would pass for one long line.
+fn require_line_feeds(content: &[u8]) -> Result<()> {
+    let text = content.trim_ascii();
+    if !text.contains(&b'\n') && text.contains(&b'\r') && require_text(text).is_ok() {
+        bail!(
+            "its lines end in carriage returns alone, as some Mac programs save them. Save it \
+             with Unix or Windows line ends, or convert it with `tr '\\r' '\\n' < OLD > NEW`"
+        );
+    }
+    Ok(())
+}
+
+/// Refuses bytes that no text has. A run of them that begins in a name or a comment would
+/// otherwise hide the lines that it has overwritten.
+#[inline]
+pub fn require_text(line: &[u8]) -> Result<()> {
+    let is_damage = |byte: u8| matches!(byte, 0..=0x08 | 0x0e..=0x1f | 0x7f | 0xff);
+    // Without an early exit, the compiler looks at many bytes at once.
+    if (line.iter()).fold(false, |found, &byte| found | is_damage(byte)) {
+        let at = line.iter().take_while(|&&byte| !is_damage(byte)).count();
+        bail!(
+            "byte {} of the line is 0x{:02x}, which is not text, so the file is damaged; \
+             copy or write it again",
+            at + 1,
+            line[at]
+        );
+    }
+    Ok(())
+}
+
+/// The same for the lines before the records, which end at `end`.
+pub fn require_text_before(start: &Start, end: usize) -> Result<()> {
+    let mut lines = start.bytes[..end].split(|&byte| byte == b'\n').zip(1u64..);
+    lines.try_for_each(|(line, number)| {
+        require_text(line).map_err(|error| error.at(format_args!("line {number}")))
+    })
+}
+
+/// The first lines that are neither blank nor comments.
 pub fn first_rows<'a>(start: &'a mut Start) -> Result<impl Iterator<Item = Line<'a>> + use<'a>> {
     Ok(first_lines(start)?.filter(|line| is_row(line.text)))
 }
@@ -67,11 +106,42 @@ pub fn header_of(names: &[&[u8]], content: Content, lines: u64) -> Header {
     }
 }
 
-/// The contig of a file's sites if they have none: another for each file, so that files can be
-/// scanned together, and the same for a copy. Saved scans hold it, so it must never change.
-pub fn unplaced_contig(content: &[u8]) -> Vec<u8> {
-    let key = contig_key(&content[..IDENTIFYING_BYTES.min(content.len())]);
+/// The contig of a file's sites if they have none. The `key` comes from its genotypes, so that
+/// different files can be scanned together, and a copy is noticed however it was saved.
+pub fn unplaced_contig(key: u64) -> Vec<u8> {
     format!("unplaced-{:08x}", key >> 32).into_bytes()
+}
+
+/// The key of the counts in the first rows from `from` on. `counts` picks them out of a row.
+/// Saved scans hold it, so a change would let a file be merged with its own earlier scan.
+pub fn key_of_counts(
+    start: &mut Start,
+    mut from: usize,
+    counts: impl Fn(&[u8]) -> Vec<&[u8]>,
+) -> Result<u64> {
+    let (mut key, mut seen) = (0, 0);
+    while seen < IDENTIFYING_COUNTS {
+        let end = start.end_of_line(from)?;
+        if end == from {
+            break;
+        }
+        let line = &start.bytes[from..end];
+        if is_row(line) {
+            // What is not a count is refused later, with its line.
+            let copies: Option<Vec<_>> = counts(line).into_iter().map(copies_in).collect();
+            let Some(copies) = copies.filter(|copies| !copies.is_empty()) else {
+                break;
+            };
+            key = copies.iter().fold(key, |key, count| mix(key ^ count));
+            seen += copies.len();
+        }
+        from = end;
+    }
+    Ok(key)
+}
+
+fn copies_in(text: &[u8]) -> Option<u64> {
+    number(text.strip_suffix(b".0").unwrap_or(text))
 }
 
 /// What stands in for REF and ALT where a table does not name the alleles.
@@ -111,7 +181,7 @@ impl CountedCopies {
         self.0.clear();
         let mut total = 0;
         for text in counts {
-            let Some(copies) = number(text.strip_suffix(b".0").unwrap_or(text)) else {
+            let Some(copies) = copies_in(text) else {
                 let text = shown(text);
                 bail!("'{text}' is not a count of copies; write a whole number, or 0 for no data");
             };

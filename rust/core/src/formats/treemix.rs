@@ -48,7 +48,10 @@ impl Format for TreeMix {
         let mut header = text_table::header_of(&names, Content::Counts, titles.number);
         header.lacks_positions = true;
         let end = titles.end;
-        let contig = text_table::unplaced_contig(&start.bytes);
+        let key =
+            text_table::key_of_counts(start, end, |row| words(row).flat_map(counts).collect())?;
+        let contig = text_table::unplaced_contig(key);
+        text_table::require_text_before(start, end)?;
         start.records_from(end);
         Ok((Self { contig }, header))
     }
@@ -70,6 +73,7 @@ impl Format for TreeMix {
         _: bool,
         copies: &mut CountedCopies,
     ) -> Result<Option<(Record<'a>, ())>> {
+        text_table::require_text(line)?;
         if !is_row(line) {
             return Ok(None);
         }
