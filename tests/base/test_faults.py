@@ -117,3 +117,15 @@ def test_a_saved_scan_that_is_not_ours_to_read(cli, earlier, change, message):
     before = contents(out)
     assert message in cli("graph", out, status=1).stderr
     assert contents(out) == before
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize(("stream", "status"), [("stderr", 0), ("stdout", 1)])
+def test_a_full_log_does_not_cost_the_results(tmp_path, stream, status):
+    genotypes, table = write_cohort(tmp_path, sites=60)
+    command = [sys.executable, "-m", "rangeexp_fast", "scan", genotypes, "--pops", table]
+    with Path("/dev/full").open("w") as full:
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, stream: full}
+        assert subprocess.run([*command, "-o", tmp_path / "out"], **streams).returncode == status
+    assert rx.load(tmp_path / "out").warnings

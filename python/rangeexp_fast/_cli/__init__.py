@@ -12,7 +12,7 @@ import click
 
 from rangeexp_fast import __version__
 from rangeexp_fast._base.errors import DataError, UsageError
-from rangeexp_fast._cli.streams import forgiving
+from rangeexp_fast._cli.streams import failure_of, forgiving
 from rangeexp_fast._notices.notice import DataWarning
 
 _COMMANDS = (
@@ -82,7 +82,11 @@ def main() -> NoReturn:
         # The collector would go through every imported object, again and again.
         gc.set_threshold(200_000)
     try:
-        sys.exit(_group.main(prog_name="rangeexp-fast", standalone_mode=False) or 0)
+        status = _group.main(prog_name="rangeexp-fast", standalone_mode=False) or 0
+        # Lost warnings are no failure, since the results hold them too.
+        if failure := failure_of(sys.stdout):
+            _fail(f"standard output: {failure}. The command finished, and wrote any files", 1)
+        sys.exit(status)
     except click.ClickException as error:
         error.show()
         sys.exit(error.exit_code)
