@@ -1,6 +1,7 @@
 """Sharded scans, here and on a cluster of worker processes on the loopback interface."""
 
 import os
+import shutil
 import signal
 import socket
 
@@ -112,3 +113,27 @@ def test_no_scheduler_at_the_address(indexed_cohort, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(rx.DataError, match="no cluster to use there"):
             rx.scan(*indexed_cohort, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_a_scan_removes_only_its_own_shards(cli, client, indexed_cohort, tmp_path):
+    genotypes, table = indexed_cohort
+    folder = tmp_path / ".rangeexp-fast-shards"
+    rx.scan(genotypes, table, project=3, shard_dir=folder)
+    others = set(folder.iterdir())
+    for where in ((), ("--scheduler", client.scheduler.address)):
+        cli("scan", genotypes, "--pops", table, "-o", tmp_path, *where)
+        assert set(folder.iterdir()) == others
+
+
+def test_shards_that_vanish_are_counted_again(indexed_cohort, tmp_path, monkeypatch):
+    from rangeexp_fast._scan import shards
+
+    add_sums = shards.add_sums
+
+    def after_another_run_has_ended(*arguments):
+        shutil.rmtree(tmp_path / "shards")
+        return add_sums(*arguments)
+
+    monkeypatch.setattr(shards, "add_sums", after_another_run_has_ended)
+    scan = rx.scan(*indexed_cohort, shard_dir=tmp_path / "shards", **SMALL_SHARDS)
+    assert_same(scan, rx.scan(*indexed_cohort))

@@ -1,18 +1,19 @@
 """``rangeexp-fast scan``."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
+from rangeexp_fast._base.arguments import as_path
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.output import require_writable
 from rangeexp_fast._cli import options
 from rangeexp_fast._cli.scan_summary import print_summary, save_afresh
 from rangeexp_fast._results.scan import TO_EXCLUDE
 from rangeexp_fast._scan.from_genotypes import scan
+from rangeexp_fast._scan.own_shards import OwnShards
 
 _TABLES = (
     "pairs.tsv",
@@ -65,15 +66,12 @@ def command(inputs: tuple[str, ...], out: str, report: bool, **arguments: Any) -
     ):
         if os.path.realpath(table) in (os.path.realpath(Path(out, name)) for name in _TABLES):
             raise UsageError(f"the results would replace {table}; rename it or choose another -o")
-    own_shards = Path(out, _OWN_SHARDS)
+    own_shards = OwnShards(as_path(out) / _OWN_SHARDS)
     if arguments["scheduler"] and not arguments["shard_dir"]:
         arguments["shard_dir"] = own_shards
     result = scan(inputs, progress=True, **arguments)
     save_afresh(result, out)
-    with suppress(OSError):
-        for shard in own_shards.glob("shard-*"):
-            shard.unlink()
-        own_shards.rmdir()
+    own_shards.remove()
     print_summary(result, out)
     if report:
         from rangeexp_fast._cli.report import run_report

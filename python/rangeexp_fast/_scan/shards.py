@@ -4,9 +4,10 @@ A shard's file is named by its key and appears whole or not at all. So a shard t
 again, after a lost worker or an interrupted run, is still added only once.
 """
 
+import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ from rangeexp_fast._base.machine import scratch_directory
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._results.saved_form import read_scan, write_scan
 from rangeexp_fast._scan.cluster import on_cluster
+from rangeexp_fast._scan.own_shards import OwnShards
 from rangeexp_fast._scan.reading import Counted, Task, count_shard
 from rangeexp_fast._scan.shard_plan import Shard, cut
 from rangeexp_fast._stats.pair_table import statistics_bytes
@@ -56,25 +58,47 @@ def count_shards(
         def path(shard: Shard) -> Path:
             return folder / f"shard-{shard.key}.npz"
 
-        missing = [shard for shard in shards if not _is_whole(path(shard), budget)]
-        done = sum(shard.size for shard in shards) - sum(shard.size for shard in missing)
-        if scheduler is None:
-            results = ((s, count_shard(s.task, threads, max_memory)) for s in missing)
-        else:
-            results = on_cluster(missing, scheduler, threads, max_memory)
-        for shard, part in stack.enter_context(closing(results)):
-            unfinished = path(shard).with_suffix(".part")
-            write_scan(part, unfinished)
-            unfinished.replace(path(shard))
-            del part
-            progress(done := done + shard.size)
+        if isinstance(shard_dir, OwnShards):
+            shard_dir.stems.update(path(shard).stem for shard in shards)
+
+        def count_missing() -> None:
+            missing = [shard for shard in shards if not _is_whole(path(shard), budget)]
+            done = sum(shard.size for shard in shards) - sum(shard.size for shard in missing)
+            if scheduler is None:
+                results = ((s, count_shard(s.task, threads, max_memory)) for s in missing)
+            else:
+                results = on_cluster(missing, scheduler, threads, max_memory)
+            with closing(results):
+                for shard, part in results:
+                    _keep(part, path(shard))
+                    del part
+                    progress(done := done + shard.size)
+
+        def read(shard: Shard) -> ScanContents:
+            # A second run of the same scan has the same shards, and removes them when it ends.
+            if not path(shard).exists():
+                count_missing()
+            return read_scan(path(shard), budget)
 
         def parts() -> Iterator[ScanContents]:
-            return (read_scan(path(shard), budget) for shard in shards)
+            return map(read, shards)
 
+        count_missing()
         accounts = _by_source(shards, [part.provenance for part in parts()], task)
         sums = add_sums(lambda: (part.sums for part in parts()), task.settings)
     return Counted(sums, accounts, saw_aa=any(account.sites_used for account in accounts))
+
+
+def _keep(part: ScanContents, path: Path) -> None:
+    """Write under a name that no other process has. A shard that is removed meanwhile is lost."""
+    unfinished = path.with_suffix(f".{os.urandom(4).hex()}.part")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with suppress(FileNotFoundError):
+            write_scan(part, unfinished)
+            unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def _is_whole(path: Path, budget: Budget) -> bool:
