@@ -253,3 +253,23 @@ def test_rows_in_the_order_of_the_samples(tmp_path):
         places(eems + "NA NA\n")
     write_table(tmp_path, "0 b\n0 a\n", "places.order")
     assert places(eems) == PLACES[::-1]
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "second"),
+    [
+        ("notes", "33°30'S, 70°45'W", "34°30'S, 58°15'W"),
+        ("geometry", "POINT (-70.75 -33.5)", "POINT (-58.25 -34.5)"),
+        ("coordinates", "-33.5, -70.75", "-34.5, -58.25"),
+        ("verbatimLongitude", "70°45'W", "58°15'W"),
+    ],
+)
+def test_an_unused_column_that_contradicts_the_place(read, title, first, second):
+    def warnings(longitude):
+        rows = (f"-33.5;-70.75;{first}", f"-34.5;{longitude};{second}")
+        return read(table(f"lat;lon;{title}", *rows)).warnings
+
+    assert warnings(-58.3) == ()
+    (notice,) = warnings(58.25)
+    assert (notice.code, notice._fields["value"]) == ("coordinates-contradicted", second)
+    assert notice._fields["where"].endswith("line 3")

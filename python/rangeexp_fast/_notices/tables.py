@@ -155,6 +155,12 @@ WORDING = {
         "serious",
         _UNUSED + "To use it instead, name it with --latitude-column or --longitude-column.",
     ),
+    "coordinates-contradicted": Wording(
+        "serious",
+        "{where}: the place was read as latitude {latitude}, longitude {longitude}, but the unused "
+        "column {column} says {value}. Look for a lost minus sign, here and in later rows. To use "
+        "that column instead, give {options}.",
+    ),
     # Places
     "samples-without-coordinates": Wording(
         "serious", "{source}: left out {samples} with no coordinates: {names}."

@@ -14,6 +14,7 @@ from rangeexp_fast._samples.column_titles import words_of
 from rangeexp_fast._samples.coordinate_columns import Axis, CoordinateColumns, hemisphere_in
 from rangeexp_fast._samples.coordinate_pairs import UTM_PLACE, split_pair
 from rangeexp_fast._samples.coordinates import checked_degrees, parse_values, split_hemisphere
+from rangeexp_fast._samples.second_coordinates import SecondCoordinates
 from rangeexp_fast._samples.unknown_values import blank_number_codes, blank_placeholders, is_unknown
 from rangeexp_fast._samples.user_table import UserTable
 
@@ -33,6 +34,7 @@ class PlaceReader:
         self.warnings = list(columns.doubts)
         self._table, self._columns = table, columns
         self._places = [np.empty((0, 2))]
+        self._second = SecondCoordinates(table, columns)
         self._systems: list[str] = []
         #: For each axis, whether its first cell without a hemisphere letter had a minus sign.
         self._has_minus: dict[str, bool] = {}
@@ -43,6 +45,7 @@ class PlaceReader:
         xy = np.column_stack([self._numbers(axis, rows) for axis in found.axes])
         blank_number_codes(xy, found.in_degrees)
         self._places.append(checked_degrees(xy, rows.where) if found.in_degrees else xy)
+        self.warnings += self._second.contradictions(rows, self._places[-1])
         if found.system:
             column = rows.column(*found.system)
             systems = [self._system(cells) for cells in column.split_values()]

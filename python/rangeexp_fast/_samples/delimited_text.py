@@ -1,6 +1,7 @@
 """Splits delimited text into rows of tidy cells."""
 
 import csv
+import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -89,6 +90,11 @@ def _require_closed_quote(cells: list[str], delimiter: str, where: str) -> None:
         later = cell.split("\n")[1:]
         if later and (cell.endswith("\n") or len(later) > 1) and delimiter in "".join(later):
             raise DataError(f"{where}: a quote opens here and takes in the next rows; remove it")
+
+
+def count_cells(line: str, delimiter: str) -> int:
+    """How many cells a line has, empty or not."""
+    return re.sub('"[^"]*"', "", line).count(delimiter) + 1
 
 
 def tidy_row(cells: list[str]) -> list[str]:

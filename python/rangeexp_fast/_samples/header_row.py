@@ -8,13 +8,14 @@ from rangeexp_fast._samples.column_titles import count_known_titles, letters_of,
 from rangeexp_fast._samples.delimited_text import Row
 
 _NUMBER = r"[-+]?\d+([.,]\d+)?"
+_PLINK_NAMES = ("FID", "IID")
 
 
 def find_header(
     candidates: Sequence[Row],
     data: Mapping[int, list[str]],
     named: int,
-    width: int,
+    widths: range,
     picks: Sequence[str],
 ) -> Row:
     """The header's last line and its titles, which are empty if there is no header.
@@ -23,7 +24,7 @@ def find_header(
         candidates: The rows that could be the header, with any comment mark taken off.
         data: The first rows that are not comments, by line.
         named: The first line with a known name, or 0.
-        width: The usual number of cells in a row.
+        widths: From the usual number of cells in a row, to that with its empty cells at the end.
         picks: The columns that the user named.
     """
     picked = {letters_of(name) for name in picks if not name.isdecimal()}
@@ -33,14 +34,15 @@ def find_header(
         if line == named:
             # A population may be called "pop" or "x": one such cell does not make a header.
             return known if known == len(row) > 1 else 0
-        if line not in data:
-            return known if len(row) == width and 2 * known > len(row) else 0
-        if not known or len(row) < min(width, 2):
-            return 0
         chosen = sum(letters_of(cell) in picked for cell in row)
+        if line not in data:
+            is_header = 2 * known > len(row) or chosen or _is_plink_header(row)
+            return known if len(row) in widths and is_header else 0
+        if not known or len(row) < min(widths.start, 2):
+            return 0
         like_data = _cells_like_data(line, row, data)
         leads = known > 1 or not row[0] or count_known_titles(row[:1], picks)
-        unlike_data = len(row) == width and not like_data and not re.search(r"\d", row[0])
+        unlike_data = len(row) in widths and not like_data and not re.search(r"\d", row[0])
         if not (leads or chosen or unlike_data):
             return 0
         return (known + 2 * chosen) / (1 + like_data)
@@ -50,7 +52,13 @@ def find_header(
         if line != named and (joined := _two_row_header(upper, lower, picks)):
             scored.append((score(line, joined) + 0.1, line, joined))
     best, line, header = max(scored, default=(0, 0, []))
-    return (line, header) if best else _unfamiliar_header(data, named, width)
+    return (line, header) if best else _unfamiliar_header(data, named, widths)
+
+
+def _is_plink_header(row: list[str]) -> bool:
+    """Whether a comment is the header of a ``.psam`` that says more than a ``.fam`` would."""
+    others = [title for title in row if title not in _PLINK_NAMES]
+    return row[0] in _PLINK_NAMES and count_known_titles(others, ()) > 0
 
 
 def _cells_like_data(line: int, row: list[str], data: Mapping[int, list[str]]) -> int:
@@ -88,10 +96,10 @@ def _two_row_header(upper: list[str], lower: list[str], picks: Sequence[str]) ->
     return titles
 
 
-def _unfamiliar_header(data: Mapping[int, list[str]], named: int, width: int) -> Row:
+def _unfamiliar_header(data: Mapping[int, list[str]], named: int, widths: range) -> Row:
     """A first row of three or more words, none of which is like the cells below it."""
-    line, row = next(((at, row) for at, row in data.items() if len(row) == width), (0, []))
-    if not 0 < line < named or width < 3 or len(set(row)) < width:
+    line, row = next(((at, row) for at, row in data.items() if len(row) in widths), (0, []))
+    if not 0 < line < named or len(row) < 3 or len(set(row)) < len(row):
         return 0, []
     is_sample = re.search(r"\d", row[0]) or {"outgroup", "xxx"} & {cell.lower() for cell in row}
     return (0, []) if is_sample or _cells_like_data(line, row, data) else (line, row)

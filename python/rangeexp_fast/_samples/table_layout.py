@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from rangeexp_fast._base.errors import DataError
@@ -120,9 +121,11 @@ def _lay_out(
     named = next((line for line, row in data.items() if _names_one(row, known)), 0)
     widths = Counter(len(row) for line, row in data.items() if line >= named)
     usual = max(widths, key=lambda width: (widths[width], width), default=1)
+    widest = _written_width(content, delimiter, [line for line in data if line >= named])
 
     above = [(line, _uncommented(row)) for line, row in top if not named or line <= named]
-    line, header = find_header(above, data, named, usual, list(wanted.picked.values()))
+    fitting = range(usual, max(usual, widest) + 1)
+    line, header = find_header(above, data, named, fitting, list(wanted.picked.values()))
     if not header:
         # Rows above the first of the usual shape are titles, unless they name a sample.
         start = next((at for at, row in data.items() if len(row) == usual or at == named), 1)
@@ -130,7 +133,7 @@ def _lay_out(
         filled = max((sum(map(bool, row)) for row in rows), default=1)
         # Runs of tabs may line up the columns, and a Stacks map need not give every row a group.
         by_filled = delimiter == "\t" and filled <= 3 and all(row[0] for row in rows)
-        width = filled if by_filled else usual
+        width = filled if by_filled else max(w for w in (usual, *widths) if w in fitting)
         return UserTable(source, content, known, delimiter, [], start - 1, width, {}, [])
 
     body = [row for at, row in data.items() if at > line]
@@ -151,6 +154,18 @@ def _lay_out(
         header += [""] * (padded - len(header))
     skip = line + sum(cell.count("\n") for cell in header) * isinstance(content, str)
     return UserTable(source, content, known, delimiter, header, skip, len(header), {}, [], padded)
+
+
+def _written_width(content: str | list[Row], delimiter: str, lines: Sequence[int]) -> int:
+    """The cells on each of these lines, with the empty ones at the end; 0 if the lines differ."""
+    if not isinstance(content, str):
+        return max(len(row) for _, row in content)
+    if delimiter == SPACES or not lines:
+        return 0
+    top = list(islice(delimited_text.line_runs(content, 0, size=0), max(lines)))
+    texts = [text for _, piece in top for text in piece.split("\n")]
+    counts = {delimited_text.count_cells(texts[line - 1], delimiter) for line in lines}
+    return counts.pop() if len(counts) == 1 else 0
 
 
 def _has_key(header: Sequence[str], wanted: ColumnRequest) -> bool:
