@@ -39,6 +39,8 @@ class Provenance:
     ``table_notes`` say which columns of the tables were used, and how populations were formed.
     ``dropped`` is None unless the scan was made with ``--drop-flagged``. ``excluded`` names
     those samples, and the ones that the user excluded.
+    ``sites_with_derived_ref`` counts the used sites whose ancestral allele is not REF. It is None
+    for formats 1 and 2, and for scans of counts or spectra that have no REF.
     """
 
     inputs: list[str]
@@ -53,6 +55,7 @@ class Provenance:
     table_notes: list[str] = field(default_factory=list)
     dropped: list[Dropped] | None = None
     excluded: list[str] = field(default_factory=list)
+    sites_with_derived_ref: int | None = None
 
     @property
     def records(self) -> int:
@@ -66,6 +69,7 @@ class Provenance:
             skipped.update(part.skipped)
         reasons = [reason for reason in SKIP_REASONS if reason in skipped]
         firsts = {r: place for part in reversed(parts) for r, place in part.first_skipped.items()}
+        derived_ref = [part.sites_with_derived_ref for part in parts]
         return Provenance(
             list(dict.fromkeys(name for part in parts for name in part.inputs)),
             parts[0].settings,
@@ -79,6 +83,7 @@ class Provenance:
             list(dict.fromkeys(note for part in parts for note in part.table_notes)),
             parts[0].dropped,
             parts[0].excluded,
+            None if None in derived_ref else sum(filter(None, derived_ref)),
         )
 
     def reason_in_words(self, reason: str) -> str:
