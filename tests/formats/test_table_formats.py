@@ -1,7 +1,6 @@
 """SNAPP tables, allele counts for dadi and TreeMix, and the formats that must be converted."""
 
 import gzip
-import shlex
 import shutil
 import subprocess
 
@@ -186,43 +185,52 @@ def test_damage_is_named_with_its_line(tmp_path, text, message):
         rx.scan(write(text, tmp_path / "input"), {"a": "a", "b": "b"})
 
 
-PED = "f a 0 0 1 -9 A A C T\nf b 0 0 2 -9 A G T T\nf c 0 0 2 -9 G G 0 0\n"
+BAYPASS = "".join(
+    " ".join(map("{} {}".format, *both)) + "\n" for both in zip(REF, ALT, strict=True)
+)
 
 
 @pytest.mark.parametrize(
-    ("content", "name", "tool"),
+    ("content", "name"),
     [
-        (b"# Stacks v2\nl1,l2\npop\na,\t0101\t0102\nb,\t0202\t0000\n", "genepop", "read.genepop"),
-        (b"Title\nl1\nl2\nPOP\na , 001001 001002\n", "genepop", "read.genepop"),
-        (
-            b"# Stacks\n\t\tl1\tl2\n" + b"a\tp\t1\t2\t1\t-9\t4\t4\n" * 2,
-            "STRUCTURE",
-            "read.structure",
-        ),
-        (b"*,*,*,p1\nAlleleID,SNP,RepAvg,a\n1|F|0-5:A>G,5:A>G,1,0\n", "DArT", "gl.read.dart"),
-        (b"0129\n2210\n", "EIGENSTRAT", "convertf"),
-        (b"GENO      3     2 abc def\0\0\0", "EIGENSTRAT", "convertf"),
-        (PED.encode(), ".ped", "plink2 --ped 'study.x' --map 'study.map'"),
-        (b"\x14\0\0\0\x14\0\0\0\1\0\0\0\3\0\0\0bgen\x09\0\0\0", "BGEN", "plink2 --bgen"),
+        (b"GENO      3     2 abc def\0\0\0", "packed EIGENSTRAT"),
+        (b"TGENO     3     2 abc def\0\0\0", "TGENO"),
+        (b"\x14\0\0\0\x14\0\0\0\1\0\0\0\3\0\0\0bgen\x09\0\0\0", "BGEN"),
+        (b"marker\tallele1\tallele2\tI\tI\tI\nc_1\t0\t2\t0.9\t0.1\t0.0\n", "Beagle"),
+        (BAYPASS.encode(), "BayPass"),
     ],
-    ids=range(8),
+    ids=range(5),
 )
-def test_other_formats_are_told_how_to_convert(tmp_path, content, name, tool):
+def test_formats_that_are_not_read_are_named(tmp_path, content, name):
     (tmp_path / "study.x").write_bytes(content)
-    with pytest.raises(rx.DataError, match=f"this is an? .*{name}.* not read.*{tool}"):
+    with pytest.raises(rx.DataError, match=f"this is a .*{name}.* not read"):
         rx.scan(tmp_path / "study.x", individuals=True)
 
 
-@pytest.mark.skipif(not shutil.which("plink2"), reason="plink2 is not installed")
-def test_the_commands_for_plink_work(tmp_path):
-    def run(command):
-        subprocess.run([*shlex.split(command), "--memory", "640"], cwd=tmp_path, check=True)
+def test_an_unknown_table_is_shown_without_its_tabs(tmp_path):
+    with pytest.raises(rx.DataError, match="starts with 'one two'"):
+        rx.scan(write("one\ttwo\nx\ty\n", tmp_path / "table"), individuals=True)
 
-    (tmp_path / "one.ped").write_text(PED)
-    (tmp_path / "one.map").write_text("1 x 0 10\n1 y 0 20\n")
-    run("plink2 --pedmap one --export bgen-1.2 ref-first --out two")
-    for name in ("one.ped", "two.bgen"):
-        with pytest.raises(rx.DataError) as refusal:
-            rx.scan(tmp_path / name, individuals=True)
-        run(str(refusal.value).split("`")[1])
-        assert rx.scan(tmp_path / f"{name[:3]}.bed", individuals=True).summary["sites_used"] == 2
+
+def follow_advice(path):
+    with pytest.raises(rx.DataError) as refusal:
+        rx.scan(path, individuals=True)
+    command = str(refusal.value).split("`")[1].replace("plink2 ", "plink2 --memory 640 ")
+    subprocess.run(command, shell=True, cwd=path.parent, check=True)
+
+
+@pytest.mark.skipif(not shutil.which("awk"), reason="awk is not installed")
+def test_the_command_for_baypass_works(tmp_path):
+    follow_advice(write(BAYPASS, tmp_path / "study.baypass"))
+    expected = rx.scan(write(treemix(), tmp_path / "counts"))
+    np.testing.assert_allclose(rx.scan(tmp_path / "study.treemix").psi, expected.psi)
+
+
+@pytest.mark.skipif(not shutil.which("plink2"), reason="plink2 is not installed")
+def test_the_command_for_bgen_works_with_many_chromosomes(tmp_path):
+    (tmp_path / "one.ped").write_text("f a 0 0 1 -9 A A C T\nf b 0 0 2 -9 A G T T\n")
+    (tmp_path / "one.map").write_text("1 x 0 10\n38 y 0 20\n")
+    export = "plink2 --memory 640 --pedmap one --chr-set 38 --export bgen-1.2 ref-first --out two"
+    subprocess.run(export.split(), cwd=tmp_path, check=True)
+    follow_advice(tmp_path / "two.bgen")
+    assert rx.scan(tmp_path / "two.bed", individuals=True).summary["sites_used"] == 2

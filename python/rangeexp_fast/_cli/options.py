@@ -89,6 +89,11 @@ counting = together(
     click.option(
         "--skip-unreadable", is_flag=True, help="Skip records with a call that cannot be read."
     ),
+    click.option(
+        "--missing-code",
+        metavar="CODE",
+        help="What a STRUCTURE file or a matrix has for a missing call, where that is in doubt.",
+    ),
     click.option("--min-dp", type=int, metavar="N", help="Calls with a lower DP are missing."),
     click.option("--min-gq", type=int, metavar="N", help="Calls with a lower GQ are missing."),
     click.option(

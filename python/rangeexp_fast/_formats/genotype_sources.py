@@ -2,6 +2,7 @@
 
 import os
 import sys
+import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,9 @@ from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._formats.plink_filesets import genotypes_of
 from rangeexp_fast._notices.notice import Notice
 
+#: How VCF, BCF and PLINK's genotypes start.
+_SIGNATURES = (b"##", b"BCF", b"\x6c\x1b")
+
 
 @dataclass
 class Source:
@@ -35,6 +39,9 @@ class Source:
             ``counts`` (by population).
         lacks_positions: Whether its sites go by their order. ``lacks_names`` says so of samples.
         lacks_alleles: Whether it has positions, perhaps, but no bases to hold against a FASTA.
+        lacks_ref: Whether it sets no allele apart that could play the part of REF.
+        kind: Its format in words, if Python reads it and not the core.
+        populations: Each sample's, if the file itself says.
         held_bytes: The memory that reading it takes outside the core.
         libraries: For reads, two rows: each sample's rate of errors, and its copies of the genome.
     """
@@ -49,6 +56,9 @@ class Source:
     lacks_positions: bool = False
     lacks_names: bool = False
     lacks_alleles: bool = False
+    lacks_ref: bool = False
+    kind: str | None = None
+    populations: dict[str, str] = field(default_factory=dict)
     taken_as_haploid: bool = False
     record_bytes: int = 0
     held_bytes: int = 0
@@ -60,6 +70,19 @@ class Source:
     @property
     def has_reads(self) -> bool:
         return self.content in ("reads", "pools")
+
+    def may_be_for_python(self) -> bool:
+        """Whether it is a Zarr store, or a file that is not plainly VCF, BCF or PLINK's."""
+        if self.path is None or self.size is None:
+            return self.path is not None and Path(self.path).is_dir()
+        try:
+            with Path(self.path).open("rb") as file:
+                start = file.read(4096)
+            if start.startswith(b"\x1f\x8b"):
+                start = zlib.decompressobj(31).decompress(start, 8)
+        except (OSError, zlib.error):
+            return False  # The core says what is wrong.
+        return not start.startswith(_SIGNATURES)
 
     def describe(self, opened: _core.Input) -> None:
         """Note what the header says."""
@@ -132,7 +155,7 @@ def find_sources(
 
 def _genotype_file(path: Path) -> Path:
     path = genotypes_of(path)
-    if path.is_dir():
+    if path.is_dir() and not any((path / name).is_file() for name in (".zgroup", "zarr.json")):
         raise DataError(f"{path}: this is a folder; name the genotype files in it")
     if not path.exists():
         raise DataError(f"{path}: no such file")

@@ -58,6 +58,31 @@ WORDING = {
     "empty-regions": Wording(
         "serious", "--regions gave no usable site on {contigs}. Check the contig names."
     ),
+    # Files that Python reads. Each of these follows the file's name.
+    "samples-in-table-order": Wording(
+        "serious",
+        "it does not name its samples, so they were taken to be the sample table's rows, in that"
+        " order ({names}). If the order differs, every result is wrong.",
+    ),
+    "samples-numbered": Wording(
+        "moderate",
+        "some samples have the same name, so all but the first were numbered ({names}). A sample"
+        " table must call them so, or they are left out.",
+    ),
+    "structure-columns-guessed": Wording(
+        "minor",
+        "no row of marker names says where the alleles start, so they were taken to start in"
+        " column {column}. If that is wrong, add a first row with a name for each marker.",
+    ),
+    "no-map-file": Wording(
+        "moderate",
+        "there is no .map file of the same name beside it, so its SNPs go by their order.",
+    ),
+    "zarr-chunks-absent": Wording(
+        "serious",
+        "{absent:,} of the chunks of {array} are not in the store, and were read as its fill value."
+        " That is right only if they were left out for being uniform; otherwise copy it again.",
+    ),
     # Ancestral alleles.
     "fasta-unused": Wording("serious", "--ancestral-fasta was not used; --ancestral is '{mode}'."),
     "outgroup-unused": Wording(

@@ -34,9 +34,10 @@ def scan_genotypes(
         samples: The name of the sample in each column.
         pops: The sample table, as ``scan`` takes it.
         name: What messages and the summary call the genotypes.
-        **options: Those of ``scan``, but for the four that are about files: ``allow_missing_eof``,
-            ``scheduler``, ``shard_dir`` and ``shard_size``. ``ancestral="aa"`` stands for
-            ``Genotypes.ancestral_alleles``, and ``"ref"`` for allele 0.
+        **options: Those of ``scan``, but for those that are about files: ``missing_code``,
+            ``allow_missing_eof``, ``scheduler``, ``shard_dir`` and ``shard_size``.
+            ``ancestral="aa"`` stands for ``Genotypes.ancestral_alleles``, and ``"ref"`` for
+            allele 0.
 
     Raises:
         DataError: If an array has the wrong shape or a value that cannot be. The message counts
@@ -63,7 +64,7 @@ def scan_arrays(
         held = "; give it in Genotypes" if option in Genotypes.__annotations__ else ""
         raise TypeError(f"scan_genotypes() got an unexpected keyword argument {option!r}{held}")
     return scan_sources(
-        lambda use_reads: [ArraySource(genotypes, samples, str(name), use_reads)],
+        lambda use_reads, _: [ArraySource(genotypes, samples, str(name), use_reads)],
         pops,
         cast(FileOptions, {**defaults, **options}),
     )

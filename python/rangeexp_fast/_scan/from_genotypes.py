@@ -26,7 +26,11 @@ from rangeexp_fast._samples.table_options import TableOptions
 from rangeexp_fast._scan.ancestral import choose_ancestral
 from rangeexp_fast._scan.execution import Execution
 from rangeexp_fast._scan.input_checks import checked_provenance
-from rangeexp_fast._scan.input_contents import suited_settings
+from rangeexp_fast._scan.input_contents import (
+    own_populations,
+    require_suited_formats,
+    suited_settings,
+)
 from rangeexp_fast._scan.libraries import describe_libraries
 from rangeexp_fast._scan.options import FileOptions
 from rangeexp_fast._scan.reading import Counted, Task
@@ -59,6 +63,7 @@ def scan(
     regions: PathLike | Sequence[PathLike] = (),
     keep_filtered: bool = False,
     skip_unreadable: bool = False,
+    missing_code: str | int | None = None,
     min_dp: int | None = None,
     min_gq: int | None = None,
     allow_missing_eof: bool = False,
@@ -79,10 +84,11 @@ def scan(
     """Read genotypes once, and work out every pair's spectrum and statistics.
 
     Args:
-        inputs: Files with different sites of the same samples: VCF, BCF, PLINK, SNAPP tables,
-            allele counts for dadi or TreeMix, or sync files. ``"-"`` is standard input.
+        inputs: Files with different sites of the same samples: VCF, BCF, VCF Zarr, PLINK, genepop,
+            STRUCTURE, DArT reports, matrices of 0, 1 and 2, allele counts for dadi or TreeMix, or
+            sync files. ``"-"`` is standard input.
         pops: The sample table, as a file or a data frame; or a mapping from sample to
-            population. With ``individuals`` or allele counts it may be left out.
+            population. It may be left out with ``individuals``, or if the input has populations.
         coords: Such a table of coordinates, by population or by sample.
         individuals: Make each sample its own population.
         exclude_samples: Samples to leave out: their names, or files of names.
@@ -107,6 +113,8 @@ def scan(
         keep_filtered: Use sites whatever their FILTER.
         skip_unreadable: Skip and count records with a call that cannot be read, instead of
             stopping at the first.
+        missing_code: What a STRUCTURE file or a matrix has for a missing call. The scan asks for
+            it where that is in doubt.
         min_dp: Treat calls with a lower DP as missing.
         min_gq: Treat calls with a lower GQ as missing.
         allow_missing_eof: Accept a BGZF file without its end marker.
@@ -132,17 +140,40 @@ def scan(
         UsageError: If options are out of range or contradict each other.
     """
     options = cast(FileOptions, dict(locals()))
-    result = scan_sources(partial(find_sources, listed(inputs), allow_missing_eof), pops, options)
+    result = scan_sources(partial(_find_files, listed(inputs), pops, options), pops, options)
     warn(result.warnings)
     return result
 
 
+def _find_files(
+    inputs: Sequence[PathLike],
+    pops: "TableLike | Mapping[str, str] | None",
+    options: FileOptions,
+    use_reads: bool,
+    tables: TableOptions,
+) -> list[Source]:
+    sources = find_sources(inputs, options["allow_missing_eof"], use_reads)
+    code = None if options["missing_code"] is None else str(options["missing_code"]).strip()
+    for number, source in enumerate(sources):
+        if source.may_be_for_python():
+            # A scan of VCF, BCF or PLINK's binary files starts sooner without these readers.
+            from rangeexp_fast._formats.array_files import as_array_file
+
+            sources[number] = as_array_file(
+                source, pops, tables, code, Budget(options["max_memory"])
+            )
+            if len(sources) > 1:
+                source.opened = None
+    require_suited_formats(sources, options)
+    return sources
+
+
 def scan_sources(
-    find: Callable[[bool], list[Source]],
+    find: Callable[[bool, TableOptions], list[Source]],
     pops: "TableLike | Mapping[str, str] | None",
     options: FileOptions,
 ) -> Scan:
-    """Every scan of genotypes. ``find(use_reads)`` gives the inputs, after the checks."""
+    """Every scan of genotypes. ``find(use_reads, tables)`` gives the inputs, after the checks."""
     first, sources = _scan_once(find, pops, options, ())
     if not options["drop_flagged"]:
         return first
@@ -161,7 +192,7 @@ def scan_sources(
 
 
 def _scan_once(
-    find: Callable[[bool], list[Source]],
+    find: Callable[[bool, TableOptions], list[Source]],
     pops: "TableLike | Mapping[str, str] | None",
     options: FileOptions,
     dropped: Sequence[str],
@@ -212,7 +243,7 @@ def _scan_once(
         encoding=options["encoding"],
     )
 
-    sources = find(settings.use_reads)
+    sources = find(settings.use_reads, tables)
     budget = Budget(execution.max_memory)
     roster = Roster(sources, budget)
     needs_fasta = fasta is not None or ancestral == "fasta"
@@ -261,7 +292,11 @@ def _assign_samples(
     of_names: list[Notice] = []
     if all(source.lacks_names for source in sources):
         roster.names = TextColumn.of(names_of_numbered_pools(pops, roster.names, tables, of_names))
+    notes = [f"Read {source.name} as {source.kind}." for source in sources if source.kind]
+    if pops is None and tables.uses_population_column and (pops := own_populations(sources)):
+        notes.append(f"Took the populations from {sources[0].name}.")
     panel = read_panel(pops, roster.names, tables, sources[0].content)
+    panel = panel._replace(notes=(*notes, *panel.notes))
     warnings = (*of_names, *panel.warnings, *roster.assign(panel.groups, len(panel.populations)))
     if sources[0].has_reads:
         remarks = describe_libraries(sources, panel, roster.names, budget)

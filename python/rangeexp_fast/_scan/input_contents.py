@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._formats.genotype_sources import Source
+from rangeexp_fast._scan.options import FileOptions
 from rangeexp_fast._sums.settings import Settings
 
 _IN_WORDS = {
@@ -42,6 +44,32 @@ def suited_settings(
         return replace(settings, use_reads=first.has_reads)
     except UsageError as error:
         raise UsageError(f"{first.name} holds reads, as for --use-reads. {error}") from None
+
+
+def require_suited_formats(sources: Sequence[Source], options: FileOptions) -> None:
+    """Refuse the options that only some formats of file can serve."""
+    in_shards = {
+        "--scheduler": options["scheduler"] is not None,
+        "--shard-dir": options["shard_dir"] is not None and options["scheduler"] is None,
+    }
+    for source in sources:
+        reason = f"{source.name} is {source.kind}, which is not cut into shards"
+        _refuse(in_shards, source.kind is not None, reason)
+        reason = f"{source.name} does not say which allele is REF. Give --outgroup, or neither"
+        _refuse({"--ancestral ref": options["ancestral"] == "ref"}, source.lacks_ref, reason)
+    has_codes = any(source.kind and not Path(source.name).is_dir() for source in sources)
+    reason = f"it is for STRUCTURE files and matrices, and {sources[0].name} is not read as either"
+    _refuse({"--missing-code": options["missing_code"] is not None}, not has_codes, reason)
+
+
+def own_populations(sources: Sequence[Source]) -> dict[str, str] | None:
+    """The populations that the inputs give their samples, if all agree and they form groups."""
+    found: dict[str, str] = {}
+    for source in sources:
+        labels = source.populations.items()
+        if not labels or any(found.setdefault(name, label) != label for name, label in labels):
+            return None
+    return found if 1 < len(set(found.values())) < len(found) else None
 
 
 def _refuse(options: dict[str, bool], unsuited: bool, reason: str) -> None:

@@ -47,6 +47,7 @@ class ScanOptions(TypedDict, total=False):
 class FileOptions(ScanOptions):
     """Also those that only files have."""
 
+    missing_code: str | int | None
     allow_missing_eof: bool
     scheduler: "str | Client | None"
     shard_dir: PathLike | None

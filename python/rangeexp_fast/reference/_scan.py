@@ -7,9 +7,11 @@ from itertools import combinations
 from pathlib import Path
 
 from rangeexp_fast._base.arguments import as_path, listed, whole_number
+from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._base.types import Floats, PathLike, TableLike
+from rangeexp_fast._formats.array_files import as_array_file
 from rangeexp_fast._formats.genotype_sources import find_sources
 from rangeexp_fast._formats.regions import parse_regions, region_items
 from rangeexp_fast._samples.panel import Panel, read_panel
@@ -72,6 +74,7 @@ def scan(
     regions: PathLike | Sequence[PathLike] = (),
     keep_filtered: bool = False,
     skip_unreadable: bool = False,
+    missing_code: str | int | None = None,
     min_dp: int | None = None,
     min_gq: int | None = None,
     block_size: int | None = None,
@@ -96,7 +99,7 @@ def scan(
         DataError: If an input cannot be read, or no site is usable.
     """
     project = whole_number("project", project, 2)
-    files, selection = list(_open(listed(inputs))), parse_regions(region_items(regions))
+    selection = parse_regions(region_items(regions))
     tables = TableOptions(
         coords=coords,
         individuals=individuals,
@@ -113,6 +116,8 @@ def scan(
         crs=crs,
         encoding=encoding,
     )
+    code = None if missing_code is None else str(missing_code)
+    files = list(_open(listed(inputs), pops, tables, code))
     for file in files:
         if file.lacks_names:
             file.samples = names_of_numbered_pools(pops, file.samples, tables, warnings=[])
@@ -177,8 +182,20 @@ def scan(
     )
 
 
-def _open(inputs: Sequence[PathLike]) -> Iterator[GenotypeFile]:
+def _open(
+    inputs: Sequence[PathLike],
+    pops: "TableLike | Mapping[str, str] | None",
+    tables: TableOptions,
+    missing_code: str | None,
+) -> Iterator[GenotypeFile]:
     for source in find_sources(inputs, allow_missing_eof=False):
+        if source.may_be_for_python() and (
+            kind := as_array_file(source, pops, tables, missing_code, Budget(None)).kind
+        ):
+            raise UsageError(
+                f"{source.name} is {kind}, which the reference does not read, so it cannot be"
+                " verified. It reads VCF, BCF, .pgen, .bed, SNAPP, dadi, TreeMix and sync files"
+            )
         if source.path is None or source.size is None:
             raise UsageError(f"{source.name}: the reference reads files, not pipes")
         yield open_genotypes(Path(source.path))

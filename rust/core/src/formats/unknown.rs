@@ -14,10 +14,17 @@ pub fn explain(start: &[u8]) -> String {
         [b'B', b'Z', b'h', ..] => "bzip2",
         [b'P', b'K', ..] => "zip",
         _ => {
-            let start = shown(&start[..start.len().min(20)]);
+            let line = start
+                .trim_ascii_start()
+                .split(|b| b"\r\n".contains(b))
+                .next();
+            let cells = line.unwrap_or_default().iter().take(20);
+            let spaced: Vec<_> = cells.map(|&b| if b == b'\t' { b' ' } else { b }).collect();
+            let start = shown(&spaced);
             return format!(
-                "not a VCF, BCF or PLINK file (.pgen or .bed), nor a SNAPP, dadi, TreeMix or sync \
-                 table: it starts with '{start}'"
+                "not a VCF, BCF or PLINK file, nor a table of genotypes or allele counts in a \
+                 layout that is read: it starts with '{start}'. The manual's page on inputs lists \
+                 the formats"
             );
         }
     };

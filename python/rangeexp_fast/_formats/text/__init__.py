@@ -1,0 +1,1 @@
+"""Text files of genotypes that Python reads whole, and hands to the scan of arrays."""
