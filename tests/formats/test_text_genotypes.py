@@ -177,10 +177,10 @@ def test_companion_files_give_names_and_places(saved, content, name, companions)
     assert_right(scan)
     assert "samples-in-table-order" not in codes(scan)
     assert rx.scan(path, POPS, regions="39").summary["sites_used"] == 3
-    if name != "s.ped":
+    if name == "s.012.gz":
         assert_right(rx.scan(path, POPS, ancestral="ref"), ancestral="ref")
     saved("1 2 3 4", next(iter(companions)))
-    with pytest.raises(rx.DataError, match="120 SNPs, and .* lists 1;"):
+    with pytest.raises(rx.DataError, match=r"120 SNPs, and .* lists 1;"):
         rx.scan(path, POPS)
 
 
@@ -256,6 +256,12 @@ def test_a_missing_code_is_refused_for_vcf():
 def test_the_reference_says_that_it_cannot_verify_them(saved):
     with pytest.raises(rx.UsageError, match="cannot be verified"):
         reference.scan(saved(NAMED["snps in rows"]), POPS)
+
+
+def test_a_narrow_matrix_of_rare_alleles_is_not_taken_for_structure(saved):
+    copies = np.random.default_rng(5).binomial(2, 0.08, (400, 8))
+    rows = [["SNP", *SAMPLES[2:10]], *([f"s{n}", *row] for n, row in enumerate(copies))]
+    assert rx.scan(saved(text(rows)), POPS).summary["sites_used"] == 400
 
 
 def test_several_files_hold_different_snps(saved):

@@ -31,7 +31,7 @@ _FORMATS: list[tuple[Callable[[TextFile], bool], _Reader]] = [
     (structure.recognises, structure.read),
     (matrix.recognises, matrix.read),
 ]
-#: A first line of VCF, dadi or Beagle, or any line of TreeMix or sync. The core reads or names them.
+#: Lines of VCF, dadi, Beagle, TreeMix and sync files, which the core reads or names.
 _FOR_THE_CORE = re.compile(
     r"##|#CHROM|.*\sAllele1\s.*\sAllele2\s|marker\sallele1\s|\s*\d+,\d+\s+\d+,\d+|.*\s(\d+:){5}\d"
 )

@@ -73,7 +73,7 @@ def read(path: Path) -> tuple[Contents, int]:
         allele_depths=optional("call_AD", 3),
     )
     contents = Contents("a VCF Zarr store", genotypes, names("sample_id"))
-    calls = arrays.get("call_genotype", arrays.get("call_AD"))
+    calls = arrays["call_genotype" if "call_genotype" in arrays else "call_AD"]
     if absent := calls.nchunks - calls.nchunks_initialized:
         contents.warnings.append(Notice("zarr-chunks-absent", absent=absent, array=calls.basename))
     by_sample = [array for name, array in arrays.items() if name.startswith("call_")]

@@ -46,7 +46,7 @@ class TableNames:
         if pops is None or (hasattr(pops, "items") and not hasattr(pops, "columns")):
             return None
         if isinstance(pops, str) or hasattr(pops, "__fspath__"):
-            path = as_path(pops)  # type: ignore[arg-type]
+            path = as_path(pops)
             if path.exists() and not path.is_file():
                 return None  # A pipe must be left for the scan.
         picked = {role: name for role, name in self._options.picked.items() if role == "sample"}

@@ -91,7 +91,7 @@ def _from_two_rows(
 ) -> NDArray[np.int8]:
     if not all(shared) or len(values) % 2:
         raise DataError(
-            f"line {lines[2 * [*shared, False].index(False)]}: this SNP has one row where the others"
-            " have two; restore the other row, or remove this one"
+            f"line {lines[2 * [*shared, False].index(False)]}: this SNP has one row where the"
+            " others have two; restore the other row, or remove this one"
         )
-    return _TWO_ROWS[values[::2].clip(max=2), values[1::2].clip(max=2)]
+    return np.asarray(_TWO_ROWS[values[::2].clip(max=2), values[1::2].clip(max=2)])

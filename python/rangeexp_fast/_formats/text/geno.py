@@ -31,16 +31,15 @@ def read(file: TextFile, table: TableNames) -> Contents:
         names = table.for_unnamed([width], warnings)
     calls = with_ploidy(dosages, warnings)
     if not (sites := file.companion(".snp")):
-        # Programs differ in which allele they count, so neither can be taken for REF.
         return Contents("a .geno file", Genotypes(calls), names, populations, False, warnings)
     contigs, positions = columns_of(sites, (1, 3), len(calls), "SNPs")
     alleles = None
     if len(sites.first_rows[0].split()) >= 6:
         alleles = np.array(columns_of(sites, (4, 5), len(calls), "SNPs"), object).T
         alleles[alleles == "X"] = "."
-    # EIGENSTRAT counts the copies of REF.
+    # EIGENSTRAT counts the first allele, which convertf does not always take from REF.
     np.subtract(2 if calls.ndim == 2 else 1, calls, out=calls, where=calls >= 0)
     genotypes = Genotypes(
         calls, contigs=contigs, positions=positions_of(sites, positions), alleles=alleles
     )
-    return Contents("EIGENSTRAT text", genotypes, names, populations, True, warnings)
+    return Contents("EIGENSTRAT text", genotypes, names, populations, False, warnings)

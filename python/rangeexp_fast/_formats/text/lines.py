@@ -103,7 +103,7 @@ class TextFile:
 
     @cached_property
     def first_cells(self) -> list[tuple[int, list[str]]]:
-        """The first rows' numbers of cells, up to the last that is filled, and their first cells."""
+        """Each first row's number of cells, up to the last that is filled, and 400 of them."""
         found = []
         for _, cells in islice(self.cells(), _FIRST_ROWS):
             while cells and not cells[-1]:

@@ -40,9 +40,9 @@ def _layout(file: TextFile) -> _Layout | None:
     titles, cells = [], first[0][1:100]
     if 2 * sum(map(may_be_genotype, cells)) <= len(cells) < 2 * len(set(cells)) or not first[0][0]:
         titles, first = rows[0][: file.first_cells[0][0]], first[1:]
-    # The widest of the first rows, since an empty last cell is a missing call.
-    width = max(count for count, _ in file.first_cells[bool(titles) :][:1] + [(len(titles), [])])
+    width = max(file.first_cells[bool(titles)][0], len(titles))
     if file.separator and not titles:
+        # An empty last cell is a missing call if another row fills that column.
         widths = [count for count, _ in file.first_cells]
         width = min(len(rows[0]), max(widths))
     # R leaves out the title of the row names, and others those of all the first columns.
@@ -75,9 +75,9 @@ def recognises(file: TextFile) -> bool:
         return False
     # Small counts of alleles are mostly 0, 1 and 2 as well.
     rows = [row for _, row in file.first_cells]
-    if layout.titles or not all(cell.isdecimal() for row in rows for cell in row):
+    if not all(cell.isdecimal() for row in rows for cell in row):
         return True
-    return len({cell for row in rows for cell in row[1:]}.difference("01239")) < 2
+    return len({cell for row in rows[1:] for cell in row[1:]}.difference("01239")) < 2
 
 
 def is_snapp(file: TextFile, table: TableNames) -> bool:

@@ -1,4 +1,4 @@
-"""PLINK's .ped files: six columns for a sample, and then its two alleles at each SNP of the .map."""
+"""PLINK's .ped files: six columns for a sample, then its two alleles at each SNP of the .map."""
 
 import re
 
@@ -50,8 +50,8 @@ def read(file: TextFile, table: TableNames) -> Contents:
     for label, value in zip(labels, rows.values, strict=True):
         if label not in missing and not _BASES.fullmatch(label) and label not in [*"1234B"]:
             raise DataError(
-                f"line {rows.lines[rows.first(value)[0]]}: it has {value[:20]!r} where a base, or an"
-                " allele from 1 to 4, is expected. Microsatellites cannot be used. If that is a"
+                f"line {rows.lines[rows.first(value)[0]]}: it has {value[:20]!r} where a base, or"
+                " an allele from 1 to 4, is expected. Microsatellites cannot be used. If that is a"
                 f" missing call, give --missing-code {value[:20]}"
             )
     copies = np.array([labels.index(label) for label in labels], np.uint8)[rows.array()]

@@ -45,17 +45,17 @@ def recognises(file: TextFile) -> bool:
         numbers = list(map(int, names))
         if numbers != sorted(set(numbers)):
             return False
-    # In a matrix of 0, 1 and 2 the zeros stand alone. Here they are missing calls, in pairs.
     tails = [row[min(_MOST_LEADING, len(row) // 2) :] for row in data]
-    runs = (run for row in tails for run in list(map(_run, groupby(row)))[1:-1])
-    has_lone_zero = any(cell == "0" and length % 2 for cell, length in runs)
     cells = [cell for row in tails for cell in row]
     is_dosage = [cell in NO_CALL or cell in ("0", "1", "2", "3", "9", "-1") for cell in cells]
-    return not has_lone_zero and len(cells) >= 24 or 10 * sum(is_dosage) < 9 * len(cells)
-
-
-def _run(group: tuple[str, Iterator[str]]) -> tuple[str, int]:
-    return group[0], len(list(group[1]))
+    if 10 * sum(is_dosage) < 9 * len(cells):
+        return True
+    # In a matrix of 0, 1 and 2 a zero can stand alone. Here it is half of a missing call.
+    zeros = [[cell == "0" for cell in row] for row in tails]
+    return len(cells) - cells.count("0") >= 24 and any(
+        all(a == b for row in zeros for a, b in zip(row[at::2], row[at + 1 :: 2], strict=False))
+        for at in (0, 1)
+    )
 
 
 def _is_allele(cell: str) -> bool:
@@ -64,7 +64,7 @@ def _is_allele(cell: str) -> bool:
 
 def _in_pairs(names: Sequence[str]) -> bool:
     """Whether most samples have two rows. The reader names any that has not."""
-    runs = [_run(group) for group in groupby(names)]
+    runs = [(name, len(list(rows))) for name, rows in groupby(names)]
     distinct = len({name for name, _ in runs}) == len(runs)
     return distinct and len(runs) > 1 and 3 * sum(n == 2 for _, n in runs) >= 2 * len(runs)
 
@@ -139,9 +139,9 @@ def _leading_by_names(markers: list[str], width: int, two_rows: bool) -> int | N
         return width - 2 * len(markers)
     if not markers or not 0 <= width - len(markers) <= _MOST_LEADING:
         return None
-    stems = [name[:-1] for name in markers[_MOST_LEADING + len(markers) % 2 :]]
-    stems = [stem.rstrip("._") for stem in stems]
-    names = markers[len(markers) - len(stems) :]
+    # A name for each allele is the locus's name twice, or with endings such as _1 and _2.
+    names = markers[_MOST_LEADING + len(markers) % 2 :]
+    stems = [name[:-1].rstrip("._") for name in names]
     pairs = zip(names[::2], names[1::2], stems[::2], stems[1::2], strict=True)
     is_paired = all(one == two or stem in (one, other) for one, two, other, stem in pairs)
     if not two_rows and (not is_paired or (width > len(markers) and len(markers) % 2)):
@@ -182,7 +182,7 @@ def _missing_codes(file: TextFile, rows: CodedRows, copies: NDArray[np.uint8]) -
     for code, label in enumerate(labels):
         if label in missing or (_is_allele(label) and label not in _DOUBTFUL):
             continue
-        row, column = rows.first(label)
+        row, _ = rows.first(label)
         place = f"line {rows.lines[row]}: it has {label[:20]!r}"
         if not _is_allele(label):
             raise DataError(
