@@ -97,6 +97,7 @@ NAMED = {
     "raw": raw(),
     "tabs": matrix("\t", "?"),
     "semicolons": matrix(";", "9"),
+    "as Excel writes it": "sep=;\n" + matrix(";", corner=["sample"]),
     "empty cells": matrix(",", "", [""]),
     "as R writes it": matrix(" ", corner=[]),
     "snps in rows": matrix(",", corner=["SNP"], turned=True),
@@ -105,6 +106,7 @@ NAMED = {
 UNNAMED = {
     "lfmm": text(spelled("0129")),
     "turned": text(spelled("0129", COPIES.T), ","),
+    "as NumPy writes it": text(spelled(f"{value:.3e}" for value in (0, 1, 2, -1))),
     "012": VCFTOOLS,
     "geno": text(spelled("0129", COPIES.T), ""),
     "genepop": genepop(name="fish"),

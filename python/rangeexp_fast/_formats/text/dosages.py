@@ -10,9 +10,10 @@ from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._formats.text.lines import NO_CALL, CodedRows
 from rangeexp_fast._notices.notice import Notice
 
-_COPIES = {text: copies for copies in range(3) for text in (f"{copies}", f"{copies}.0")}
-_MISSING = NO_CALL | {"9", "-1", "9.0", "-1.0"}
-_FRACTION = re.compile(r"[012]?[.,][0-9]+(e-[0-9]+)?")
+#: Also as NumPy's savetxt writes them.
+_WHOLE = re.compile(r"([012])([.,]0*)?([eE][+-]?0+)?")
+_MISSING = re.compile(r"(-?9|-1)([.,]0*)?([eE][+-]?0+)?")
+_FRACTION = re.compile(r"[012]?[.,][0-9]+([eE]\+0+)?|[0-9.,]+[eE]-[0-9]+")
 #: Diploids with this many heterozygotes would have a homozygote too.
 _ONES_OF_HAPLOIDS = 1000
 
@@ -24,25 +25,26 @@ IMPUTED = (
 
 def may_be_genotype(cell: str) -> bool:
     """Also what the reader will ask about or refuse."""
-    return cell in _COPIES or cell in _MISSING or cell == "3" or bool(_FRACTION.fullmatch(cell))
+    patterns = (_WHOLE, _MISSING, _FRACTION)
+    return cell in NO_CALL or cell == "3" or any(each.fullmatch(cell) for each in patterns)
 
 
 def dosages_of(
     rows: CodedRows, missing_code: str | None, place: Callable[[int, int], str]
 ) -> NDArray[np.int8]:
     """With -1 for a missing call. ``place`` names a row and column."""
-    if missing_code in _COPIES:
+    if _WHOLE.fullmatch(missing_code or ""):
         raise UsageError(f"--missing-code {missing_code} is a genotype in a matrix of 0, 1 and 2")
-    copies = [_COPIES.get(value, -1) for value in rows.values]
+    copies = [int(value[0]) if _WHOLE.fullmatch(value) else -1 for value in rows.values]
     for value in rows.values:
         remedy = f"If that is a missing call, give --missing-code {value[:20]}"
-        if value == missing_code or value in _COPIES:
+        if value == missing_code or value in NO_CALL or _WHOLE.fullmatch(value):
             continue
-        if value in ("-1", "-1.0") and 2 not in copies:
+        if value.startswith("-1") and _MISSING.fullmatch(value) and 2 not in copies:
             remedy = (
                 f"With no 2 in the file, its genotypes may be -1, 0 and 1: add 1 to each. {remedy}"
             )
-        elif value in _MISSING:
+        elif _MISSING.fullmatch(value):
             continue
         elif _FRACTION.fullmatch(value):
             remedy = IMPUTED

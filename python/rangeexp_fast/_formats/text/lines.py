@@ -65,8 +65,8 @@ class TextFile:
         return io.TextIOWrapper(opener(self.path, "rb"), encoding, "surrogateescape")
 
     def rows(self) -> Iterator[tuple[int, str]]:
-        """The lines that are no comments."""
-        return (each for each in self.lines() if not each[1].lstrip().startswith("#"))
+        """The lines that are no comments, nor the hint of a separator for Excel."""
+        return (each for each in self.lines() if not each[1].lstrip().startswith(("#", "sep=")))
 
     @cached_property
     def first_rows(self) -> list[str]:

@@ -147,6 +147,7 @@ def read(file: TextFile, table: TableNames) -> Contents:
         positions = positions_of(sites, texts)
     genotypes = Genotypes(calls, contigs=contigs, positions=positions)
     kind = f"a matrix with a {'column' if in_columns else 'row'} for each sample"
+    kind += f" and genotypes from column {leading + 1} on"
     # Versions of PLINK differ in which allele they count.
     has_ref = not {"PHENOTYPE", "COUNTED"}.intersection(titles[:leading])
     return Contents(kind, genotypes, names, populations, has_ref, warnings)
