@@ -204,6 +204,26 @@ def test_bad_depths_are_named(tmp_path, cell, message):
     assert scan.summary["skipped"]["unreadable"] == 1
 
 
+def test_a_flag_names_the_column_of_pool_sizes(tmp_path):
+    path = write(sync(pooled(200)), tmp_path / "pools.sync")
+    table = pool_table(tmp_path / "flies.csv", title="nFlies")
+    with pytest.raises(rx.DataError, match="--pool-size-column"):
+        rx.scan(path, table)
+    with pytest.raises(rx.UsageError, match=r"--pool-size-column flies: .*nFlies"):
+        rx.scan(path, table, pool_size_column="flies")
+    expected = rx.scan(path, pool_table(tmp_path / "usual.csv"))
+    np.testing.assert_array_equal(rx.scan(path, table, pool_size_column="nFlies").psi, expected.psi)
+
+
+def test_pool_sizes_do_not_go_unused_in_silence(tmp_path):
+    calls = np.array(["0/0", "0/1", "1/1"])[genotypes(50)[:, :3]]
+    records = [f"1 {site + 1} . A G . . . GT " + " ".join(row) for site, row in enumerate(calls)]
+    path, table = write(vcf(POPULATIONS, records), tmp_path / "a.vcf"), pool_table(tmp_path / "t")
+    assert "pool-sizes-unused" in codes(rx.scan(path, table))
+    with pytest.raises(rx.UsageError, match="give --use-reads too"):
+        rx.scan(path, table, pool_size_column="pool_size")
+
+
 def test_what_is_lacking_is_named(tmp_path):
     path = write(reads_vcf(pooled(20), POPULATIONS), tmp_path / "pools.vcf")
     alone = {name: name for name in POPULATIONS}
@@ -214,7 +234,7 @@ def test_what_is_lacking_is_named(tmp_path):
     with pytest.raises(rx.DataError, match=r"line 3: 'pool_size' is '2.5'"):
         rx.scan(path, pool_table(tmp_path / "t.csv", sizes=(4, 2.5, 4)), use_reads=True)
     calls = write(vcf(SAMPLES, ["1 5 . A G . . . GT " + "0/1 " * 18]), tmp_path / "calls.vcf")
-    with pytest.raises(rx.DataError, match=r"no AD field.*mpileup"):
+    with pytest.raises(rx.DataError, match=r"no field of reads.*mpileup"):
         rx.scan(calls, POPS, use_reads=True)
     for option in ({"project": 4}, {"full_sfs": True}, {"min_gq": 20}):
         with pytest.raises(rx.UsageError, match=next(iter(option)).replace("_", "-")):

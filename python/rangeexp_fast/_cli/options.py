@@ -67,7 +67,7 @@ counting = together(
         multiple=True,
         help="Leave out these samples: names with commas, or a file of names; repeatable.",
     ),
-    *map(_column, ("sample", "population", "region", "latitude", "longitude")),
+    *map(_column, ("sample", "population", "region", "latitude", "longitude", "pool-size")),
     crs,
     encoding,
     click.option(
@@ -88,6 +88,11 @@ counting = together(
     click.option("--keep-filtered", is_flag=True, help="Use sites whatever their FILTER."),
     click.option(
         "--skip-unreadable", is_flag=True, help="Skip records with a call that cannot be read."
+    ),
+    click.option(
+        "--missing-code",
+        metavar="CODE",
+        help="What a STRUCTURE file or a matrix has for a missing call, where that is in doubt.",
     ),
     click.option("--min-dp", type=int, metavar="N", help="Calls with a lower DP are missing."),
     click.option("--min-gq", type=int, metavar="N", help="Calls with a lower GQ are missing."),

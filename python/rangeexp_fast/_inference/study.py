@@ -9,7 +9,7 @@ from rangeexp_fast._base.types import Integers, PathLike
 from rangeexp_fast._geography.habitat import habitat_option
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._notices.notice import Notice
-from rangeexp_fast._quality.polarisation import SourceDisagreement, source_disagreement
+from rangeexp_fast._quality.polarisation import SourceDisagreement, copy_of_ref, source_disagreement
 from rangeexp_fast._results.scan import Scan, contents_of
 from rangeexp_fast._results.selection import selected, without_flagged
 from rangeexp_fast._stats.two_copies import TwoCopyPairs
@@ -85,9 +85,11 @@ class Study:
     def is_unpolarised(self) -> bool:
         return contents_of(self.whole).sums.unpolarised
 
-    @property
+    @cached_property
     def takes_ref_as_ancestral(self) -> bool:
-        return contents_of(self.whole).provenance.settings.ancestral == "ref"
+        """Whether the user said so, or the input's ancestral alleles are a copy of REF."""
+        contents = contents_of(self.whole)
+        return contents.provenance.settings.ancestral == "ref" or bool(copy_of_ref(contents))
 
     @cached_property
     def source_disagreement(self) -> SourceDisagreement | None:

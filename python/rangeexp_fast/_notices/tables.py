@@ -51,6 +51,11 @@ WORDING = {
         "The sync file does not name its pools, so they were taken to be the rows of {source} in "
         "order: {names}. Check that its columns are in that order.",
     ),
+    "pool-sizes-unused": Wording(
+        "serious",
+        "{source} gives the sizes of pools in {column}, but each sample was read as one "
+        "individual, from its calls. If the samples are pools, scan again with --use-reads.",
+    ),
     "table-outgroup-left-out": Wording(
         "serious",
         "{source}: left out {samples} of the table's outgroup, because --outgroup names another.",

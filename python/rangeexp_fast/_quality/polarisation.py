@@ -74,7 +74,7 @@ def polarisation_warnings(contents: ScanContents, pairs: Table) -> Iterator[Noti
     if mode == "none":
         yield Notice("unpolarised")
         return
-    if copied := _copy_of_ref(contents):
+    if copied := copy_of_ref(contents):
         yield copied
     if mode == "ref":
         yield Notice("ref-as-ancestral")
@@ -87,7 +87,7 @@ def polarisation_warnings(contents: ScanContents, pairs: Table) -> Iterator[Noti
         yield Notice(_MOSTLY_MISSING.get(mode, "aa-mostly-missing"), snps=counted(unknown, "SNP"))
 
 
-def _copy_of_ref(contents: ScanContents) -> Notice | None:
+def copy_of_ref(contents: ScanContents) -> Notice | None:
     """Whether ancestral alleles that are REF at every site are merely those of one genome.
 
     Simulators truthfully write the ancestor as REF. But every genome is equally far from its

@@ -146,7 +146,7 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         _read_samples(arrays, metadata) if "sample_names" in arrays else None,
     )
     dropped = metadata.get("dropped")
-    absent: dict[str, Any] = {"table_notes": [], "sites_with_derived_ref": None}
+    absent: dict[str, Any] = {"table_notes": [], "excluded": [], "sites_with_derived_ref": None}
     provenance = Provenance(
         settings=settings,
         spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),

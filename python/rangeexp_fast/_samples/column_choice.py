@@ -7,7 +7,7 @@ from rangeexp_fast._base.errors import DataError, UsageError, name_some
 from rangeexp_fast._samples.column_titles import columns_titled, letters_of
 from rangeexp_fast._samples.user_table import UserTable
 
-FLAGGED_FIELDS = ("sample", "population", "region", "latitude", "longitude")
+FLAGGED_FIELDS = ("sample", "population", "region", "latitude", "longitude", "pool-size")
 """What a column can be chosen for, by ``--sample-column`` and the like."""
 
 _RANK_OF_RARER_POPULATION_TITLES = 3

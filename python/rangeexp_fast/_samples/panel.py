@@ -17,7 +17,7 @@ from rangeexp_fast._samples.locate import Located, locate, locate_from_table, op
 from rangeexp_fast._samples.names import NameIndex, tidy, with_suggestions
 from rangeexp_fast._samples.native_column import native_populations
 from rangeexp_fast._samples.outgroup import set_outgroup_aside
-from rangeexp_fast._samples.pools import read_pool_sizes
+from rangeexp_fast._samples.pools import read_pool_sizes, unused_pool_sizes
 from rangeexp_fast._samples.sample_table import SampleTable, every_sample, read_sample_table
 from rangeexp_fast._samples.table_opening import OpenTable, columns_in_words
 from rangeexp_fast._samples.table_options import TableOptions
@@ -85,8 +85,11 @@ def read_panel(
         each_alone = options.individuals or (
             labels is not None and len(labels.names) == len(rows.keys)
         )
-        sizes = read_pool_sizes(table.cells, index, surely_pools=each_alone or content == "pools")
+        surely_pools = each_alone or content == "pools"
+        sizes = read_pool_sizes(table.cells, index, options.pool_size_column, surely_pools)
         notes += [sizes.note] if sizes else []
+    elif table.cells and content == "genotypes":
+        warnings += unused_pool_sizes(table.cells, options.pool_size_column)
     if labels is None and options.uses_population_column and (sizes or content == "counts"):
         labels = Labels.of(tidy(input_samples[key]) for key in rows.keys.tolist())
     by_place = labels is None and options.uses_population_column

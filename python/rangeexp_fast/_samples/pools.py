@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rangeexp_fast._base.errors import DataError, name_some
+from rangeexp_fast._base.errors import DataError, UsageError, name_some
 from rangeexp_fast._base.types import Integers, TableLike
 from rangeexp_fast._notices.notice import Notice
-from rangeexp_fast._samples.column_choice import ColumnRequest, only_column
+from rangeexp_fast._samples.column_choice import ColumnRequest, only_column, picked_columns
 from rangeexp_fast._samples.column_titles import letters_of
 from rangeexp_fast._samples.names import NameIndex, tidy
 from rangeexp_fast._samples.table_opening import open_table
@@ -31,18 +31,41 @@ class PoolSizes(NamedTuple):
     note: str
 
 
-def read_pool_sizes(table: UserTable, samples: NameIndex, surely_pools: bool) -> PoolSizes | None:
-    """The sizes in the sample table, if it has a column of them."""
+def read_pool_sizes(
+    table: UserTable, samples: NameIndex, picked: str | None, surely_pools: bool
+) -> PoolSizes | None:
+    """The sizes in the sample table, if it has a column of them, or the user ``picked`` one."""
+    if picked is not None:
+        (column,) = picked_columns(table, ColumnRequest((), {"pool-size": str(picked)})).values()
+        ploidy = 1 if column in _titled(table, f"{_OF_COPIES} {_LOOSELY_OF_COPIES}") else 2
+        return _sizes(table, column, ploidy, samples)
     kinds = [(_OF_COPIES, 1), (_OF_INDIVIDUALS, 2)]
     if surely_pools:
         kinds += [(_LOOSELY_OF_COPIES, 1), (_LOOSELY_OF_INDIVIDUALS, 2)]
     for titles, ploidy in kinds:
-        if found := [i for i, t in enumerate(table.header) if letters_of(t) in titles.split()]:
-            column = only_column("size of the pool", found, table)
-            unit = "diploid individuals" if ploidy == 2 else "copies of the genome"
-            note = f"Read the pools' sizes from {table.title(column)}, as numbers of {unit}."
-            return PoolSizes(_copies(table, column, ploidy, samples), note)
+        if found := _titled(table, titles):
+            return _sizes(table, only_column("pool-size", found, table), ploidy, samples)
     return None
+
+
+def unused_pool_sizes(table: UserTable, picked: str | None) -> list[Notice]:
+    """For a scan of calls: a warning if the table says that its samples are pools."""
+    if picked is not None:
+        raise UsageError("--pool-size-column is for reads: give --use-reads too, or leave it out")
+    found = _titled(table, f"{_OF_COPIES} {_OF_INDIVIDUALS}")
+    return [
+        Notice("pool-sizes-unused", source=table.source, column=table.title(i)) for i in found[:1]
+    ]
+
+
+def _titled(table: UserTable, titles: str) -> list[int]:
+    return [i for i, title in enumerate(table.header) if letters_of(title) in titles.split()]
+
+
+def _sizes(table: UserTable, column: int, ploidy: int, samples: NameIndex) -> PoolSizes:
+    unit = "diploid individuals" if ploidy == 2 else "copies of the genome"
+    note = f"Read the pools' sizes from {table.title(column)}, as numbers of {unit}."
+    return PoolSizes(_copies(table, column, ploidy, samples), note)
 
 
 def _copies(table: UserTable, column: int, ploidy: int, samples: NameIndex) -> Integers:

@@ -24,6 +24,7 @@ class TableOptions:
     dropped: Sequence[str] = ()
     group_within: float | None = None
     columns: Mapping[str, str | None] = field(default_factory=dict)
+    pool_size_column: str | None = None
     crs: str | int | None = None
     encoding: str | None = None
 

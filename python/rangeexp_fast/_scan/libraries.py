@@ -16,7 +16,10 @@ from rangeexp_fast._stats.sequencing_error import error_rates
 #: A standard error above this is as large as the rates of most studies.
 _UNMEASURED = 0.003
 _IMPLAUSIBLE_RATE = 0.02
-_SIZE_COLUMN = "a column pool_size, with each pool's number of diploid individuals"
+_SIZE_COLUMN = (
+    "a column pool_size, with each pool's number of diploid individuals; --pool-size-column names"
+    " one with another title"
+)
 
 
 class Remarks(NamedTuple):

@@ -22,6 +22,7 @@ class ScanOptions(TypedDict, total=False):
     region_column: str | None
     latitude_column: str | None
     longitude_column: str | None
+    pool_size_column: str | None
     crs: str | int | None
     encoding: str | None
     ancestral: str
@@ -47,6 +48,7 @@ class ScanOptions(TypedDict, total=False):
 class FileOptions(ScanOptions):
     """Also those that only files have."""
 
+    missing_code: str | int | None
     allow_missing_eof: bool
     scheduler: "str | Client | None"
     shard_dir: PathLike | None

@@ -89,7 +89,7 @@ class Provenance:
     def reason_in_words(self, reason: str) -> str:
         """Why records were skipped, for a key of ``skipped``."""
         lacks_reads = reason == "no_genotypes" and self.settings.use_reads
-        return "no AD field" if lacks_reads else SKIP_REASONS[reason]
+        return "no field of reads, such as AD" if lacks_reads else SKIP_REASONS[reason]
 
     def skips_in_words(self) -> list[str]:
         """A phrase for each reason, the commonest first."""

@@ -104,7 +104,9 @@ impl Kernel for Portable {
 
 /// Evaluates `$body` with `$kernel` as the best [`Kernel`] that `$simd` allows.
 macro_rules! with_kernel {
-    ($simd:expr, $kernel:ident => $body:expr) => {
+    ($simd:expr, $kernel:ident => $body:expr) => {{
+        // Only x86-64 has a second kernel to break out for.
+        #[cfg_attr(not(target_arch = "x86_64"), allow(unused_labels))]
         'chosen: {
             #[cfg(target_arch = "x86_64")]
             if let Some($kernel) = $crate::count::avx2::Avx2::new($simd) {
@@ -116,6 +118,6 @@ macro_rules! with_kernel {
             let $kernel = $crate::count::kernel::Portable;
             $simd.narrow(|| $body)
         }
-    };
+    }};
 }
 pub(crate) use with_kernel;
