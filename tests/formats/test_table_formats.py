@@ -248,10 +248,15 @@ def test_damage_that_hides_lines_of_a_dadi_file_is_refused(tmp_path, filler, aft
         rx.scan(path)
 
 
-@pytest.mark.parametrize("text", [treemix(), dadi(), snapp()], ids=["tm", "dadi", "snapp"])
+@pytest.mark.parametrize("text", [treemix(), dadi()], ids=["tm", "dadi"])
 def test_carriage_returns_alone_are_named(tmp_path, text):
     with pytest.raises(rx.DataError, match="carriage returns alone"):
         rx.scan(write(text.replace("\n", "\r"), tmp_path / "table"))
+
+
+def test_a_matrix_with_carriage_returns_alone_is_read(tmp_path):
+    found = rx.scan(write(snapp().replace("\n", "\r"), tmp_path / "old"), POPS)
+    np.testing.assert_allclose(found.psi, rx.scan(write(snapp(), tmp_path / "new"), POPS).psi)
 
 
 def follow_advice(path):

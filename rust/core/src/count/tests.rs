@@ -4,7 +4,6 @@ use proptest::prelude::*;
 
 use super::kernel::{Cells, Kernel, Portable};
 use crate::bits::LOW;
-use crate::simd::Simd;
 use crate::testing::seeded;
 
 /// Each copy as REF (0), ALT (1), missing (2) or odd (3).
@@ -71,7 +70,7 @@ proptest! {
             (binary[place / 2], text[place]) = (byte, byte);
             check_kernel(Portable, &binary, &text);
             #[cfg(target_arch = "x86_64")]
-            if let Some(kernel) = super::avx2::Avx2::new(Simd::detect()) {
+            if let Some(kernel) = super::avx2::Avx2::new(crate::simd::Simd::detect()) {
                 check_kernel(kernel, &binary, &text);
             }
         }
