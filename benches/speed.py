@@ -16,7 +16,7 @@ from unittest import mock
 
 import numpy as np
 import workloads as w
-from measure import HERE, OUT, floor, heading, plink2, prepare, race, row, run, scan
+from measure import HERE, OUT, Command, floor, heading, plink2, prepare, race, row, run, scan
 
 import rangeexp_fast as rx
 from rangeexp_fast import _core
@@ -24,7 +24,7 @@ from rangeexp_fast import _core
 REPEATS = 5
 ENDINGS = ("bcf", "vcf.gz")
 MAIN = (w.COHORT, w.BIOBANK, w.RICH)
-AS_PGEN = (w.COHORT, w.BIOBANK, w.RARE, w.GENOME)
+AS_PGEN = (w.COHORT, w.LONG_BIOBANK, w.RARE, w.GENOME)
 VARIANTS = (w.PHASED, w.UNPHASED, w.MISSING, w.HAPLOID)
 PEERS = (sys.executable, HERE / "peers.py")
 
@@ -71,8 +71,8 @@ def pgen() -> None:
         path, table = workload.pgen(), workload.table(True)
         commands = {"floor": plink2(path, None), "scan": scan(path, table)}
         least, ours = (cost.seconds for cost in race(commands, REPEATS).values())
-        core = np.median([_core_times(path, table, 2)[0] for _ in range(REPEATS)])
-        cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{1 - core / ours:.0%}"]
+        start_up = np.median([_start_up(commands["scan"]) for _ in range(3)])
+        cells = [f"{least:.2f} s", f"{ours:.2f} s", f"{ours / least:.1f}", f"{start_up:.0%}"]
         # By population, plink2 would write 50 files of 4 million lines for the genome.
         theirs = None if workload is w.GENOME else run(plink2(path, table)).seconds
         row(
@@ -82,6 +82,13 @@ def pgen() -> None:
                 *([f"{theirs:.1f} s", f"{theirs / ours:.1f}"] if theirs else ["", ""]),
             ]
         )
+
+
+def _start_up(command: Command) -> float:
+    """The share of one run of a scan that is spent outside the core."""
+    _, _, _, *arguments = command
+    whole = run([sys.executable, HERE / "core_time.py", w.FOLDER / "core-time", *arguments])
+    return 1 - float((w.FOLDER / "core-time").read_text()) / whole.seconds
 
 
 def release() -> None:
