@@ -1,4 +1,4 @@
-"""The errors that users see, and two ways of wording a list or a count."""
+"""The errors that users see, and ways of wording a list or a count."""
 
 from collections.abc import Sequence
 
@@ -19,6 +19,13 @@ def name_some(names: Sequence[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def listed_in_words(names: Sequence[str], most: int = 5, last: str = "and") -> str:
+    """``name_some``, with a word before the last name of a whole list."""
+    if 1 < len(names) <= most:
+        return f"{', '.join(names[:-1])} {last} {names[-1]}"
+    return name_some(names, most)
 
 
 def counted(count: int, noun: str) -> str:

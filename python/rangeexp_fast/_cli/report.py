@@ -8,14 +8,14 @@ import click
 
 import rangeexp_fast as rx
 from rangeexp_fast._base.arguments import as_path
-from rangeexp_fast._base.errors import name_some
+from rangeexp_fast._base.errors import listed_in_words, name_some
 from rangeexp_fast._base.progress import stage_display
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._cli import options
 from rangeexp_fast._notices.notice import warn
 
 if TYPE_CHECKING:
-    from rangeexp_fast._report.analysis import Analysis
+    from rangeexp_fast._report.story import Story
 
 
 @click.command("report")
@@ -42,27 +42,35 @@ def run_report(scan: "rx.Scan", out: PathLike, *, keep_flagged: bool = False) ->
 
     directory = as_path(out)
     with stage_display("report", STAGES) as announce:
-        analysis = write_report(scan, directory, keep_flagged=keep_flagged, announce=announce)
-    warn(analysis.warnings)
+        story = write_report(scan, directory, keep_flagged=keep_flagged, announce=announce)
+    warn(story.analysis.warnings)
     click.echo(
-        "\n".join([*_findings(analysis), f"Wrote {directory / PAGE} and {directory / FIGURES}/"])
+        "\n".join([*_findings(story), f"Wrote {directory / PAGE} and {directory / FIGURES}/"])
     )
 
 
-def _findings(analysis: "Analysis") -> Iterator[str]:
+def _findings(story: "Story") -> Iterator[str]:
     from rangeexp_fast._cli.origin_summary import headline
 
-    if analysis.sources:
-        yield f"{analysis.sources.headline}."
-        yield "What follows is the test of one continuous wave, which introductions are not."
-    if detection := analysis.detection:
+    analysis = story.analysis
+    detection = analysis.detection
+    if not detection or story.headline != detection.headline:
+        yield f"{story.headline}."
+        if detection:
+            yield "As a test of one continuous wave through all the populations:"
+    if detection:
         yield f"Verdict: {detection.verdict} ({detection._p_in_words()})"
         yield f"{detection.headline}."
         yield from detection._groups_in_words()
+        if story.hangs_on and detection._finding.outcome != "neither":
+            without = listed_in_words(story.hangs_on, last="or")
+            yield f"Without {without}, the tests no longer establish it."
     if analysis.flagged:
         yield f"Left out for poor data: {name_some(list(analysis.flagged), 12)}"
-    yield from (line for fit in analysis.fits_to_tell for line in headline(fit))
-    if not (analysis.fits_to_tell or analysis.expanded):
+    expanded = bool(detection and detection._finding.expanded)
+    to_tell = [fit for fit in story.fits if fit.name or expanded or fit.assumed]
+    yield from (line for fit in to_tell for line in headline(fit))
+    if not (to_tell or expanded):
         yield "No origin is inferred, since no expansion is established."
     yield from (
         f"Not in the report: {part}: {reason}" for part, reason in analysis.left_out.items()

@@ -73,7 +73,7 @@ def command(inputs: tuple[str, ...], out: str, report: bool, **arguments: Any) -
     result = scan(inputs, progress=True, **arguments)
     save_afresh(result, out)
     own_shards.remove()
-    print_summary(result, out)
+    print_summary(result, out, is_last_step=not report)
     if report:
         from rangeexp_fast._cli.report import run_report
 

@@ -22,8 +22,11 @@ def save_afresh(scan: Scan, out: str) -> None:
         click.echo(f"Removed the earlier scan's results of {', '.join(sorted(steps))}.")
 
 
-def print_summary(scan: Scan, out: str) -> None:
-    """The sites, and who is nearest the origin, with no more certainty than there is."""
+def print_summary(scan: Scan, out: str, *, is_last_step: bool = True) -> None:
+    """The sites, and who is nearest the origin, with no more certainty than there is.
+
+    It says which steps to run next, unless they are about to be run.
+    """
     provenance, sizes = contents_of(scan).provenance, contents_of(scan).samples
     samples = f" ({counted(sum(sizes), 'sample')})" if sizes else ""
     ancestral = _ANCESTRAL.get(
@@ -34,6 +37,8 @@ def print_summary(scan: Scan, out: str) -> None:
         polarity = "without ancestral alleles (unpolarised ψ)"
     for note in provenance.table_notes:
         click.echo(note)
+    if removed := provenance.removed:
+        click.echo(f"Removed {counted(len(removed), 'population')}: {name_some(removed, 10)}.")
     click.echo(
         f"Scanned {len(scan.populations):,} populations{samples} at {provenance.sites_used:,} of"
         f" {counted(provenance.records, 'record')}, {polarity}."
@@ -43,12 +48,12 @@ def print_summary(scan: Scan, out: str) -> None:
         click.echo("".join(f"  {phrase}\n" for phrase in provenance.skips_in_words()), nl=False)
     click.echo(_direction(scan))
     if native := contents_of(scan).native:
-        click.echo(
-            f"Native: {name_some(native)}. To see where the others came from, run `sources`."
-        )
+        advice = " To see where the others came from, run `sources`." if is_last_step else ""
+        click.echo(f"Native: {name_some(native)}.{advice}")
     if scan.places is None:
         click.echo("No coordinates were found, so there can be no origin, map or test of edges.")
-    click.echo(f"Results are in {out}. ψ alone does not prove an expansion: see `detect`.")
+    if is_last_step:
+        click.echo(f"Results are in {out}. ψ alone does not prove an expansion: see `detect`.")
 
 
 def _direction(scan: Scan) -> str:

@@ -22,6 +22,7 @@ class Finding(Judgement):
 
     Attributes:
         shows_routes: Whether a map may draw arrows, which read as routes of colonisation.
+        doubt: Any disagreement of ψ with and without the ancestral alleles, in a few sentences.
         assumed: Whether the user said to assume an expansion.
         shows_surface: Whether the fit's regions and probabilities may be printed and drawn.
         shows_origin: Whether its single point may be too.
@@ -34,6 +35,7 @@ class Finding(Judgement):
     """
 
     shows_routes: bool
+    doubt: str = ""
     assumed: bool = False
     shows_surface: bool = False
     shows_origin: bool = False
@@ -53,35 +55,35 @@ class Finding(Judgement):
 def conclude(study: Study, evidence: Evidence | Judgement) -> Finding:
     """The finding from a study's evidence, or from a verdict that the user states."""
     judged = judge(evidence) if isinstance(evidence, Evidence) else evidence
-    if disagreement := study.source_disagreement:
-        differ = "ψ points to different sources with and without the ancestral alleles"
-        judged = replace(
-            judged,
-            headline=f"{judged.headline}; {differ}",
-            explanation=f"{judged.explanation} {disagreement.words}",
-        )
-    return Finding(**vars(judged), shows_routes=judged.verdict == "expansion" and not disagreement)
+    if not (disagreement := study.source_disagreement):
+        return Finding(**vars(judged), shows_routes=judged.verdict == "expansion")
+    differ = "ψ points to different sources with and without the ancestral alleles"
+    judged = replace(judged, headline=f"{judged.headline}; {differ}")
+    return Finding(**vars(judged), shows_routes=False, doubt=disagreement.words)
 
 
 def with_origin(finding: Finding, study: Study, fit: Fit, *, assumed: bool = False) -> Finding:
     """The finding, with what may be said of this fit."""
     location, is_for_comparison = fit.location, fit.estimator.is_for_comparison
     proceeds = assumed or finding.expanded
-    notices = [] if proceeds else [Notice(f"verdict-{finding.verdict}")]
+    is_misfit = finding.lineages_meet and not is_for_comparison
+    notices = [] if proceeds or is_misfit else [Notice(f"verdict-{finding.verdict}")]
     if assumed:
         severity = "" if finding.expanded else "-against-the-verdict"
         notices.append(Notice(f"expansion-assumed{severity}", headline=finding.headline))
     disagreement = study.source_disagreement if fit.estimator.uses_psi else None
     if disagreement:
         code = "fitted-unpolarised" if fit.without_ancestral_alleles else "origin-hangs-on-alleles"
-        notices.append(Notice(code, disagreement=disagreement.words))
+        notices.append(
+            Notice(code, polarised=disagreement.polarised, unpolarised=disagreement.unpolarised)
+        )
 
     # REF is only a guess. Real ancestral alleles may be right, and heterozygosity biased.
     is_settled = fit.without_ancestral_alleles and study.takes_ref_as_ancestral
     disagreeing = fit.names(location.outliers)
     withheld: OriginWithheld | None = None
     reason = None
-    if finding.lineages_meet and not is_for_comparison:
+    if is_misfit:
         withheld, reason = "misfit", "the populations seem to descend from several origins"
         disagreeing += fit.names(location.worst_fitted)
     elif not proceeds:

@@ -27,6 +27,8 @@ class Maps(NamedTuple):
 
 
 NO_MAPS = Maps()
+#: Among lineages, the name of the group of populations that lie between them.
+MIXED = "mixed"
 
 
 @dataclass(frozen=True, eq=False)

@@ -161,6 +161,8 @@ SUREST = 0.99  # judgement
 #: A population that is this far along the way from its lineage to another belongs to neither.
 MIXED_SHARE = 0.25  # judgement
 MOST_LINEAGES = 3  # judgement
+#: The tests are repeated without each population only up to so many.
+MOST_LEFT_OUT_IN_TURN = 100  # cost
 #: The stable ranges, fragmented ones, waves, jumps and refuges that are replayed on a user's map.
 REPLAYS = (139, 59, 100, 24, 80)  # cost
 #: Gene copies times SNPs in a replay: for a map's correction, and for `power`.

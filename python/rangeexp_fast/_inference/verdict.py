@@ -17,12 +17,13 @@ from rangeexp_fast._inference.evidence.weighing import Evidence
 from rangeexp_fast._inference.evidence.withheld import (
     TOO_FEW_BLOCKS,
     TOO_FEW_SNPS,
-    Code,
     Withheld,
     has_too_few_snps,
 )
 
 Verdict = Literal["expansion", "edge-effects-possible", "no-signal"]
+#: What a verdict establishes.
+Outcome = Literal["one spread", "lineages that meet", "neither"]
 
 #: In the order of ``HISTORIES``.
 HISTORY_NAMES = ("a range that never expanded", "one spread", "lineages that meet")
@@ -48,6 +49,12 @@ class Judgement:
     withheld: Withheld | None = None
     lineages_meet: bool = False
 
+    @property
+    def outcome(self) -> Outcome:
+        if self.verdict == "expansion":
+            return "one spread"
+        return "lineages that meet" if self.lineages_meet else "neither"
+
 
 def percent(probability: float) -> str:
     """Simulations cannot vouch for anything surer than 99 in 100."""
@@ -60,19 +67,14 @@ def judge(evidence: Evidence) -> Judgement:
     """Asks in turn whether drift is uneven, ordered on the map, and of one spread."""
     is_uneven = evidence.asymmetry.p_value <= tuning.SIGNIFICANCE
     histories = evidence.histories
-    if histories and _contenders(histories) == [SEVERAL_ORIGINS]:
+    if histories and contenders_of(histories) == [SEVERAL_ORIGINS]:
         meeting = _lineages_meet(histories)
         return meeting if is_uneven else replace(meeting, verdict="no-signal", withheld=None)
     if not is_uneven:
         return _without_signal(evidence)
     if rival := evidence.quality_rival:
         headline = "No expansion is established: the quality of the data can explain the pattern"
-        return _withheld(
-            rival.code,
-            headline,
-            rival.reason,
-            "Some populations look more drifted than others, but",
-        )
+        return _withheld(rival, headline, "Some populations look more drifted than others, but")
     if evidence.order and (unordered := _unordered(evidence)):
         return unordered
     if histories is None:
@@ -90,7 +92,7 @@ def stated(verdict: Verdict, evidence: Evidence) -> Judgement:
     return Judgement(verdict, headline, "It was not tested here.", lineages_meet=meet)
 
 
-def _contenders(histories: Comparison) -> list[int]:
+def contenders_of(histories: Comparison) -> list[int]:
     """The histories that the most probable does not clearly lead, the most probable first."""
     p = histories.probabilities
     return [k for k in np.argsort(-p).tolist() if p[k] * tuning.CLEAR_LEAD > p.max()]
@@ -101,13 +103,12 @@ def _stated(firmly: str, probably: str, probability: float) -> str:
     return f"{words} (probability {percent(probability)})"
 
 
-def _withheld(code: Code, headline: str, reason: str, lead: str = f"{_UNEVEN}, but") -> Judgement:
-    return Judgement("edge-effects-possible", headline, f"{lead} {reason}.", Withheld(code, reason))
+def _withheld(why: Withheld, headline: str, lead: str = f"{_UNEVEN}, but") -> Judgement:
+    return Judgement("edge-effects-possible", headline, f"{lead} {why.reason}.", why)
 
 
 def _untested(why: Withheld) -> Judgement:
-    lead = f"{_UNEVEN}, but the cause could not be tested:"
-    return _withheld(why.code, _NOT_TESTED, why.reason, lead)
+    return _withheld(why, _NOT_TESTED, f"{_UNEVEN}, but the cause could not be tested:")
 
 
 def _one_spread(histories: Comparison) -> Judgement:
@@ -118,8 +119,8 @@ def _one_spread(histories: Comparison) -> Judgement:
     )
     explanation = (
         f"{_UNEVEN}, and in order across the map. Among simulated histories, such data come most "
-        "often from one spread, and seldom from a stable range. That does not hang on any one "
-        "population."
+        "often from one spread, and seldom from a stable range. No other history takes a "
+        "clear lead when any one population is left out."
     )
     return Judgement("expansion", headline, explanation)
 
@@ -130,8 +131,10 @@ def _lineages_meet(histories: Comparison) -> Judgement:
         "Probably lineages that meet: the populations seem to descend from several origins",
         histories.probabilities[SEVERAL_ORIGINS],
     )
-    reason = "such data come from lineages that were long apart and now meet, not from one spread"
-    judgement = _withheld("several-origins", headline, reason, "Among simulated histories,")
+    cause = "such data come from lineages that were long apart and now meet, not from one spread"
+    judgement = _withheld(
+        Withheld("several-origins", cause), headline, "Among simulated histories,"
+    )
     return replace(judgement, lineages_meet=True)
 
 
@@ -149,7 +152,7 @@ def _without_signal(evidence: Evidence) -> Judgement:
         return Judgement("no-signal", _NOT_TESTED, explanation, why)
     headline = "No trace of a spread: the populations have drifted alike"
     explanation = f"ψ does not differ from 0 by more than chance. {_TOO_LITTLE_TRACE}"
-    if (histories := evidence.histories) and _contenders(histories) != [NO_EXPANSION]:
+    if (histories := evidence.histories) and contenders_of(histories) != [NO_EXPANSION]:
         headline += ", but a spread is not ruled out"
     return Judgement("no-signal", headline, explanation)
 
@@ -157,33 +160,35 @@ def _without_signal(evidence: Evidence) -> Judgement:
 def _unordered(evidence: Evidence) -> Judgement | None:
     assert evidence.order
     if evidence.order.least_p_value > tuning.SIGNIFICANCE:
-        reason = "so few places cannot show an order on the map, whatever their ψ; sample more"
+        cause = "so few places cannot show an order on the map, whatever their ψ"
         headline = "There are too few places to establish an expansion"
-        if (histories := evidence.histories) and len(ahead := _contenders(histories)) == 1:
+        if (histories := evidence.histories) and len(ahead := contenders_of(histories)) == 1:
             name, probability = HISTORY_NAMES[ahead[0]], histories.probabilities[ahead[0]]
             headline += f"; the likeliest history is {name} ({percent(probability)})"
-        return _withheld("too-few-places", headline, reason)
+        return _withheld(Withheld("too-few-places", cause, "sample more"), headline)
     if evidence.order.p_value <= tuning.SIGNIFICANCE:
         return None
     headline = "No wave is established: drift is uneven, but in no clear order on the map"
-    reason = (
+    why = Withheld(
+        "no-geographic-order",
         "the order on the map is not clearly better than with the places shuffled, as after "
-        "isolation or separate introductions, or with too few places to show a wave; power tells "
-        "how often this study would show one, and sources where any introductions came from"
+        "isolation or separate introductions, or with too few places to show a wave",
+        "power tells how often this study would show one, and sources where any introductions "
+        "came from",
     )
-    return _withheld("no-geographic-order", headline, reason)
+    return _withheld(why, headline)
 
 
 def _not_one_spread(histories: Comparison) -> Judgement:
-    p, contenders = histories.probabilities, _contenders(histories)
+    p, contenders = histories.probabilities, contenders_of(histories)
     if contenders == [NO_EXPANSION]:
         headline = _stated(
             "No trace of a spread: the data are those of a range that never expanded",
             "No trace of a spread: a range that never expanded is the likeliest history",
             p[NO_EXPANSION],
         )
-        reason = "the edges, barriers and uneven density of a stable range cause that too"
-        judgement = _withheld("equilibrium-fits", headline, reason)
+        cause = "the edges, barriers and uneven density of a stable range can cause such a pattern"
+        judgement = _withheld(Withheld("equilibrium-fits", cause), headline)
         return replace(judgement, explanation=f"{judgement.explanation} {_TOO_LITTLE_TRACE}")
     if contenders == [ONE_ORIGIN]:
         contenders.append(NO_EXPANSION)
@@ -191,10 +196,10 @@ def _not_one_spread(histories: Comparison) -> Judgement:
     headline = f"These data cannot tell {names[0]} from {' or '.join(names[1:])}"
     more = "more places, spread over the whole range, help most"
     if NO_EXPANSION in contenders:
-        reason = f"a stable range could give such data; {more}"
-        return _withheld("equilibrium-fits", headline, reason)
-    reason = f"lineages from several origins could give such data as well as one spread; {more}"
-    return _withheld("several-origins-possible", headline, reason)
+        cause = "a stable range could give such data"
+        return _withheld(Withheld("equilibrium-fits", cause, more), headline)
+    cause = "lineages from several origins could give such data as well as one spread"
+    return _withheld(Withheld("several-origins-possible", cause, more), headline)
 
 
 def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
@@ -207,23 +212,27 @@ def _fragile(evidence: Evidence, histories: Comparison) -> Judgement | None:
         needed = needed[np.argsort(without[needed, ONE_ORIGIN])]
         names = [evidence.located.names[k] for k in needed]
         which = names[0] if len(names) == 1 else f"any one of {name_some(names)}"
-        reason = (
-            f"another history clearly leads without {which}; check those "
-            "samples, and sample more places near them"
+        why = Withheld(
+            "one-population",
+            f"another history clearly leads without {which}",
+            "check those samples, and sample more places near them",
         )
-        return _withheld("one-population", f"{hangs} one population", reason)
+        return _withheld(why, f"{hangs} one population")
     rest = evidence.without_admixed
-    if evidence.admixed and not (rest and ONE_ORIGIN in _contenders(rest)):
-        reason = (
+    if evidence.admixed and not (rest and ONE_ORIGIN in contenders_of(rest)):
+        why = Withheld(
+            "admixture",
             f"the other populations do not show it without {name_some(evidence.admixed)}, where "
-            "admixture has raised diversity as if in a source; sample more places near there"
+            "admixture has raised diversity as if in a source",
+            "sample more places near there",
         )
-        return _withheld("admixture", f"{hangs} admixed populations", reason)
+        return _withheld(why, f"{hangs} admixed populations")
     unpolarised = evidence.unpolarised_order
     if unpolarised and unpolarised.p_value > tuning.SIGNIFICANCE:
-        reason = (
-            "the ancestral alleles are in doubt, and without them drift is in no order on the map; "
-            "check them, or scan again with --ancestral none"
+        why = Withheld(
+            "ancestral-alleles",
+            "the ancestral alleles are in doubt, and without them drift is in no order on the map",
+            "check them, or scan again with --ancestral none",
         )
-        return _withheld("ancestral-alleles", f"{hangs} the ancestral alleles", reason)
+        return _withheld(why, f"{hangs} the ancestral alleles")
     return None

@@ -7,7 +7,6 @@ _NO_BLOCKS = (
     "there are no blocks to resample, so pairs are weighted by their shared SNPs and the 95% "
     "region rests on the scatter about the fit alone"
 )
-_MORE_BLOCKS = "scan with a smaller --block-size, or --unlinked if the SNPs are"
 
 _OF_EVERY_STEP = {
     "flagged-left-out": Wording(
@@ -22,9 +21,7 @@ _OF_EVERY_STEP = {
 
 _OF_THE_VERDICT = {
     "verdict-by-t-tests": Wording(
-        "moderate",
-        "with under {blocks} blocks the verdict rests on t-tests of little power; scan again with "
-        "a smaller --block-size, or with --unlinked if the SNPs are",
+        "moderate", "with under {blocks} blocks the verdict rests on t-tests of little power"
     ),
     "verdict-without-blocks": Wording(
         "moderate",
@@ -86,11 +83,15 @@ _OF_THE_ORIGIN = {
         "the verdict was reached without this fit's {options}; run detect with the same, to test "
         "the study that was fitted",
     ),
-    "fitted-unpolarised": Wording("serious", "{disagreement} The origin was fitted without them."),
+    "fitted-unpolarised": Wording(
+        "serious",
+        "the origin was fitted without the ancestral alleles, since ψ points to {polarised} with "
+        "them and to {unpolarised} without",
+    ),
     "origin-hangs-on-alleles": Wording(
         "serious",
-        "{disagreement} No origin can be given until they are checked, or left out with "
-        "--ancestral none.",
+        "ψ points to {polarised} with the ancestral alleles and to {unpolarised} without, so no "
+        "origin can be given until they are checked, or left out with --ancestral none",
     ),
     "misfit": Wording(
         "serious",
@@ -122,8 +123,8 @@ _OF_THE_ORIGIN = {
     ),
     "origin-at-edge": Wording(
         "moderate",
-        "the origin is at the edge of the search area, so the data give only its direction; widen "
-        "the bounds, give a habitat, or sample further that way",
+        "the origin is at the edge of the search area, so the data give only its direction; search "
+        "a wider area, or sample further that way",
     ),
     "origin-outside-samples": Wording(
         "moderate",
@@ -168,13 +169,13 @@ _OF_THE_ORIGIN = {
         "no fit has a positive slope: nowhere in the search area do the data show more drift with "
         "more distance; check the bounds and the ancestral alleles",
     ),
-    "region-without-blocks": Wording("moderate", f"{_NO_BLOCKS}; {_MORE_BLOCKS}"),
+    "region-without-blocks": Wording("moderate", _NO_BLOCKS),
     "region-from-spectra": Wording(
         "moderate",
         f"{_NO_BLOCKS}; imported spectra have none, so scan the genotypes if you have them",
     ),
     "region-from-few-blocks": Wording(
-        "moderate", f"the 95% region rests on only {{blocks}} and is rough; {_MORE_BLOCKS}"
+        "moderate", "the 95% region rests on only {blocks} and is rough"
     ),
     "far-from-habitat": Wording(
         "moderate",

@@ -59,6 +59,13 @@ DROPPING = {
     True: "Scan again into another -o, with " + _THE_LIST,
 }
 
+#: The ``remedy`` for too few blocks, by what limits their number.
+MORE_BLOCKS = {
+    "max_blocks": "Raise --max-blocks.",
+    "unlinked": "Scan more SNPs.",
+    "genome": "Scan more of the genome, or use smaller blocks, or --unlinked if the SNPs are.",
+}
+
 _INFLATED = (
     "Inflated diversity in {names}: two copies from the population differ more often than one "
     "from it and one from another, by the factor in brackets. Poor genotype calls, contamination "
@@ -70,25 +77,23 @@ _RELATIVES = (
     "relatives.tsv."
 )
 _POOL = (
-    "Pool such populations with their neighbours, in the sample table or by a wider "
-    "--group-within, or leave them out with `select --drop`."
+    "Pool such populations with their neighbours, in the sample table or by grouping samples "
+    "over a greater distance, or leave them out with `select --drop`."
 )
-_POLARISE = (
-    "Scan with --ancestral none, or give ancestral alleles with --outgroup, --ancestral-fasta or "
-    "INFO/AA."
-)
+_POLARISE = "Scan with --ancestral none, or take the ancestral alleles from another source."
 _FEW_SHARED = (
     "There are under {enough:,} shared SNPs in {few:,} of {pairs} (fewest: {fewest:.0f}, {pop1} "
     "and {pop2}), so ψ is noisy there and a weak expansion would be missed. Use more SNPs"
 )
-_MORE_BLOCKS = "Scan more of the genome, or use --unlinked if the SNPs really are unlinked."
+_BY_DEFAULT = "By default, the verdict, origin and graph leave them out."
 
 WORDING = {
     # Samples and populations
     "flagged-for-samples": Wording(
         "serious",
-        "Flagged for some of their samples, and so left out of the verdict, origin and "
-        "graph: {names}. Dropping {samples} would keep these populations. {remedy}",
+        "Flagged for some of their samples: {names}. "
+        + _BY_DEFAULT
+        + " Dropping {samples} would clear these flags. {remedy}",
     ),
     "one-sample-left": Wording(
         "moderate",
@@ -97,8 +102,9 @@ WORDING = {
     ),
     "flagged-for-calls": Wording(
         "serious",
-        "Flagged for a fault that dropping samples would not mend, and so left out of the "
-        "verdict, origin and graph: {names}. The other warnings give the remedy.",
+        "Flagged for a fault that dropping samples would not mend: {names}. "
+        + _BY_DEFAULT
+        + " The other warnings give the remedy.",
     ),
     "relatives": Wording("serious", _RELATIVES + " They make a population look drifted. {remedy}"),
     "few-relatives": Wording(
@@ -167,8 +173,7 @@ WORDING = {
     "one-homozygous-sample": Wording(
         "serious",
         "{names}: the population is one sample without heterozygotes, so its diversity cannot be "
-        "measured. Pool such populations with their neighbours (--group-within), or leave them "
-        "out.",
+        "measured. " + _POOL,
     ),
     "high-fis": Wording(
         "serious",
@@ -177,7 +182,7 @@ WORDING = {
         "demes or lineages, its diversity is too high and it can pass for the source: split it.",
     ),
     "inflated-diversity": Wording(
-        "serious", _INFLATED + "Call its genotypes again or with --min-gq" + _OR_DROP
+        "serious", _INFLATED + "Call its genotypes again, or demand a higher GQ of them" + _OR_DROP
     ),
     "inflated-diversity-in-counts": Wording(
         "serious", _INFLATED + "Call its genotypes again" + _OR_DROP
@@ -205,7 +210,8 @@ WORDING = {
     "ref-as-ancestral": Wording(
         "serious",
         "REF was taken as the ancestral allele. Where it is not, ψ is biased towards the place "
-        "that the reference genome came from, and can change sign. " + _POLARISE,
+        "that the reference genome came from, and can change sign. Scan with --ancestral none, "
+        "or give ancestral alleles with --outgroup, --ancestral-fasta or INFO/AA.",
     ),
     "ancestral-copies-ref": Wording(
         "serious",
@@ -293,12 +299,12 @@ WORDING = {
     ),
     "one-block": Wording(
         "moderate",
-        "All sites are in one block, so there is no jackknife and no q-value. " + _MORE_BLOCKS,
+        "All sites are in one block, so there is no jackknife and no q-value. {remedy}",
     ),
     "few-blocks": Wording(
         "moderate",
         "There are only {blocks} blocks, so jackknife errors are rough; go by p and q, which "
-        "allow for that, and not by Z. " + _MORE_BLOCKS,
+        "allow for that, and not by Z. {remedy}",
     ),
     "linkage-beyond-blocks": Wording(
         "serious",

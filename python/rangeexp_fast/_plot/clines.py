@@ -1,6 +1,5 @@
 """ψ and heterozygosity against the distance from the origin."""
 
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,9 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._plot import style
+from rangeexp_fast._plot.groups import groups_found
 from rangeexp_fast._plot.names import literal, name_points
 
-_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE, style.ORANGE, style.INK)
-_MARKERS = "os^DvPX"
 _MOST_NAMED = 100
 _MOST_ERROR_BARS = 300
 _OUTLIERS_NAMED = 4
@@ -60,7 +58,9 @@ def _draw(origin: OriginResult, column: str, label: str, ax: Axes | None) -> Axe
     size, alone = 0.75 * style.dot_size(count), len(origin._to_show) == 1
     ax.margins(0.07)
     keys = []
-    for fit, colour, marker in zip(origin._to_show, cycle(_COLOURS), cycle(_MARKERS)):
+    looks = {group.name: (group.colour, group.marker) for group in groups_found(origin, None)}
+    for fit in origin._to_show:
+        colour, marker = looks[fit.name] if fit.name else (style.BLUE, "o")
         stands = fit._finding.shows_origin
         known = np.isfinite(fit.table[column])
         x, y = fit.table["distance"][known], fit.table[column][known]

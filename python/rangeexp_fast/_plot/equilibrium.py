@@ -7,9 +7,8 @@ from rangeexp_fast._base.arguments import require_result
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._inference.results.detection import Detection
 from rangeexp_fast._plot import style
-from rangeexp_fast._results.scan import Scan, contents_of, require_scan
-
-_MOST_PAIRS = 20_000
+from rangeexp_fast._plot.results import require_results
+from rangeexp_fast._results.scan import Scan, contents_of
 
 
 def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | None = None) -> Axes:
@@ -24,16 +23,13 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
     Returns:
         The Axes.
     """
-    if detection is not None:
-        require_result(detection, Detection, "detect()")
-    require_scan(scan, detection)
+    require_results(scan, detection=detection)
     ax = style.axes_or_new(ax)
     pairs = detection.pairs if detection else scan.pairs
-    shown = np.flatnonzero(np.isfinite(pairs["psi"] + pairs["fst"]))
-    label = "observed"
-    if len(shown) > _MOST_PAIRS:
-        label += f" ({_MOST_PAIRS:,} of {len(shown):,} pairs)"
-        shown = np.random.default_rng(0).choice(shown, _MOST_PAIRS, replace=False)
+    defined = np.flatnonzero(np.isfinite(pairs["psi"] + pairs["fst"]))
+    shown, label = style.some_pairs(defined), "observed"
+    if len(shown) < len(defined):
+        label += f" ({len(shown):,} of {len(defined):,} pairs)"
     left_out = list(detection.left_out) if detection else []
     poor = np.isin(pairs["pop1"][shown], left_out) | np.isin(pairs["pop2"][shown], left_out)
     layers = [("", shown[~poor], "o", style.BLUE, label)]
@@ -41,22 +37,11 @@ def psi_by_fst(scan: Scan, *, detection: Detection | None = None, ax: Axes | Non
         layers.append(("null_", shown, "^", style.ORANGE, "expected in a stable range"))
     if poor.any():
         layers.append(("", shown[poor], "o", style.PALE, "left out for poor data"))
-    size = float(np.clip(12 / max(len(shown), 1) ** 0.22, 1.2, 6))
     for prefix, rows, marker, colour, _ in layers:
-        ax.plot(
-            pairs[f"{prefix}fst"][rows],
-            np.abs(pairs[f"{prefix}psi"][rows]),
-            marker,
-            color=colour,
-            markersize=size,
-            markeredgewidth=0,
-            alpha=min(0.9, size / 4),
-            rasterized=len(shown) > style.MOST_VECTORS,
-            clip_on=False,
-            zorder=1 if colour == style.PALE else 2,
-        )
+        fst, psi = (pairs[prefix + column][rows] for column in ("fst", "psi"))
+        style.draw_pairs(ax, fst, np.abs(psi), colour, len(shown), marker)
     keys = [ax.plot([], [], m, color=c, ms=4, label=text)[0] for *_, m, c, text in layers]
-    if len(layers) > 1 or len(shown) == _MOST_PAIRS:
+    if len(layers) > 1 or len(shown) < len(defined):
         style.key_above(ax, keys)
     ax.update_datalim([(0, 0)])
     ax.autoscale_view()

@@ -1,23 +1,27 @@
 """The map: populations, arrows, and the origin where the data support one."""
 
-import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.ticker import MaxNLocator
+from collections.abc import Collection
 
-from rangeexp_fast._base.arguments import require_result
-from rangeexp_fast._base.types import Flags, Floats
+import numpy as np
+from matplotlib.axes import Axes
+
 from rangeexp_fast._inference.results.detection import Detection
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._inference.routes.result import Graphs
 from rangeexp_fast._plot import style
-from rangeexp_fast._plot.base_map import MOST_NAMED, dot_size_in, draw_land, located, places_to_map
-from rangeexp_fast._plot.names import name_points
+from rangeexp_fast._plot.base_map import (
+    dot_size_in,
+    draw_land,
+    draw_scale_bar,
+    located,
+    places_to_map,
+)
+from rangeexp_fast._plot.groups import draw_populations, groups_found
+from rangeexp_fast._plot.names import in_order_of_naming, name_points
 from rangeexp_fast._plot.origin_layer import draw_origins, shown_fits
+from rangeexp_fast._plot.results import require_results
 from rangeexp_fast._plot.view import View
-from rangeexp_fast._results.scan import Scan, require_scan
-from rangeexp_fast._stats.significance import ratio
+from rangeexp_fast._results.scan import Scan
 
 
 def origin_map(
@@ -26,10 +30,12 @@ def origin_map(
     origin: OriginResult | None = None,
     graphs: Graphs | None = None,
     detection: Detection | None = None,
-    names: bool = True,
+    names: bool | Collection[str] = True,
     ax: Axes | None = None,
 ) -> Axes:
     """The populations on a map, shaded by their mean ψ; with coasts, given the ``maps`` extra.
+
+    If a result has lineages, clusters or regions, each of those has a colour instead.
 
     Args:
         scan: A scan with coordinates.
@@ -40,7 +46,8 @@ def origin_map(
             ``detection`` shows that no expansion is established or assumed. Those with a support
             under 0.7 are dashed.
         detection: From ``detect``. Populations that any step left out are crossed out.
-        names: Name the populations where there is room, if there are at most 60.
+        names: Name the populations where there is room, if there are at most 60. Given some
+            names, it also writes those wherever there is none.
         ax: Where to draw.
 
     Returns:
@@ -49,14 +56,7 @@ def origin_map(
     Raises:
         UsageError: The scan has no coordinates.
     """
-    for given, kind, of in (
-        (origin, OriginResult, "origin()"),
-        (graphs, Graphs, "graph()"),
-        (detection, Detection, "detect()"),
-    ):
-        if given is not None:
-            require_result(given, kind, of)
-    require_scan(scan, origin, graphs, detection)
+    require_results(scan, origin=origin, graphs=graphs, detection=detection)
     places, known = places_to_map(scan), located(scan)
     ax = style.axes_or_new(ax, (7.5, 6))
     order = np.argsort(scan.population_table["rank"], kind="stable")
@@ -90,19 +90,20 @@ def origin_map(
             ax, lambda some: view.placed_arrows(arrows[some]), support, "#4d4d4d", label
         )
     left_out = _left_out(origin, detection, graphs)
-    used = np.array([name not in left_out for name in scan.populations])
+    crossed = np.array([name in left_out for name in scan.populations])
     span = (0, 0.46) if fits else (0.15, 0.85)
-    keys += _draw_populations(
-        ax, view.placed(xy), _mean_psi(scan, used)[order], used[order], size, span
-    )
+    groups = groups_found(origin, detection)
+    keys += draw_populations(ax, scan, view.placed(places.xy), groups, crossed, size, span)
     view.frame(ax)
     if keys:
         style.key_above(ax, keys, columns=None)
-    if names and len(xy) <= MOST_NAMED:
-        labels = [*points, *populations]
+    bar = draw_scale_bar(ax, view, view.placed(marks))
+    if names is not False:
+        first, labels, insisted = in_order_of_naming(populations, names)
+        named = np.concatenate([view.placed(marks[: len(points)]), view.placed(xy[first]), bar])
         edges = [view.placed(np.stack([ring[:-1], ring[1:]], axis=1))[::4] for ring in rings]
-        lines = [np.stack(ends, axis=1), *edges]
-        name_points(ax, view.placed(marks), labels, size / 2, np.concatenate(lines))
+        lines = np.concatenate([np.stack(ends, axis=1), *edges])
+        name_points(ax, named, [*points, *labels], size / 2, lines, len(points) + insisted)
     return ax
 
 
@@ -129,33 +130,3 @@ def supported_arrows(
 
 def _left_out(*results: OriginResult | Detection | Graphs | None) -> set[str]:
     return {name for result in results if result for name in result.left_out}
-
-
-def _mean_psi(scan: Scan, used: Flags) -> Floats:
-    """Of each population against the others that are used."""
-    others = used & ~np.eye(len(used), dtype=bool) & np.isfinite(scan.psi)
-    return ratio(np.where(others, scan.psi, 0).sum(axis=1), others.sum(axis=1))
-
-
-def _draw_populations(
-    ax: Axes, xy: Floats, mean_psi: Floats, used: Flags, size: float, span: tuple[float, float]
-) -> list[Artist]:
-    """Returns the key of those left out, if there are any."""
-    shades = LinearSegmentedColormap.from_list("drift", ["#ffffff", "#6baed6", "#08306b"])
-    if used.any():
-        dots = ax.scatter(
-            xy[used, 0],
-            xy[used, 1],
-            s=size**2,
-            c=mean_psi[used],
-            cmap=shades.with_extremes(bad=style.GREY),
-            plotnonfinite=True,
-            edgecolors=style.INK,
-            linewidths=size / 12,
-            zorder=5,
-        )
-        style.colour_bar(ax, dots, "Mean ψ", span).locator = MaxNLocator(4)
-    if used.all():
-        return []
-    label = "left out for poor data"
-    return [*ax.plot(*xy[~used].T, "X", c=style.FLAGGED, ms=size, mew=0, zorder=4.5, label=label)]

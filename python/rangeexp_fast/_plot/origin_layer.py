@@ -16,18 +16,12 @@ from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._plot import style
-from rangeexp_fast._plot.names import literal
 from rangeexp_fast._plot.view import View
 
 _OUTLINE = "#a63603"
 _SHADED_CELLS = 400
 #: Places less likely than this share of the likeliest are left clear.
 _FAINTEST = 0.004
-_WITHHELD = {
-    "no-expansion": "no expansion established",
-    "ancestral-alleles": "it hangs on the ancestral alleles",
-    "misfit": "one origin does not fit",
-}
 #: The width and the dashes of each contour's line, from the innermost.
 _LINES = ((1.0, "-"), (0.55, "-"), (0.7, "--"))
 
@@ -40,11 +34,6 @@ def shown_fits(origin: OriginResult | None) -> list[OriginFit]:
 def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
     """Returns the keys."""
     keys = _draw_users_map(ax, view, origin)
-    for fit in origin._to_show:
-        if fit.withheld and not fit._finding.shows_surface:
-            whose = f" for {literal(fit.name)}" if fit.name else ""
-            note = f"no origin{whose}: {_WITHHELD[fit.withheld]}"
-            keys.append(Line2D([], [], ls="none", label=note))
     if not (fits := shown_fits(origin)):
         return keys
     _shade(ax, view, fits)
@@ -55,8 +44,6 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
             ax.add_artist(PathPatch(edge, fill=False, ec=_OUTLINE, lw=width, ls=dashes, zorder=3))
         label = f"{fits[0].contours[k].probability:.0%} region"
         lines.append(Line2D([], [], color=_OUTLINE, lw=width, ls=dashes, label=label))
-    if fits[0].assumed:
-        keys.append(Line2D([], [], ls="none", label="if an expansion is assumed"))
     for outlines in origin._candidate_outlines.values():
         edge = view.path(outlines)
         ax.add_artist(PathPatch(edge, fill=False, ec=style.PURPLE, lw=1, zorder=5))
@@ -73,7 +60,7 @@ def draw_origins(ax: Axes, view: View, origin: OriginResult) -> list[Artist]:
             *xy[found].T, "*", c=_OUTLINE, mec="white", mew=0.4, ms=8, zorder=6, label="origin"
         )
     if not found.all():
-        label = "best-fitting point; the origin may lie beyond"
+        label = "best fit, at the edge of the search"
         marks += ax.plot(*xy[~found].T, "x", color=style.INK, mew=1.2, ms=6, zorder=6, label=label)
     return [*marks, *lines, *keys]
 
@@ -125,7 +112,9 @@ def _shade(ax: Axes, view: View, fits: Sequence[OriginFit]) -> None:
         interpolation="none",
         zorder=1,
     )
-    label = "Probability\n(peak = 1)"
+    # A figure that is taken out of the report must not say more than the report does.
+    of_what = "Origin of an\nassumed spread" if fits[0].assumed else "Probability of origin"
+    label = f"{of_what}\n(peak = 1)"
     style.colour_bar(ax, ScalarMappable(norm, veil), label, (0.54, 1)).set_ticks([0, 0.5, 1])
 
 

@@ -1,7 +1,7 @@
 """The map of introductions: an arrow to each from where it came."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,12 +12,18 @@ from rangeexp_fast._base.types import Floats
 from rangeexp_fast._inference.routes.sources.introduction import Introduction
 from rangeexp_fast._inference.routes.sources.result import Sources
 from rangeexp_fast._plot import style
-from rangeexp_fast._plot.base_map import MOST_NAMED, dot_size_in, draw_land, located, places_to_map
-from rangeexp_fast._plot.names import name_points
+from rangeexp_fast._plot.base_map import (
+    dot_size_in,
+    draw_land,
+    draw_scale_bar,
+    located,
+    places_to_map,
+)
+from rangeexp_fast._plot.groups import Group, draw_group, introductions
+from rangeexp_fast._plot.names import in_order_of_naming, name_points
 from rangeexp_fast._plot.view import View
 from rangeexp_fast._results.scan import Scan, require_scan
 
-_GROUP_COLOURS = (style.VERMILION, style.BLUE, style.GREEN, style.PURPLE, style.ORANGE)
 #: A native range under this share of the map's width is also drawn by itself.
 _SMALL_RANGE = 0.2
 
@@ -28,7 +34,9 @@ class _Route(NamedTuple):
     is_firm: bool
 
 
-def source_map(scan: Scan, sources: Sources, *, names: bool = True, ax: Axes | None = None) -> Axes:
+def source_map(
+    scan: Scan, sources: Sources, *, names: bool | Collection[str] = True, ax: Axes | None = None
+) -> Axes:
     """The native populations, and an arrow to each introduced one from its source or bridgehead.
 
     Introductions that share a founding event share a colour. An arrow is dashed where other sources
@@ -38,7 +46,7 @@ def source_map(scan: Scan, sources: Sources, *, names: bool = True, ax: Axes | N
     Args:
         scan: A scan with coordinates.
         sources: From ``sources``.
-        names: Name the populations where there is room, the sources first, if there are at most 60.
+        names: As in ``origin_map``. The sources are named first.
         ax: Where to draw.
 
     Returns:
@@ -68,7 +76,7 @@ def source_map(scan: Scan, sources: Sources, *, names: bool = True, ax: Axes | N
         if name in sources.native and name in place
     }
     keys = _draw_natives(ax, view, natives, starts, size)
-    for label, colour, members in _coloured(sources):
+    for label, members, colour, _ in introductions(sources):
         keys += _dots(ax, view, [place[m] for m in members if m in place], "o", colour, size, label)
         for is_firm in (True, False):
             chosen = [r for r in routes if r.end.population in members and r.is_firm == is_firm]
@@ -84,23 +92,23 @@ def source_map(scan: Scan, sources: Sources, *, names: bool = True, ax: Axes | N
         keys.append(style.arrow_key(style.INK, "other sources possible", weak=True))
     view.frame(ax)
     style.key_above(ax, keys, columns=None)
-    has_inset = _enlarge_natives(ax, view, natives, starts, size, names=names)
-    if names and len(place) <= MOST_NAMED:
-        order = list(dict.fromkeys([*starts, *place]))
-        labels = [None if has_inset and name in natives else name for name in order]
-        lines = np.stack(view.placed_arrows(arrows_of(routes)), axis=1)
-        name_points(ax, view.placed(np.array([place[n] for n in order])), labels, size / 2, lines)
+    marks = view.placed(np.array([*place.values()]))
+    bar = draw_scale_bar(ax, view, marks)
+    has_inset = _enlarge_natives(ax, view, natives, starts, size, names)
+    populations = list(dict.fromkeys([*starts, *place]))
+    order, labels, insisted = in_order_of_naming(populations, names)
+    labels = [None if has_inset and name in natives else name for name in labels]
+    xy = view.placed(np.array([place[populations[k]] for k in order]))
+    lines = np.stack(view.placed_arrows(arrows_of(routes)), axis=1)
+    name_points(ax, np.concatenate([xy, bar]), labels, size / 2, lines, insisted)
     return ax
 
 
 def _dots(
     ax: Axes, view: View, xy: list[Floats], marker: str, colour: str, size: float, label: str
 ) -> list[Artist]:
-    look: dict[str, Any] = {"mfc": colour, "mec": style.INK, "mew": size / 12, "ms": size}
-    return (
-        [*ax.plot(*view.placed(np.array(xy)).T, marker, label=label, zorder=5, **look)]
-        if xy
-        else []
+    return draw_group(
+        ax, view.placed(np.reshape(xy, (-1, 2))), Group(label, (), colour, marker), size
     )
 
 
@@ -115,7 +123,12 @@ def _draw_natives(
 
 
 def _enlarge_natives(
-    ax: Axes, view: View, natives: dict[str, Floats], starts: list[str], size: float, *, names: bool
+    ax: Axes,
+    view: View,
+    natives: dict[str, Floats],
+    starts: list[str],
+    size: float,
+    names: bool | Collection[str],
 ) -> bool:
     """A second map beside the first, if the native range is too small there to be read."""
     xy = np.reshape([*natives.values()], (-1, 2))
@@ -130,9 +143,11 @@ def _enlarge_natives(
     _draw_natives(inset, near, natives, starts, size)
     near.frame(inset)
     inset.set(xticks=[], yticks=[], xlabel="The native range", ylabel="")
-    if names and len(natives) <= MOST_NAMED:
-        sources = len(natives.keys() & starts)
-        name_points(inset, near.placed(xy), list(natives), size / 2, np.empty((0, 2, 2)), sources)
+    bar = draw_scale_bar(inset, near, near.placed(xy))
+    insisted = [*starts, *(names if isinstance(names, Collection) else ())]
+    order, labels, count = in_order_of_naming(list(natives), names is not False and insisted)
+    named = np.concatenate([near.placed(xy[order]), bar])
+    name_points(inset, named, labels, size / 2, np.empty((0, 2, 2)), count)
     return True
 
 
@@ -143,12 +158,3 @@ def _routes(sources: Sources) -> Iterator[_Route]:
         elif each.source_is_close:
             for start in filter(None, (each.source, each.second_source)):
                 yield _Route(start, each, each.finding in ("source", "mixture"))
-
-
-def _coloured(sources: Sources) -> Iterator[tuple[str, str, list[str]]]:
-    """The key, the colour and the members of each group, and then of the other introductions."""
-    rest = [each.population for each in sources._introductions]
-    for number, (colour, group) in enumerate(zip(_GROUP_COLOURS, sources.groups, strict=False), 1):
-        yield f"introduced, group {number}", colour, list(group)
-        rest = [name for name in rest if name not in group]
-    yield "introduced, other" if sources.groups else "introduced", style.GREY, rest

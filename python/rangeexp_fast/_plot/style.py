@@ -14,17 +14,19 @@ from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, offset_copy
 
-from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._inference.tuning import WEAK_SUPPORT
 
 # Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+SKY = "#56B4E9"
 INK, GREY, PALE = "#222222", "#8a8a8a", "#d9d9d9"
 FLAGGED = "#b0448a"
 DIVERGING = "RdBu_r"
 FST, FIS = r"$F_\mathrm{ST}$", r"$F_\mathrm{IS}$"
 #: With more marks than this, a layer goes into a vector file as an image.
 MOST_VECTORS = 1500
+MOST_PAIRS = 20_000
 _MOST_NUMBERED = 5
 
 
@@ -44,6 +46,29 @@ def size_in_points(ax: Axes) -> Floats:
 def dot_size(populations: int) -> float:
     """The diameter of a population's dot, in points."""
     return float(np.clip(42 / np.sqrt(populations), 3, 6.5))
+
+
+def some_pairs(rows: Integers) -> Integers:
+    """All of them, or a fixed random choice where they are too many to draw."""
+    is_few = len(rows) <= MOST_PAIRS
+    return rows if is_few else np.random.default_rng(0).choice(rows, MOST_PAIRS, replace=False)
+
+
+def draw_pairs(ax: Axes, x: Floats, y: Floats, colour: str, among: int, marker: str = "o") -> None:
+    """A dot for each pair, the smaller the more pairs it is ``among``."""
+    size = float(np.clip(12 / max(among, 1) ** 0.22, 1.2, 6))
+    ax.plot(
+        x,
+        y,
+        marker,
+        color=colour,
+        markersize=size,
+        markeredgewidth=0,
+        alpha=min(0.9, size / 4),
+        rasterized=among > MOST_VECTORS,
+        clip_on=False,
+        zorder=1 if colour == PALE else 2,
+    )
 
 
 def open_frame(ax: Axes) -> None:

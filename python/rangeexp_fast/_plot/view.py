@@ -115,8 +115,8 @@ class View:
         steps = [1, 2, 3, 6, 10] if east - west > 200 else [1, 2, 3, 5, 6, 10]
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(MaxNLocator(6, steps=steps))
-        ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
-        ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS"))
+        ax.xaxis.set_major_formatter(lambda x, _: degrees((x + 180) % 360 - 180, "EW"))
+        ax.yaxis.set_major_formatter(lambda y, _: degrees(y, "NS"))
 
 
 def _narrowing(latitude: float) -> float:
@@ -135,6 +135,7 @@ def _seam(longitudes: Floats, arrows: Floats) -> float:
     return float(middles[np.lexsort((-gaps, crossed))[0]] + 180) % 360 - 180
 
 
-def _degrees(value: float, sides: str) -> str:
+def degrees(value: float, sides: str) -> str:
+    """As in ``25°S``, for the ``sides`` "NS" or "EW"."""
     value = round(float(value), 8)
     return f"{abs(value):.9g}°" + (sides[value < 0] if value % 180 else "")

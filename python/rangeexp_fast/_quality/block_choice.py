@@ -12,6 +12,7 @@ import numpy as np
 from rangeexp_fast._base.errors import counted
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._notices.notice import Notice
+from rangeexp_fast._notices.quality import MORE_BLOCKS
 from rangeexp_fast._stats.jackknife import FEW_BLOCKS
 from rangeexp_fast._stats.psi import directionality_index
 from rangeexp_fast._sums.addition import add_sums
@@ -49,12 +50,18 @@ def block_warnings(sums: Sums, provenance: Provenance, psi: Floats) -> Iterator[
             "positions-not-real", blocks=counted(blocks, "block"), usual_size=_USUAL_BLOCK_BASES
         )
     if blocks == 1:
-        yield Notice("one-block")
+        yield Notice("one-block", remedy=_way_to_more(provenance.settings))
     elif 1 < blocks < FEW_BLOCKS:
-        yield Notice("few-blocks", blocks=blocks)
+        yield Notice("few-blocks", blocks=blocks, remedy=_way_to_more(provenance.settings))
     if _neighbours_are_linked(sums, psi):
         unit = "SNPs" if unplaced else "bases"
         yield Notice("linkage-beyond-blocks", size=size, unit=unit, larger_size=8 * size)
+
+
+def _way_to_more(settings: Settings) -> str:
+    if settings.max_blocks < FEW_BLOCKS:
+        return MORE_BLOCKS["max_blocks"]
+    return MORE_BLOCKS["unlinked" if settings.unlinked else "genome"]
 
 
 def _has_small_blocks(sums: Sums, settings: Settings) -> bool:

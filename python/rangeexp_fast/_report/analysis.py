@@ -1,13 +1,13 @@
 """Runs the steps that a scan allows, and holds what they found and what had to be left out."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from rangeexp_fast._base.errors import DataError, UsageError
 from rangeexp_fast._inference.results.detection import Detection
-from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._inference.results.origins import OriginResult
 from rangeexp_fast._inference.routes.graph import graph
 from rangeexp_fast._inference.routes.result import Graphs
@@ -24,13 +24,19 @@ _Result = TypeVar("_Result", Detection, OriginResult, Graphs, Sources)
 
 @dataclass(eq=False)
 class Analysis:
-    """The results of the steps that ran. ``left_out`` gives the reason for each missing part."""
+    """The results of the steps that ran. ``left_out`` gives the reason for each missing part.
+
+    If any population is flagged, ``other_detection`` and ``other_origin`` are those with the other
+    choice: with the flagged populations if they were left out, and without them if they were kept.
+    """
 
     scan: Scan
     detection: Detection | None = None
     origin: OriginResult | None = None
     graphs: Graphs | None = None
     sources: Sources | None = None
+    other_detection: Detection | None = None
+    other_origin: OriginResult | None = None
     left_out: dict[str, str] = field(default_factory=dict)
     own_warnings: list[Notice] = field(default_factory=list)
 
@@ -44,16 +50,6 @@ class Analysis:
             "sources": self.sources,
         }
         return {step: result for step, result in steps.items() if result}
-
-    @property
-    def expanded(self) -> bool:
-        return self.detection is not None and self.detection._finding.expanded
-
-    @property
-    def fits_to_tell(self) -> list[OriginFit]:
-        """Those of which there is more to say than that no expansion is established."""
-        fits = self.origin._to_show if self.origin else ()
-        return [fit for fit in fits if fit.name or fit._finding.expanded or fit.assumed]
 
     @property
     def flagged(self) -> dict[str, str]:
@@ -108,4 +104,17 @@ def analyse(
     analysis.graphs = run(graph)
     if saved.get(sources) or 0 < len(contents_of(scan).native) < len(scan.populations):
         analysis.sources = run(sources)
+    _with_the_other_choice(analysis)
     return analysis
+
+
+def _with_the_other_choice(analysis: Analysis) -> None:
+    scan, detection, fitted = analysis.scan, analysis.detection, analysis.origin
+    if not (detection and scan.summary["flagged"]):
+        return
+    other = {"keep_flagged": not detection.options["keep_flagged"]}
+    # Without the flagged populations, too few may be left for a step.
+    with suppress(DataError, UsageError):
+        analysis.other_detection = verdict = repeated(detect, scan, detection.options, **other)
+        if fitted and not fitted._members and fitted.origins[0]._finding.shows_surface:
+            analysis.other_origin = repeated(origin, scan, fitted.options, verdict=verdict, **other)

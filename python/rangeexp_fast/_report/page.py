@@ -8,14 +8,31 @@ from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from rangeexp_fast._base.errors import counted, name_some
-from rangeexp_fast._inference.results.region_words import RegionWords
+from rangeexp_fast._base.errors import counted, listed_in_words, name_some
+from rangeexp_fast._inference.results.region_words import RegionWords, two_digits
+from rangeexp_fast._inference.routes.sources.introduction import support_in_words
+from rangeexp_fast._inference.verdict import percent
+from rangeexp_fast._notices.notice import Notice
 from rangeexp_fast._plot.map import supported_arrows
-from rangeexp_fast._plot.spectra import chosen_pair
-from rangeexp_fast._report.analysis import Analysis
 from rangeexp_fast._report.figures import is_imported
+from rangeexp_fast._report.story import NAMED, Story
 from rangeexp_fast._results.scan import contents_of
 from rangeexp_fast._sums.unplaced import lacks_positions
+
+#: These warnings change the finding or are the answer to a question, so stand there and not in the
+#: list of the others.
+_PLACES_OF_WARNINGS = {
+    "histories-not-compared": "finding",
+    "sources-disagree": "finding",
+    "verdict-edge-effects-possible": "origin",
+    "verdict-no-signal": "origin",
+    "misfit": "origin",
+    "group-too-small": "origin",
+    "expansion-assumed": "origin",
+    "expansion-assumed-against-the-verdict": "origin",
+    "fitted-unpolarised": "origin",
+    "origin-hangs-on-alleles": "origin",
+}
 
 
 def _template() -> Template:
@@ -26,46 +43,44 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(number=_number, counted=counted, some=name_some)
+    templates.filters.update(
+        counted=counted,
+        file_name=lambda path: PurePath(path).name,
+        listed=listed_in_words,
+        number=_number,
+        percent=percent,
+        some=name_some,
+        support=support_in_words,
+        two_digits=two_digits,
+    )
     return templates.get_template("page.html")
 
 
-def page(analysis: Analysis, figures: Mapping[str, bytes]) -> str:
-    """The HTML, with each SVG file among ``figures`` embedded."""
-    scan, origin, graphs = analysis.scan, analysis.origin, analysis.graphs
-    pair = chosen_pair(scan)
-    populations = scan.population_table._rows()
-    fits = origin._to_show if origin else ()
-    flagged: dict[str, list[str]] = {}
-    for name, reason in analysis.flagged.items():
-        flagged.setdefault(reason, []).append(name)
+def page(story: Story, figures: Mapping[str, bytes]) -> str:
+    """The HTML, with the SVG files among ``figures`` that it shows embedded."""
+    analysis = story.analysis
+    scan, provenance = analysis.scan, contents_of(analysis.scan).provenance
+    placed: dict[str, list[Notice]] = {"finding": [], "origin": [], "list": []}
+    for notice in analysis.warnings:
+        placed[_PLACES_OF_WARNINGS.get(notice.code, "list")].append(notice)
     return _template().render(
         **vars(analysis),
-        established=analysis.expanded,
-        fits_to_tell=analysis.fits_to_tell,
-        imported=is_imported(scan),
-        unpolarised=contents_of(scan).sums.unpolarised,
-        lacks_positions=lacks_positions(contents_of(scan).provenance),
-        warnings=analysis.warnings,
-        flagged=flagged,
-        fits=fits,
-        located=[fit for fit in fits if fit._finding.shows_surface],
-        pinpointed=[fit for fit in fits if fit._finding.shows_origin],
-        assumed=any(fit.assumed for fit in fits),
+        story=story,
+        NAMED=NAMED,
+        finding=analysis.detection and analysis.detection._finding,
+        flagged=list(analysis.flagged),
+        warnings=placed,
+        codes={notice.code for notice in analysis.warnings},
         words=RegionWords,
-        settings=contents_of(scan).provenance.settings,
+        imported=is_imported(scan),
+        lacks_positions=lacks_positions(provenance),
+        provenance=provenance,
+        settings=provenance.settings,
         summary=scan.summary,
-        inputs=[PurePath(path).name for path in scan.summary["inputs"]],
-        skip_reason=contents_of(scan).provenance.reason_in_words,
-        populations=sorted(populations, key=lambda row: row["rank"] or math.inf),
-        pair=pair,
-        pair_psi=scan.psi[scan.populations.index(pair[0]), scan.populations.index(pair[1])],
-        pairs=graphs._pairs_tested() if graphs else None,
-        arrows=graphs._counts() if graphs else None,
-        arrows_on_map=supported_arrows(scan, graphs, origin, analysis.detection),
-        threshold=graphs._threshold() if graphs else None,
+        inputs=[PurePath(path).name for path in provenance.inputs],
+        populations=sorted(scan.population_table._rows(), key=lambda row: row["rank"] or math.inf),
+        arrows_on_map=supported_arrows(scan, analysis.graphs, analysis.origin, analysis.detection),
         figures={name[:-4]: _embedded(svg) for name, svg in figures.items() if name[-4:] == ".svg"},
-        file_name=lambda path: PurePath(path).name,
     )
 
 

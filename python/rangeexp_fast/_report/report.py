@@ -8,8 +8,9 @@ from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import PathLike
 from rangeexp_fast._notices.notice import warn
 from rangeexp_fast._report import page, render
-from rangeexp_fast._report.analysis import Analysis, analyse
+from rangeexp_fast._report.analysis import analyse
 from rangeexp_fast._report.figures import plan_figures
+from rangeexp_fast._report.story import Story
 from rangeexp_fast._results.scan import Scan, contents_of, require_scan
 from rangeexp_fast._results.step_files import publish_steps, require_same_scan
 
@@ -42,7 +43,7 @@ def report(scan: Scan, directory: PathLike, *, keep_flagged: bool = False) -> Pa
     if directory.suffix.lower() in (".html", ".htm") and not directory.is_dir():
         raise UsageError(f"{directory}: give a directory, in which the page is called {PAGE}")
     require_same_scan(directory, contents_of(scan).checksum)
-    warn(write_report(scan, directory, keep_flagged=bool(keep_flagged)).warnings)
+    warn(write_report(scan, directory, keep_flagged=bool(keep_flagged)).analysis.warnings)
     return directory / PAGE
 
 
@@ -52,15 +53,16 @@ def write_report(
     *,
     keep_flagged: bool = False,
     announce: Callable[[str], None] = lambda stage: None,
-) -> Analysis:
+) -> Story:
     """Write all of the report or none. ``announce`` hears of each of the ``STAGES``."""
     analysis = analyse(scan, directory, keep_flagged=keep_flagged, announce=announce)
+    story = Story(analysis)
     announce("figures")
     names = _names_in_figures(scan)
-    figures = render.render(plan_figures(analysis), names)
+    figures = render.render(plan_figures(story), names)
     analysis.own_warnings += render.font_notices(names)
     announce("page")
-    html = page.page(analysis, figures)
+    html = page.page(story, figures)
     steps = [*analysis.results, "report"]
     with publish_steps(directory, steps, contents_of(scan).checksum) as folders:
         for step, result in analysis.results.items():
@@ -69,7 +71,7 @@ def write_report(
         for name, content in figures.items():
             (folders["report"] / FIGURES / name).write_bytes(content)
         (folders["report"] / PAGE).write_text(html, "utf-8", errors="backslashreplace", newline="")
-    return analysis
+    return story
 
 
 def _names_in_figures(scan: Scan) -> tuple[str, ...]:

@@ -38,6 +38,8 @@ FORMAT_VERSION = 3
 _PLAIN_FIELDS = [
     f.name for f in fields(Provenance) if f.name not in ("settings", "spans", "warnings", "dropped")
 ]
+#: Format 1 lacks these.
+_LATER_FIELDS = ("table_notes", "excluded", "sites_with_derived_ref", "removed", "choices")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, EOFError, OSError, RuntimeError),
     *(ValueError, TypeError, LookupError, SyntaxError, OverflowError),
@@ -146,13 +148,12 @@ def _read(arrays: Arrays, version: int) -> ScanContents:
         _read_samples(arrays, metadata) if "sample_names" in arrays else None,
     )
     dropped = metadata.get("dropped")
-    absent: dict[str, Any] = {"table_notes": [], "excluded": [], "sites_with_derived_ref": None}
     provenance = Provenance(
         settings=settings,
         spans=Spans(arrays["span_contigs"].tobytes(), arrays["spans"]),
         warnings=_read_warnings(metadata, version),
         dropped=None if dropped is None else [Dropped(*each) for each in dropped],
-        **{name: (absent | metadata)[name] for name in _PLAIN_FIELDS},
+        **{n: metadata[n] for n in _PLAIN_FIELDS if n in metadata or n not in _LATER_FIELDS},
     )
     samples, regions = metadata["samples"], metadata["population_regions"]
     scan = ScanContents(

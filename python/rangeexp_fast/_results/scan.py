@@ -1,5 +1,6 @@
 """The result of a scan."""
 
+import os
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rangeexp_fast import __version__
-from rangeexp_fast._base.arguments import require_result
+from rangeexp_fast._base.arguments import as_path, require_result
 from rangeexp_fast._base.budget import Budget
 from rangeexp_fast._base.errors import UsageError, name_some
 from rangeexp_fast._base.output import publish, write_json, write_together
@@ -28,7 +29,7 @@ from rangeexp_fast._stats.pair_table import DIRECTED, pair_table
 from rangeexp_fast._stats.psi import psi_sums
 from rangeexp_fast._stats.standard_errors import heterozygosity_errors, psi_sum_errors
 from rangeexp_fast._sums.contents import ScanContents
-from rangeexp_fast._sums.provenance import Dropped
+from rangeexp_fast._sums.provenance import Dropped, chosen
 from rangeexp_fast._sums.selection import contents_of_populations
 from rangeexp_fast._sums.sums import pair_numbers
 
@@ -153,6 +154,8 @@ class Scan:
             "blocks": {"count": len(layout.keys), "size": layout.size, "folded": layout.folded},
             "flagged": self._quality.reasons(),
             "dropped": [each._asdict() for each in source.dropped or ()],
+            "excluded": list(source.excluded),
+            "removed": list(source.removed),
             "table_notes": list(source.table_notes),
             **json_keys(self.warnings),
         }
@@ -235,6 +238,8 @@ class Scan:
         """
         kept = chosen_populations(self.populations, keep, drop)
         contents = contents_of_populations(self._contents, kept)
+        gone = np.delete(np.array(self.populations, object), kept).tolist()
+        provenance = replace(contents.provenance, removed=[*contents.provenance.removed, *gone])
         if coords is not None:
             columns = {
                 "population": population_column,
@@ -244,15 +249,17 @@ class Scan:
             located = read_places(
                 coords, contents.populations, columns=columns, crs=crs, encoding=encoding
             )
-            warnings = [*contents.provenance.warnings, *located.warnings]
-            notes = [*contents.provenance.table_notes, *located.notes]
-            contents = replace(
-                contents,
-                places=located.places,
-                regions=located.regions or contents.regions,
-                provenance=replace(contents.provenance, warnings=warnings, table_notes=notes),
+            regions = located.regions or contents.regions
+            contents = replace(contents, places=located.places, regions=regions)
+            table = as_path(coords).name if isinstance(coords, str | os.PathLike) else "a table"
+            earlier = {name: value for name, value in provenance.choices.items() if name != "crs"}
+            provenance = replace(
+                provenance,
+                warnings=[*provenance.warnings, *located.warnings],
+                table_notes=[*provenance.table_notes, *located.notes],
+                choices=earlier | chosen(coords=table, crs=crs),
             )
-        result = Scan(contents)
+        result = Scan(replace(contents, provenance=provenance))
         warn(result.warnings)
         return result
 

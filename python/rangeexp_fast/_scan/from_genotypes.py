@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rangeexp_fast import _core
-from rangeexp_fast._base.arguments import listed
+from rangeexp_fast._base.arguments import as_path, listed
 from rangeexp_fast._base.budget import Budget, parse_size
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.text_column import TextColumn
@@ -35,6 +35,7 @@ from rangeexp_fast._scan.libraries import describe_libraries
 from rangeexp_fast._scan.options import FileOptions
 from rangeexp_fast._scan.reading import Counted, Task
 from rangeexp_fast._sums.contents import ScanContents
+from rangeexp_fast._sums.provenance import chosen
 from rangeexp_fast._sums.settings import ANCESTRAL_MODES, Settings
 
 if TYPE_CHECKING:
@@ -272,6 +273,16 @@ def _scan_once(
         samples_digest=digest,
         table_notes=list(panel.notes),
         excluded=panel.excluded,
+        choices=chosen(
+            group_within=options["group_within"],
+            population_column=options["population_column"],
+            crs=options["crs"],
+            missing_code=options["missing_code"],
+            pool_size_column=None
+            if panel.pool_copies is None
+            else options["pool_size_column"] or "",
+            ancestral_fasta=None if fasta is None else as_path(fasta).name,
+        ),
         warnings=[
             *panel.warnings,
             *polarity.warnings,

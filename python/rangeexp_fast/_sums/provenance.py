@@ -30,6 +30,11 @@ class Dropped(NamedTuple):
     flags: str
 
 
+def chosen(**options: object) -> dict[str, str]:
+    """``Provenance.choices``: the options that were given, as text."""
+    return {name: str(value) for name, value in options.items() if value is not None}
+
+
 @dataclass(frozen=True, eq=False)
 class Provenance:
     """``skipped`` and ``first_skipped`` (a ``contig:position``) are keyed by ``SKIP_REASONS``.
@@ -41,6 +46,9 @@ class Provenance:
     those samples, and the ones that the user excluded.
     ``sites_with_derived_ref`` counts the used sites whose ancestral allele is not REF. It is None
     for formats 1 and 2, and for scans of counts or spectra that have no REF.
+    ``removed`` names the populations that ``select`` took out. ``choices`` are the user's options
+    that shaped the data and are no ``settings``, by the names of their arguments. A column of
+    pool sizes that was found without being named is there as an empty text.
     """
 
     inputs: list[str]
@@ -56,6 +64,8 @@ class Provenance:
     dropped: list[Dropped] | None = None
     excluded: list[str] = field(default_factory=list)
     sites_with_derived_ref: int | None = None
+    removed: list[str] = field(default_factory=list)
+    choices: dict[str, str] = field(default_factory=dict)
 
     @property
     def records(self) -> int:
@@ -84,6 +94,8 @@ class Provenance:
             parts[0].dropped,
             parts[0].excluded,
             None if None in derived_ref else sum(filter(None, derived_ref)),
+            list(dict.fromkeys(name for part in parts for name in part.removed)),
+            {name: value for part in reversed(parts) for name, value in part.choices.items()},
         )
 
     def reason_in_words(self, reason: str) -> str:

@@ -1,14 +1,15 @@
 """Which populations belong to which of the lineages that meet?"""
 
+from itertools import permutations
+
 import numpy as np
 
-from rangeexp_fast._base.types import Integers
+from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.evidence.located import Located
+from rangeexp_fast._inference.study import MIXED
 from rangeexp_fast._stats.clustering import k_means, silhouette
 from rangeexp_fast._stats.principal_coordinates import principal_coordinates
-
-MIXED = "mixed"
 
 
 def lineages_of(located: Located, seed: int) -> dict[str, Integers]:
@@ -20,8 +21,10 @@ def lineages_of(located: Located, seed: int) -> dict[str, Integers]:
     members = located.members
     points = principal_coordinates(located.study.scan.matrix("fst")[np.ix_(members, members)])
     counts = range(2, min(tuning.MOST_LINEAGES, len(members) - 1) + 1)
-    labels = max((k_means(points, k, seed) for k in counts), key=lambda k: silhouette(points, k))
-    centres = np.array([points[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+    tried = [k_means(points, k, seed) for k in counts]
+    distinct = [each for each in tried if not _one_lies_between(_centres(points, each))]
+    labels = max(distinct, key=lambda each: silhouette(points, each))
+    centres = _centres(points, labels)
     # How far each population is along the way from its own centre to each of the others.
     ways = centres - centres[labels, None]
     along = (ways @ (points - centres[labels])[..., None])[..., 0]
@@ -29,3 +32,12 @@ def lineages_of(located: Located, seed: int) -> dict[str, Integers]:
     groups = sorted((members[(labels == k) & ~is_mixed] for k in np.unique(labels)), key=len)
     named = {f"lineage {number}": group for number, group in enumerate(groups[::-1], 1)}
     return named | ({MIXED: members[is_mixed]} if is_mixed.any() else {})
+
+
+def _centres(points: Floats, labels: Integers) -> Floats:
+    return np.array([points[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+
+
+def _one_lies_between(centres: Floats) -> bool:
+    """Whether any has a negative f3 against two others, as hybrids have and no lineage can."""
+    return any((a - own) @ (b - own) < 0 for own, a, b in permutations(centres, 3))

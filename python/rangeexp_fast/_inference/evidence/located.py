@@ -67,11 +67,14 @@ class Located:
         apart = [np.linalg.norm(xy[:, None] - xy, axis=-1)[pairs] for xy in layouts]
         return layouts[int(np.argmax([np.cov(d, fst)[0, 1] / (d.std() or 1) for d in apart]))]
 
-    def psi_sums(self, *, unpolarised: bool = False) -> Floats:
-        """At two copies."""
+    def psi_sums(self, *, unpolarised: bool = False, without: int | None = None) -> Floats:
+        """At two copies; with ``without``, among the members but for the one of that number."""
         spectra = contents_of(self.study.scan).sums.spectra
-        psi = two_copy_psi(spectra, True) if unpolarised else self.study.pairs.psi
-        return psi_sums(psi[self.pairs], len(self.members))
+        psi = (two_copy_psi(spectra, True) if unpolarised else self.study.pairs.psi)[self.pairs]
+        if without is None:
+            return psi_sums(psi, len(self.members))
+        first, second = np.triu_indices(len(self.members), 1)
+        return psi_sums(psi[(first != without) & (second != without)], len(self.members) - 1)
 
     def source_ratios(self) -> Floats:
         """For each member s, Σ ψ(j, s) / Σ F_ST(j, s) over the others j."""
@@ -89,7 +92,7 @@ def locate(study: Study, notices: list[Notice]) -> Located:
             raise UsageError(
                 f"a range or habitat needs coordinates, and the scan has none; {remedy}"
             )
-        raise UntestableError("no-coordinates", f"the scan has no coordinates; {remedy}")
+        raise UntestableError("no-coordinates", "the scan has no coordinates", remedy)
     names = np.array(scan.populations, object)
     placed = np.asarray(np.isfinite(scan.places.xy).all(axis=1))
     if not placed.all():
@@ -109,7 +112,7 @@ def locate(study: Study, notices: list[Notice]) -> Located:
     if (count := count_distinct(places.xy, places.geographic)) < FEWEST_PLACES:
         raise UntestableError(
             "too-few-places",
-            f"the populations that can be compared are at only {counted(count, 'place')}; "
+            f"the populations that can be compared are at only {counted(count, 'place')}",
             "sample more places",
         )
     if study.pairs.fst[pairs].mean() <= 0:

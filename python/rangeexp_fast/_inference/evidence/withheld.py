@@ -28,34 +28,38 @@ Code = Literal[
 
 
 class Withheld(NamedTuple):
-    """A code, and a clause that gives the cause and any remedy."""
+    """A code, a clause that gives the cause, and one that gives any remedy."""
 
     code: Code
-    reason: str
+    cause: str
+    remedy: str = ""
+
+    @property
+    def reason(self) -> str:
+        return f"{self.cause}; {self.remedy}" if self.remedy else self.cause
 
 
 class UntestableError(Exception):
     """The data do not allow the tests on the map."""
 
-    def __init__(self, code: Code, reason: str) -> None:
-        super().__init__(reason)
-        self.withheld = Withheld(code, reason)
+    def __init__(self, code: Code, cause: str, remedy: str = "") -> None:
+        self.withheld = Withheld(code, cause, remedy)
+        super().__init__(self.withheld.reason)
 
 
+_AS_WARNED = "the scan's warnings give the remedy"
 TOO_FEW_SNPS = Withheld(
-    "too-few-snps", f"most pairs share under {tuning.FEWEST_SHARED_SNPS} SNPs; scan more sites"
+    "too-few-snps", f"most pairs share under {tuning.FEWEST_SHARED_SNPS} SNPs", "scan more sites"
 )
 TOO_FEW_BLOCKS = Withheld(
     "too-few-blocks",
-    f"there are under {tuning.FEWEST_BLOCKS_TO_FLIP} blocks to resample; scan again with a smaller "
-    "--block-size, or with --unlinked if the SNPs are",
+    f"there are under {tuning.FEWEST_BLOCKS_TO_FLIP} blocks to resample",
+    _AS_WARNED,
 )
-
-
 FILLED_CALLS = Withheld(
     "data-quality",
-    "the input's missing calls were filled with REF, which can cause that by itself; merge the "
-    "batches again without --missing-to-ref",
+    "the input's missing calls were filled with REF, which can cause that by itself",
+    "merge the batches again without --missing-to-ref",
 )
 
 
@@ -68,6 +72,6 @@ def poor_data(left_out: dict[str, str]) -> Withheld:
     name, reason = next(iter(left_out.items()))
     return Withheld(
         "poor-data",
-        f"too many populations are flagged for poor data, such as {name} ({reason}); the scan's "
-        "warnings give the remedy",
+        f"too many populations are flagged for poor data, such as {name} ({reason})",
+        _AS_WARNED,
     )

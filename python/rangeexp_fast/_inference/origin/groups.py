@@ -42,11 +42,13 @@ def usable_populations(scan: Scan, notices: list[Notice]) -> tuple[Integers, Pla
         notices.append(Notice("origin-without-unplaced", populations=unplaced))
     members = connected(scan, everyone[placed], notices)
     if (count := count_distinct(xy[members], geographic)) < FEWEST_PLACES:
+        apart = contents_of(scan).provenance.settings.individuals
+        remedy = "; sample more places" + ("" if apart else ", or scan with --individuals")
         raise DataError(
             f"an origin needs populations at {FEWEST_PLACES} or more distinct places, but those "
             f"with coordinates and a defined ψ are at {counted(count, 'place')}"
             + "".join(f"; {warning}" for warning in notices)
-            + ("" if notices else "; sample more places, or scan with --individuals")
+            + ("" if notices else remedy)
         )
     return members, Places(normalised(xy[members], geographic), geographic)
 

@@ -13,15 +13,16 @@ from rangeexp_fast._base.types import Floats, PathLike
 from rangeexp_fast._geography.geometry import compass_point
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.evidence.histories.calibration import Null
-from rangeexp_fast._inference.evidence.histories.classifier import HISTORIES
+from rangeexp_fast._inference.evidence.histories.classifier import HISTORIES, examples
 from rangeexp_fast._inference.evidence.histories.comparison import Comparison
-from rangeexp_fast._inference.evidence.lineages import MIXED
 from rangeexp_fast._inference.evidence.weighing import Evidence
 from rangeexp_fast._inference.evidence.withheld import Code
 from rangeexp_fast._inference.finding import Finding
-from rangeexp_fast._inference.study import Study
-from rangeexp_fast._inference.verdict import HISTORY_NAMES, Verdict, percent
+from rangeexp_fast._inference.robustness import WithoutOne, without_each
+from rangeexp_fast._inference.study import MIXED, Study
+from rangeexp_fast._inference.verdict import HISTORY_NAMES, Verdict, contenders_of, percent
 from rangeexp_fast._notices.notice import Notice, json_keys
+from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._results.step_files import publish_step
 from rangeexp_fast._simulate.landscapes.replay import even_stable_range
 
@@ -131,6 +132,7 @@ class Detection:
     options: dict[str, Any] = field(repr=False)
     warnings: tuple[Notice, ...] = field(repr=False)
     _finding: Finding = field(repr=False)
+    _weighed: Evidence = field(repr=False)
     _scan_id: str = field(repr=False)
 
     def to_pandas(self) -> "pandas.DataFrame":
@@ -146,7 +148,7 @@ class Detection:
         write_json(self._record() | {"scan_id": self._scan_id}, folder / "detect.json")
 
     def _record(self) -> dict[str, Any]:
-        python_only = ("pairs", "null_statistics", "_finding", "_scan_id")
+        python_only = ("pairs", "null_statistics", "_finding", "_weighed", "_scan_id")
         record = {k: v for k, v in vars(self).items() if k not in python_only}
         record["habitats"] = self.habitats._rows()
         record["groups"] = [
@@ -160,6 +162,24 @@ class Detection:
         if self._finding.expanded:
             remarks.append(self._not_ruled_out())
         return titled_html(self.headline, self.pairs, [*remarks, *self.warnings])
+
+    @property
+    def _tested(self) -> Scan:
+        """The populations that took part."""
+        return self._weighed.tested.scan
+
+    def _without_each(self) -> list[WithoutOne]:
+        return without_each(self._weighed, self.options["seed"])
+
+    def _among_simulated(self) -> tuple[Floats, Floats] | None:
+        """The study's probabilities of the histories, and those of some simulated studies."""
+        histories = self._weighed.histories
+        return histories and (histories.probabilities, examples())
+
+    def _contenders(self) -> list[str]:
+        """In words, the histories that the most probable does not clearly lead, with it first."""
+        histories = self._weighed.histories
+        return [HISTORY_NAMES[k] for k in contenders_of(histories)] if histories else []
 
     def _not_ruled_out(self) -> str:
         return f"Not ruled out: {', '.join(self.cannot_rule_out)}."
@@ -183,12 +203,19 @@ class Detection:
         is_bound = is_resampled and p_values[test] <= 1 / (1 + draws)
         return f"p {'≤' if is_bound else '='} {p_values[test]:.2g}"
 
-    def _evidence(self) -> dict[str, str]:
+    def _rejects(self, test: Test) -> bool:
+        return self._p_values()[test] <= tuning.SIGNIFICANCE
+
+    def _ranked_histories(self) -> list[tuple[str, float]]:
+        """Each in words with its probability, the most probable first."""
+        given = [self.histories[key] for key in HISTORIES] if self.histories else []
+        return sorted(zip(HISTORY_NAMES, given, strict=False), key=lambda each: -each[1])
+
+    def _evidence_in_words(self) -> list[str]:
         """Each question that could be asked, and its answer."""
 
         def answer(test: Test) -> str:
-            rejects = self._p_values()[test] <= tuning.SIGNIFICANCE
-            return f"{'yes' if rejects else 'not shown'} ({self._p_in_words(test)})"
+            return f"{'yes' if self._rejects(test) else 'not shown'} ({self._p_in_words(test)})"
 
         answers = {"Did the populations drift unequally?": answer("global")}
         if self.p_geography is not None:
@@ -200,18 +227,12 @@ class Detection:
             answers["Which way does diversity fall?"] = (
                 bearing if way["compass"] else "in no clear direction"
             )
-        if histories := self.histories:
-            each = sorted(
-                zip(HISTORIES, HISTORY_NAMES, strict=True), key=lambda h: -histories[h[0]]
-            )
+        if self.histories:
             answers["Which history gives such data?"] = "; ".join(
-                f"{name} {percent(histories[key])}" for key, name in each
+                f"{name} {percent(probability)}" for name, probability in self._ranked_histories()
             )
             answers["Is a stable range ruled out?"] = answer("equilibrium")
-        return answers
-
-    def _evidence_in_words(self) -> list[str]:
-        return [f"{question} {answer}" for question, answer in self._evidence().items()]
+        return [f"{question} {answer}" for question, answer in answers.items()]
 
     def _groups_in_words(self) -> list[str]:
         lines = []
@@ -249,7 +270,7 @@ def detection_of(
     return Detection(
         verdict=finding.verdict,
         headline=finding.headline,
-        explanation=finding.explanation,
+        explanation=f"{finding.explanation} {finding.doubt}".rstrip(),
         withheld=withheld.code if withheld else None,
         withheld_reason=withheld.reason if withheld else None,
         histories=_histories(histories) if histories else None,
@@ -284,6 +305,7 @@ def detection_of(
         options=options,
         warnings=(*evidence.notices, *study.whole.warnings),
         _finding=finding,
+        _weighed=evidence,
         _scan_id=study.scan_id,
     )
 

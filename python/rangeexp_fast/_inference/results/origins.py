@@ -37,6 +37,8 @@ class OriginResult:
     warnings: tuple[Notice, ...]
     _scan_id: str = field(repr=False)
     _candidate_outlines: dict[str, list[Floats]] = field(repr=False)
+    #: The populations of each lineage, cluster or region, whether or not it could be fitted.
+    _members: dict[str, tuple[str, ...]] = field(repr=False)
 
     @property
     def _to_show(self) -> tuple[OriginFit, ...]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast._base.errors import name_some
+from rangeexp_fast._base.errors import listed_in_words
 from rangeexp_fast._base.types import Floats
 from rangeexp_fast._geography.geometry import compass_point, distance, greatest_distance
 from rangeexp_fast._geography.grid import Bounds, longitude_span
@@ -55,9 +55,18 @@ class RegionWords:
 
     @property
     def nearest(self) -> str:
-        """As in ``Longreach (62%), Winton (30%)``."""
+        """As in ``Longreach (62%) and Winton (30%)``."""
+        return listed_in_words([f"{n} ({percent(p)})" for n, p in self._likely_nearest.items()])
+
+    @property
+    def named(self) -> list[str]:
+        """The populations that ``nearest`` and ``summary`` name."""
+        return [*self._likely_nearest, *self._samples[1][: tuning.POPULATIONS_NAMED]]
+
+    @property
+    def _likely_nearest(self) -> dict[str, float]:
         likely = list(self.fit.nearest.items())[: tuning.POPULATIONS_NAMED]
-        return ", ".join(f"{name} ({percent(p)})" for name, p in likely if p >= 1 - tuning.SUREST)
+        return {name: p for name, p in likely if p >= 1 - tuning.SUREST}
 
     @property
     def contours(self) -> str:
@@ -106,7 +115,7 @@ class RegionWords:
             side, held = "in the middle of", float(central)
         if held < tuning.CLEAR_LEAD / (1 + tuning.CLEAR_LEAD):
             return "on no clear side of the sampled range"
-        return f"{side} the sampled range ({percent(held)})"
+        return f"{side} the sampled range (probability {percent(held)})"
 
     @cached_property
     def _places(self) -> Floats:
@@ -117,8 +126,8 @@ class RegionWords:
     def summary(self) -> str:
         """As in ``a region about 250 km across, near Longreach``."""
         if self.fit.region_is_open:
-            return f"a region at least {self._length(self._width)} across, {self._samples}"
-        return f"a region about {self._length(self._width)} across, {self._samples}"
+            return f"a region at least {self._length(self._width)} across, {self._samples[0]}"
+        return f"a region about {self._length(self._width)} across, {self._samples[0]}"
 
     @property
     def extent(self) -> str:
@@ -212,21 +221,21 @@ class RegionWords:
         return f"{two_digits(value)} {'km' if self.fit.geographic else 'units'}"
 
     @property
-    def _samples(self) -> str:
-        """The sampled populations in the region, or else the nearest to it."""
+    def _samples(self) -> tuple[str, list[str]]:
+        """The populations in the region, or else the nearest to it: in words, and listed."""
         fit, xy = self.fit, self._places
         order = np.argsort(distance(xy, np.array(fit.xy), fit.geographic), kind="stable")
         if inside := [fit.populations[i] for i in order if fit.region_contains(*xy[i])]:
-            every = len(inside) == len(xy)
-            return f"which holds {'every population in the fit' if every else _listed(inside)}"
+            some = listed_in_words(inside, tuning.POPULATIONS_NAMED)
+            held = "every population in the fit" if len(inside) == len(xy) else some
+            return f"which holds {held}", inside
         away = np.array([distance(place, self._outline, fit.geographic).min() for place in xy])
         order = np.argsort(away, kind="stable")[: tuning.POPULATIONS_NAMED]
         typical = np.median(distance(xy, np.array(fit.xy), fit.geographic))
         if near := [fit.populations[i] for i in order if away[i] <= typical / 10]:
-            return f"near {_listed(near)}"
-        return (
-            f"{self._length(away.min())} from {fit.populations[order[0]]}, the nearest population"
-        )
+            return f"near {listed_in_words(near)}", near
+        nearest = fit.populations[order[0]]
+        return f"{self._length(away.min())} from {nearest}, the nearest population", [nearest]
 
 
 def two_digits(value: float) -> str:
@@ -238,9 +247,3 @@ def two_digits(value: float) -> str:
 def _median(values: Floats, probability: Floats) -> float:
     order = np.argsort(values, axis=None)
     return float(values.flat[order[np.searchsorted(np.cumsum(probability.flat[order]), 0.5)]])
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) == 1 or len(names) > tuning.POPULATIONS_NAMED:
-        return name_some(names, tuning.POPULATIONS_NAMED)
-    return f"{', '.join(names[:-1])} and {names[-1]}"

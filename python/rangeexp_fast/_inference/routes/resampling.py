@@ -23,13 +23,10 @@ def block_draws(scan: Scan, most: int, seed: int) -> Floats:
 
 
 def why_no_draws(scan: Scan) -> str:
-    """The cause and the remedy, as a clause."""
+    """The cause as a clause, with the remedy unless the scan's own warnings give it."""
     sums = contents_of(scan).sums
     if len(sums.stored_blocks) < tuning.FEWEST_BLOCKS_TO_FLIP:
-        return (
-            f"there are under {tuning.FEWEST_BLOCKS_TO_FLIP} blocks to resample; scan genotypes "
-            "with a smaller --block-size, or with --unlinked if the SNPs are"
-        )
+        return f"there are under {tuning.FEWEST_BLOCKS_TO_FLIP} blocks to resample"
     return (
         "the scan has no sums of diversity by block; scan again with this release, and with "
         "hundreds of populations give a lower --max-blocks, such as 40"

@@ -5,11 +5,11 @@ from typing import Any
 
 from rangeexp_fast._base.arguments import LARGEST_SEED, whole_number
 from rangeexp_fast._base.types import PathLike
-from rangeexp_fast._inference.evidence.lineages import MIXED, lineages_of
+from rangeexp_fast._inference.evidence.lineages import lineages_of
 from rangeexp_fast._inference.evidence.weighing import weigh
 from rangeexp_fast._inference.finding import conclude
 from rangeexp_fast._inference.results.detection import Detection, detection_of
-from rangeexp_fast._inference.study import Maps, Study
+from rangeexp_fast._inference.study import MIXED, Maps, Study
 from rangeexp_fast._notices.notice import warn
 from rangeexp_fast._results.scan import Scan, require_scan
 

@@ -153,13 +153,18 @@ def origin(
         return [shown]
 
     finding, of_lineages = None, []
+    every_group = {
+        name: tuple(study.scan.populations[i] for i in members)
+        for name, members in grouped.items()
+        if name
+    }
     if None in grouped and isinstance(verdict, str):
         finding = conclude(
             study, stated(cast(Verdict, verdict), weigh(study, seed, over_the_prior()))
         )
     elif None in grouped:
         detection = verdict if isinstance(verdict, Detection) else detected(study, seed, {})
-        finding = detection._finding
+        finding, every_group = detection._finding, detection.lineages
         for name, group in detection.groups.items():
             if len(members := usable[np.isin(names, detection.lineages[name])]):
                 of_lineages += fitted(name, members, group._finding)
@@ -191,6 +196,7 @@ def origin(
         every_notice,
         study.scan_id,
         outlines,
+        every_group,
     )
 
 

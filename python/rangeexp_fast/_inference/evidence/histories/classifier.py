@@ -19,7 +19,7 @@ from rangeexp_fast._inference.evidence.histories.statistics import Statistics
 History = Literal["no-expansion", "one-origin", "several-origins"]
 HISTORIES: tuple[History, ...] = get_args(History)
 NO_EXPANSION, ONE_ORIGIN, SEVERAL_ORIGINS = range(3)
-FILE_NAME = "classifier.npz"
+FILE_NAME, EXAMPLES_FILE_NAME = "classifier.npz", "examples.npy"
 
 
 class Family(NamedTuple):
@@ -117,3 +117,9 @@ def classifier() -> Classifier:
     with (resources.files(__package__) / FILE_NAME).open("rb") as file, np.load(file) as arrays:
         widened = {k: v.astype(float) if v.dtype.kind == "f" else v for k, v in arrays.items()}
     return Classifier(**widened)
+
+
+def examples() -> Floats:
+    """Its probabilities for some new studies from the prior: by true history, study and history."""
+    with (resources.files(__package__) / EXAMPLES_FILE_NAME).open("rb") as file:
+        return np.asarray(np.load(file), float)

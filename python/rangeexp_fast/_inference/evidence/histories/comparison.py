@@ -2,6 +2,7 @@
 an expansion."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,16 +24,23 @@ class Comparison:
 
     Attributes:
         without_each: The probabilities without each population in turn.
-        nulls: The families that never expanded, the hardest to rule out first.
+        families: The simulated studies that never expanded.
     """
 
     probabilities: Floats
     without_each: Floats
-    nulls: list[Null]
+    families: list[Null]
 
     @property
     def statistic(self) -> float:
         return float(self.probabilities[ONE_ORIGIN])
+
+    @cached_property
+    def nulls(self) -> list[Null]:
+        """The families, the hardest to rule out first."""
+        return sorted(
+            self.families, key=lambda null: (-null.p_value(self.statistic), -null.critical_value)
+        )
 
     @property
     def p_value(self) -> float:
@@ -65,12 +73,7 @@ def compare(observed: Observations, sets: list[Integers], calibration: Calibrati
         if len(members) > FEWEST_PLACES:
             rest = np.array([np.delete(members, k) for k in range(len(members))])
             without[members] = calibration.probabilities(values_of(rest))
-    probabilities = by_set.mean(axis=0)
-    nulls = sorted(
-        calibration.nulls,
-        key=lambda null: (-null.p_value(probabilities[ONE_ORIGIN]), -null.critical_value),
-    )
-    return Comparison(probabilities, without_each.mean(axis=0), nulls)
+    return Comparison(by_set.mean(axis=0), without_each.mean(axis=0), calibration.nulls)
 
 
 def _require_simulated(values: Floats, places: int) -> None:
@@ -86,5 +89,5 @@ def _require_simulated(values: Floats, places: int) -> None:
         how = "its statistics go together as they do in hardly any simulated study"
     else:
         return
-    reason = f"this study lies outside what was simulated: {how}; check the places and the samples"
-    raise UntestableError("outside-simulations", reason)
+    cause = f"this study lies outside what was simulated: {how}"
+    raise UntestableError("outside-simulations", cause, "check the places and the samples")

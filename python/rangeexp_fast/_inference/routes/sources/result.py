@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rangeexp_fast._base.errors import counted, name_some
+from rangeexp_fast._base.errors import counted, listed_in_words, name_some
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, titled_html, write_tsv
 from rangeexp_fast._base.types import PathLike
@@ -62,9 +62,7 @@ class Sources:
     @property
     def headline(self) -> str:
         """The finding in one sentence."""
-        traced = [
-            each for each in self._introductions if each.source_is_close and not each.alternatives
-        ]
+        traced = self._traced()
         everyone = counted(len(self._introductions), "introduced population")
         if not self.resamples:
             return f"The sources of {everyone} could be ranked, but not tested"
@@ -72,11 +70,10 @@ class Sources:
             return f"No single source can be named for the {everyone}"
         if not traced:
             return f"No native population is close to the {everyone}"
-        named = [name for each in traced for name in (each.source, each.second_source) if name]
-        commonest = sorted(dict.fromkeys(named), key=named.count, reverse=True)
+        commonest = self._named()
         some = "" if len(traced) == len(self._introductions) else f"{len(traced):,} of "
         leads = "source of {} is" if len(commonest) == 1 else "sources of {} are"
-        return f"The likeliest {leads.format(f'{some}the {everyone}')} {_listed(commonest)}"
+        return f"The likeliest {leads.format(f'{some}the {everyone}')} {listed_in_words(commonest)}"
 
     def to_pandas(self) -> "pandas.DataFrame":
         """``ranking`` as a data frame. Needs pandas."""
@@ -109,18 +106,38 @@ class Sources:
         remarks = [*self._groups_in_words(), *self.warnings]
         return titled_html(self.headline, self.introductions, remarks)
 
+    def _traced(self) -> list[Introduction]:
+        return [
+            each for each in self._introductions if each.source_is_close and not each.alternatives
+        ]
+
+    def _named(self) -> list[str]:
+        """The sources of the introductions that were traced, the commonest first."""
+        traced = self._traced()
+        named = [name for each in traced for name in (each.source, each.second_source) if name]
+        return sorted(dict.fromkeys(named), key=named.count, reverse=True)
+
+    def _by_route(self) -> list[list[Introduction]]:
+        """The introductions of which the same is found, the largest set first."""
+        alike: dict[object, list[Introduction]] = {}
+        for each in self._introductions:
+            ends = frozenset(filter(None, (each.source, each.second_source, *each.alternatives)))
+            route = each.by_way_of or (ends if each.finding != "none-close" else None)
+            alike.setdefault((each.finding, route), []).append(each)
+        return sorted(alike.values(), key=len, reverse=True)
+
     def _records(self) -> list[dict[str, Any]]:
         return [asdict(each) | {"in_words": each.in_words} for each in self._introductions]
+
+    def _is_traced(self, group: int) -> bool:
+        """Whether any member of the group of this number has a firm source."""
+        return any(each.group == group and each.finding == "source" for each in self._introductions)
 
     def _groups_in_words(self) -> list[str]:
         lines = []
         for number, group in enumerate(self.groups, 1):
-            members = [each for each in self._introductions if each.group == number]
-            is_traced = any(each.finding == "source" for each in members)
-            cause = "a founding event" + ("" if is_traced else ", or an unsampled source")
+            cause = "a founding event" + (
+                "" if self._is_traced(number) else ", or an unsampled source"
+            )
             lines.append(f"Group {number} shares {cause}: {name_some(list(group), most=12)}.")
         return lines
-
-
-def _listed(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if 1 < len(names) <= 5 else name_some(names)
