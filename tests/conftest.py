@@ -15,6 +15,7 @@ from hypothesis import HealthCheck, settings
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli import main
+from rangeexp_fast._report import render
 
 settings.register_profile(
     "seeded",
@@ -104,3 +105,13 @@ def founder_scan():
         return rx.scan_counts(derived[:, order], 10, [names[i] for i in order], **options)
 
     return scan
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Drawing takes seconds, and most tests of the report are about its words."""
+
+    def blank(drawings, names):
+        return {f"{name}.svg": b'<svg viewBox="0 0 1 1"/>' for name in drawings}
+
+    monkeypatch.setattr(render, "render", blank)

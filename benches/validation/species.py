@@ -1,4 +1,4 @@
-"""What the default run says of each real species, beside its known history: the tables of
+"""What the program says of each real species, scored against its known history: the tables of
 docs/species.md. RANGEEXP_TEST_DATA names the folder of public data.
 
     python benches/validation/species.py [NAME ...]
@@ -7,9 +7,10 @@ docs/species.md. RANGEEXP_TEST_DATA names the folder of public data.
 import os
 import sys
 import warnings
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from experiment import print_table
@@ -25,6 +26,12 @@ from rangeexp_fast._inference.results.region_words import RegionWords
 from rangeexp_fast._inference.study import NO_MAPS, Study
 
 Box = tuple[float, float, float, float]
+Kind = Literal["spread", "contact", "no spread"]
+#: A region earns credit if it is at most this share of the one that the places alone give, and
+#: smaller than Africa, in million km². Both are judgements of what narrows an origin down.
+NARROWED, AFRICA = 0.25, 30
+#: The remedies that need only a flag. The second run takes those that the first one advises.
+REMEDIES = {"--drop-flagged": "drop_flagged", "--between-individuals": "between_individuals"}
 
 
 @dataclass(frozen=True)
@@ -33,116 +40,130 @@ class Species:
 
     folder: str
     history: str
+    kind: Kind | None = None
     source: Box | None = None
-    table: str | None = "pops.tsv"
+    table: str = "pops.tsv"
     options: dict[str, Any] = field(default_factory=dict)
 
 
-_ATHALIANA = "From the south or south-east of Europe†; debated"
-_SCELOPORUS = "Northwards from the south of its range"
-_CASSIOPE = ("species/cassiope", "After the ice, east from Beringia", (-168, 60, -135, 71))
+def _spread(name: str, history: str, source: Box) -> Species:
+    return Species(f"species/{name}", history, "spread", source)
+
+
 SPECIES = {
-    "humans": Species("hgdp", "Out of Africa", (-18, -35, 52, 15)),
-    "monarch": Species(
-        "species/monarch", "From North America across the Pacific", (-125, 15, -70, 50)
-    ),
-    "gracilaria": Species(
-        "species/gracilaria", "Carried by people from north-east Honshu", (140, 37, 142.5, 40)
-    ),
-    "sceloporus": Species("species/sceloporus", _SCELOPORUS, (-124, 30, -114, 40)),
-    "sceloporus, `--between-individuals`": Species(
-        "species/sceloporus",
-        _SCELOPORUS,
-        (-124, 30, -114, 40),
-        options={"between_individuals": True},
-    ),
-    "athaliana": Species("species/athaliana", _ATHALIANA, (-10, 35, 45, 47)),
-    "athaliana, `--between-individuals`": Species(
-        "species/athaliana", _ATHALIANA, (-10, 35, 45, 47), options={"between_individuals": True}
-    ),
-    "poplar": Species(
-        "species/poplar",
-        "After the ice, from the south and perhaps the north†",
-        (-125, 38, -116, 49),
-    ),
-    "fox": Species("species/fox", "From near Melbourne, about 1874", (144, -38.5, 146, -37)),
-    "cassiope": Species(*_CASSIOPE),
-    "cassiope, `--drop-flagged`": Species(*_CASSIOPE, options={"drop_flagged": True}),
-    "marsh wren": Species("species/marsh_wren", "Two lineages meet"),
-    "barnacle": Species("species/barnacle", "Two lineages meet"),
-    "clarkia": Species("species/clarkia", "Two groups that mix; a weak truth"),
-    "tuna": Species("species/tuna", "No expansion†"),
-    "cutthroat": Species("species/cutthroat", "Contraction into isolated streams†"),
+    "humans": Species("hgdp", "Out of Africa", "spread", (-18, -35, 52, 15)),
+    "monarch": _spread("monarch", "From North America across the Pacific", (-125, 15, -70, 50)),
+    "gracilaria": _spread("gracilaria", "By ship from north-east Honshu", (140, 37, 142.5, 40)),
+    "sceloporus": _spread("sceloporus", "Northwards from California†", (-124, 30, -114, 40)),
+    "athaliana": _spread("athaliana", "From southern Europe†; debated", (-10, 35, 45, 47)),
+    "poplar": _spread("poplar", "After the ice, mainly from the south†", (-125, 38, -116, 49)),
+    "fox": _spread("fox", "From near Melbourne, about 1874", (144, -38.5, 146, -37)),
+    "cassiope": _spread("cassiope", "After the ice, from Beringia", (-168, 60, -135, 71)),
+    "marsh wren": Species("species/marsh_wren", "Two lineages meet", "contact"),
+    "barnacle": Species("species/barnacle", "Two lineages meet", "contact"),
+    "clarkia": Species("species/clarkia", "Two groups that mix; a weak truth", "contact"),
+    "tuna": Species("species/tuna", "No expansion†", "no spread"),
+    "cutthroat": Species("species/cutthroat", "Contraction into isolated streams†", "no spread"),
     "amphipod": Species("amphipod", "Not known to us"),
     "anolis": Species("anolis", "Not known to us", table="meta.csv", options={"group_within": 300}),
-    "Yoruba and CEU": Species("yri_ceu", "Out of Africa", table="popfile.txt"),
-    "arenosa": Species("arenosa", "Not known to us", table=None),
 }
 
 
-def scanned(species: Species) -> rx.Scan:
+class Run(NamedTuple):
+    scan: rx.Scan
+    detection: rx.Detection
+    flags: list[str]
+
+
+def run(species: Species, flags: list[str]) -> Run:
     folder = Path(os.environ["RANGEEXP_TEST_DATA"], species.folder)
     # The monarch's samples are only its counts, packed into diploids.
-    for counts in folder.glob("*counts.txt.gz"):
-        return rx.scan(counts, coords=folder / "pops.tsv")
-    [genotypes] = folder.glob("*.vcf.gz")
-    if species.table:
-        return rx.scan(genotypes, folder / species.table, **species.options)
-    names = rx.scan(genotypes, individuals=True).populations
-    return rx.scan(genotypes, {name: name.partition("_")[0] for name in names})
+    if counts := list(folder.glob("*counts.txt.gz")):
+        scan = rx.scan(counts, coords=folder / species.table)
+    else:
+        options = species.options | {REMEDIES[flag]: True for flag in flags}
+        scan = rx.scan(list(folder.glob("*.vcf.gz")), folder / species.table, **options)
+    return Run(scan, rx.detect(scan), flags)
 
 
-def reach(fit: Fit, probability: np.ndarray, source: Box) -> str:
-    """The least contour of a surface that reaches the source, and its area in million km²; then
-    the probability that the surface gives to the source itself."""
+def both_runs(species: Species) -> tuple[Run, Run]:
+    """By default, and as that run advises."""
+    first = run(species, [])
+    advice = " ".join([*first.detection.warnings, first.detection.withheld_reason or ""])
+    flags = [flag for flag in REMEDIES if flag in advice]
+    return first, run(species, flags) if flags else first
+
+
+def score(species: Species, detection: rx.Detection) -> str:
+    """Undecided, unless the headline names a history."""
+    named: dict[Kind, bool] = {
+        "spread": detection.verdict == "expansion",
+        "contact": bool(detection.lineages),
+        "no spread": detection.headline.startswith("No trace"),
+    }
+    if not species.kind:
+        return ""
+    return "right" if named[species.kind] else "wrong" if any(named.values()) else "undecided"
+
+
+def finding(species: Species, detection: rx.Detection) -> str:
+    given = detection.histories and [100 * detection.histories[key] for key in HISTORIES]
+    histories = f" ({' / '.join(f'{p:.0f}' for p in given)})" if given else ""
+    mark = f"**{mark}**: " if (mark := score(species, detection)) else ""
+    return f"{mark}`{detection.withheld or detection.verdict}`{histories}"
+
+
+def verdict_row(name: str, default: Run, advised: Run) -> list[object]:
+    species, summary = SPECIES[name], default.scan.summary
+    flagged = f", {len(summary['flagged'])} flagged" if summary["flagged"] else ""
+    again = f"`{' '.join(advised.flags)}`: {finding(species, advised.detection)}"
+    return [
+        name,
+        f"{summary['populations']}{flagged}; {summary['sites_used']:,}",
+        species.history,
+        finding(species, default.detection),
+        again if advised.flags else "",
+    ]
+
+
+def region(fit: Fit, probability: np.ndarray, source: Box) -> tuple[float, bool]:
+    """The area of a surface's 95% region in million km², and whether it reaches the source."""
     grid, cells = fit.area.grid, fit.area.cells
     areas = grid.relative_areas.flat[cells] * np.prod(grid.step * KM_PER_DEGREE) / 1e6
     within = Grid(Bounds(*source), 1, 1, True).covers(grid.centres(cells))
     within |= cells == grid.nearest_cells(np.reshape(source, (2, 2)).mean(axis=0))
-    density = probability / areas
-    if not (best := density[within].max(initial=0)):
-        return "none"
-    # Cells that are about as probable are tied, or a flat surface would get credit by chance.
-    inside = density >= 0.9 * best
-    area, within_it = (float(f"{v:.2g}") for v in (areas[inside].sum(), probability[within].sum()))
-    return f"{probability[inside].sum():.0%}, {area:g}; {100 * within_it:g}%"
+    densest = np.argsort(-probability / areas)
+    inside = densest[: np.searchsorted(probability[densest].cumsum(), 0.95) + 1]
+    return areas[inside].sum(), bool(within[inside].any())
 
 
-def verdict_row(name: str, species: Species, scan: rx.Scan) -> list[object]:
-    detection, summary = rx.detect(scan), scan.summary
-    data = f"{summary['populations']} places, {summary['sites_used']:,} SNPs"
-    histories = detection.histories and [detection.histories[key] for key in HISTORIES]
-    return [
-        name,
-        data + (", unpolarised" if summary["settings"]["ancestral"] == "none" else ""),
-        species.history,
-        len(summary["flagged"]),
-        f"`{detection.withheld or detection.verdict}`",
-        " / ".join(f"{100 * p:.0f}" for p in histories) if histories else "",
-    ]
-
-
-def origin_row(name: str, source: Box, scan: rx.Scan) -> list[object]:
+def origin_row(name: str, source: Box, advised: Run) -> list[object]:
     """With an expansion assumed, whatever the verdict."""
-    shown = rx.origin(scan, assume_expansion=True).origins[0]
-    study = Study.of(scan, keep_flagged=False)
+    shown = rx.origin(advised.scan, assume_expansion=True).origins[0]
+    study = Study.of(advised.scan, keep_flagged=False)
     members, places = usable_populations(study.scan, [])
     areas = {k: v for k, (v, _) in search_areas(places, shown.populations, NO_MAPS, None).items()}
     fit = fit_origin(DEFAULT_ESTIMATOR, study, study.scan, members, areas, 0)
     assert fit
-    surfaces = (fit.posterior, fit.location.prior)
-    return [name, RegionWords(shown).where, *(reach(fit, each, source) for each in surfaces)]
+    area, is_reached = region(fit, fit.posterior, source)
+    blind, _ = region(fit, fit.location.prior, source)
+    is_narrow = area <= NARROWED * blind and area < AFRICA
+    mark = "wrong" if not is_reached else "right" if is_narrow else "too wide"
+    sizes = [f"{float(f'{each:.2g}'):g}" for each in (area, blind)]
+    return [name, RegionWords(shown).where, *sizes, f"**{mark}**"]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rx.DataWarning)
-    scans = {name: scanned(SPECIES[name]) for name in sys.argv[1:] or SPECIES}
+    runs = {name: both_runs(SPECIES[name]) for name in sys.argv[1:] or SPECIES}
     print_table(
-        ["set", "data", "known history", "flagged", "finding", "histories (%)"],
-        [verdict_row(name, SPECIES[name], scan) for name, scan in scans.items()],
+        ["set", "places; SNPs", "known history", "by default", "as that run advises"],
+        [verdict_row(name, *both) for name, both in runs.items()],
     )
-    sources = {name: SPECIES[name].source for name in scans if name != "athaliana"}
+    for k, title in enumerate(("By default", "As advised")):
+        print(title, Counter(score(SPECIES[name], runs[name][k].detection) for name in runs), "\n")
+    sources = {name: SPECIES[name].source for name in runs}
     print_table(
-        ["set", "the origin is said to be", "with the genotypes", "with the places alone"],
-        [origin_row(name, source, scans[name]) for name, source in sources.items() if source],
+        ["set", "the origin is said to be", "95% region", "by the places alone", "score"],
+        [origin_row(name, box, runs[name][1]) for name, box in sources.items() if box],
     )

@@ -123,7 +123,7 @@ def test_on_windows_a_file_in_use_is_named_and_nothing_is_replaced(scans, tmp_pa
 
 
 @pytest.mark.parametrize("code", [errno.EINVAL, errno.ENOSPC])
-def test_on_windows_a_closed_pipe_is_forgiven_and_other_errors_are_not(tmp_path, code):
+def test_on_windows_a_closed_pipe_is_forgiven_and_other_errors_are_remembered(tmp_path, code):
     class Failing(io.FileIO):
         def write(self, _):
             raise OSError(code, "cannot write")
@@ -132,8 +132,5 @@ def test_on_windows_a_closed_pipe_is_forgiven_and_other_errors_are_not(tmp_path,
         pass
 
     with Stream(tmp_path / "out", "w") as stream:
-        if code == errno.EINVAL:
-            assert stream.write(b"lost") == 4
-        else:
-            with pytest.raises(OSError, match="cannot write"):
-                stream.write(b"lost")
+        assert stream.write(b"lost") == 4
+        assert stream.failure == (None if code == errno.EINVAL else "cannot write")

@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 import rangeexp_fast as rx
@@ -43,9 +44,9 @@ def test_the_commands_and_files_tell_of_the_lineages(scan, cli_process, tmp_path
     scan.save(tmp_path)
     said = cli_process("report", tmp_path).stdout
     page = (tmp_path / "report.html").read_text("utf-8")
-    for words in ("Lineages that meet", "Lineage 1: ", "Lineage 2: "):
-        assert words in said
-        assert words in page
+    for words in ("lineages that meet", "origin of lineage 1", "origin of lineage 2"):
+        assert words in said.lower()
+        assert words in page.lower()
     detected, fitted = (
         json.loads((tmp_path / f"{step}.json").read_text("utf-8")) for step in ("detect", "origin")
     )
@@ -53,3 +54,16 @@ def test_the_commands_and_files_tell_of_the_lineages(scan, cli_process, tmp_path
         assert (group["name"], group["populations"]) == (fit["name"], fit["populations"])
         assert group["verdict"] == "expansion"
         assert fit["region"]
+
+
+def test_hybrids_are_no_lineage_of_their_own():
+    random = np.random.default_rng(0)
+    ancestor = random.uniform(0.2, 0.8, (6000, 1))
+    west, east = (random.beta(3 * ancestor, 3 * (1 - ancestor)) for _ in range(2))
+    share_from_east = np.array([0, 0, 0, 0.5, 0.5, 1, 1, 1])
+    frequencies = west + share_from_east * (east - west)
+    places = rx.Places([[x, x % 2] for x in range(8)])
+    counts = random.binomial(20, frequencies)
+    lineages = rx.detect(rx.scan_counts(counts, 20, "abcdefgh", places=places)).lineages
+    assert lineages.pop("mixed") == ("d", "e")
+    assert set(lineages.values()) == {tuple("abc"), tuple("fgh")}

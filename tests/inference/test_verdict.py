@@ -49,9 +49,9 @@ def test_the_headline_is_as_strong_as_the_probabilities(evidence, probabilities,
 
 def test_an_expansion_must_survive_the_loss_of_one_population(evidence):
     assert judged(evidence, (0.0, 1.0, 0.0), (0.55, 0.45, 0.0)).verdict == "expansion"
-    code, reason = judged(evidence, (0.0, 1.0, 0.0), (0.8, 0.2, 0.0)).withheld
+    code, cause, _ = judged(evidence, (0.0, 1.0, 0.0), (0.8, 0.2, 0.0)).withheld
     assert code == "one-population"
-    assert f"without {evidence.located.names[0]};" in reason
+    assert cause.endswith(f"without {evidence.located.names[0]}")
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_an_expansion_must_not_hang_on_admixed_populations(evidence):
 
     assert verdict_if(evidence.histories).verdict == "expansion"
     for rest in (replace(evidence.histories, probabilities=np.array([0.9, 0.1, 0.0])), None):
-        code, reason = verdict_if(rest).withheld
+        code, reason, _ = verdict_if(rest).withheld
         assert code == "admixture"
         assert "mixed" in reason
 

@@ -25,7 +25,7 @@ from rangeexp_fast._notices.notice import (
 from rangeexp_fast._notices.wording import Severity
 
 SERIOUS, MINOR = Notice("few-calls", names="São Tomé"), Notice("unpolarised")
-MODERATE = Notice("one-block"), Notice("few-blocks", blocks=3)
+MODERATE = Notice("one-block", remedy="More."), Notice("few-blocks", blocks=3, remedy="More.")
 
 
 def parts(notice):

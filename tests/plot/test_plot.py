@@ -65,7 +65,7 @@ def test_map_stays_whole_across_the_date_line(scan, origin, ax):
     [shafts] = [layer for layer in ax.collections if isinstance(layer, LineCollection)]
     assert [end[0] - start[0] for start, end in shafts.get_segments()] == [7, 6, 7, 7, 8]
     assert origin.origins[0].at_edge
-    assert legend(ax)[:2] == ["best-fitting point; the origin may lie beyond", "50% region"]
+    assert legend(ax)[:2] == ["best fit, at the edge of the search", "50% region"]
     assert {"180°", NAMES[1]} <= set(texts(ax))
 
 
@@ -87,8 +87,7 @@ def test_a_withheld_origin_has_no_place_on_the_map(scan, origin, ax, withheld):
     fits = (withheld_as(origin.origins[0], withheld),)
     plot.origin_map(scan, origin=replace(origin, origins=fits), graphs=rx.graph(scan), ax=ax)
     assert not ax.images
-    assert not ax.lines
-    assert legend(ax)[0].startswith("no origin")
+    assert not ax.get_legend()
     assert not any(isinstance(layer, Quiver) for layer in ax.collections)
 
 
@@ -100,14 +99,15 @@ def test_arrows_need_an_expansion_and_populations_that_passed(scan):
     found = replace(with_verdict(found, "expansion"), left_out={"f": "it has few calls"})
     plot.origin_map(scan, graphs=graphs, detection=found, ax=right)
     assert [len(layer.U) for layer in right.collections if isinstance(layer, Quiver)] == [4]
-    assert "left out for poor data" in legend(right)
+    assert "flagged for poor data" in legend(right)
 
 
 @pytest.mark.parametrize("verdict", ["no-signal", "edge-effects-possible"])
 def test_no_figure_says_origin_without_an_expansion(scan, verdict):
     origin = rx.origin(scan, verdict=verdict, method="tdoa")
     left, right = Figure().subplots(1, 2)
-    assert "no expansion established" in legend(plot.origin_map(scan, origin=origin, ax=left))[0]
+    on_the_map = " ".join(texts(plot.origin_map(scan, origin=origin, ax=left))).lower()
+    assert not any(word in on_the_map for word in ("origin", "expansion", "region"))
     assert "best-fitting point" in plot.psi_by_distance(origin, ax=right).get_xlabel()
 
 
@@ -148,6 +148,46 @@ def test_data_beside_the_null(scan):
     assert expected.get_ydata() == pytest.approx(abs(detection.pairs["null_psi"]))
     marks = [line.get_xdata()[0] for line in plot.null_distribution(detection, ax=right).lines]
     assert marks == [detection.statistic, detection.critical_value]
+
+
+def test_the_pca_is_that_of_the_allele_frequencies(ax):
+    random = np.random.default_rng(0)
+    frequencies = np.clip(0.5 + random.normal(0, 0.08, (4000, 6)).cumsum(axis=1), 0, 1)
+    scan = rx.scan_counts(random.binomial(40, frequencies), 40, NAMES)
+    drawn = plot.population_pca(scan, ax=ax).collections[0].get_offsets()
+    axes, sizes, _ = np.linalg.svd(frequencies.T - frequencies.mean(axis=1), full_matrices=False)
+    for k in range(2):
+        assert abs(np.corrcoef(drawn[:, k], axes[:, k])[0, 1]) > 0.99
+    assert float(ax.get_xlabel()[5:-2]) == pytest.approx(100 * sizes[0] ** 2 / sum(sizes**2), abs=2)
+    assert set(NAMES) <= set(texts(ax))
+
+
+def test_fst_is_drawn_against_great_circles(scan, ax):
+    distances, fst = plot.fst_by_distance(scan, ax=ax).lines[0].get_xydata().T
+    assert fst == pytest.approx(scan.pairs["fst"])
+    assert distances[0] == pytest.approx(1162, abs=3)
+
+
+def test_the_star_lies_at_the_odds_of_the_study(scan, ax):
+    detection = rx.detect(scan)
+    across, _ = plot.simulated_histories(detection, ax=ax).lines[-1].get_xydata()[0]
+    odds = detection.histories["one-origin"] / detection.histories["no-expansion"]
+    assert across == pytest.approx(np.clip(np.log10(odds), -4, 4))
+
+
+def test_the_scale_bar_is_as_long_as_it_says(scan, ax):
+    [bar] = plot.origin_map(scan, ax=ax).artists
+    kilometres = float(bar.txt_label.get_text().split()[0].replace(",", ""))
+    degrees = bar.size_bar.get_children()[0].get_width()
+    at_the_middle = 111.2 * np.cos(np.radians(np.mean(ax.get_ylim())))
+    assert degrees * at_the_middle == pytest.approx(kilometres, rel=0.01)
+
+
+def test_a_crowded_map_still_names_those_that_are_asked_for(founder_scan, ax):
+    names = [f"p{n}" for n in range(90)]
+    places = rx.Places(np.random.default_rng(0).random((90, 2)))
+    scan = founder_scan(names, sites=300, founders=500, places=places)
+    assert {"p7", "p80"} <= set(texts(plot.origin_map(scan, names=["p7", "p80"], ax=ax)))
 
 
 def test_without_axes_a_figure_is_opened(scan):

@@ -9,26 +9,19 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from findings import with_verdict, withheld_as
+from findings import withheld_as
 from PIL import Image
 from project_paths import EXAMPLES, SAVED_SCANS
+from report_pages import words
 
 import rangeexp_fast as rx
 from rangeexp_fast._cli.report import command
 from rangeexp_fast._geography import coastlines
-from rangeexp_fast._report import analysis, render
+from rangeexp_fast._report import analysis
 
 ODD = {"Longreach": "<b>São Tomé & $x$</b>", "Carnarvon": "</td><script>x=1</script>"}
 SQUARE = rx.Places([[0, 0], [3, 1], [4, 5], [9, 3], [8, 9]])
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-
-
-def words(page, part=None):
-    """The text of the page, or of the section or paragraph with this id."""
-    source = page.read_text("utf-8").split("<body>")[1]
-    if part:
-        source = re.search(rf'<(section|p) id="{part}".*?</\1>', source, re.DOTALL)[0]
-    return " ".join(html.unescape(re.sub("<[^>]*>", "", source)).split())
 
 
 @pytest.fixture(scope="module")
@@ -43,26 +36,6 @@ def example(cli_process, tmp_path_factory):
     return out, cli_process("scan", vcf, "--pops", folder / "pops.tsv", "-o", out, "--report")
 
 
-@pytest.fixture
-def blank_figures(monkeypatch):
-    """Drawing takes seconds, and most of these tests are about the words."""
-
-    def blank(drawings, names):
-        return {f"{name}.svg": b'<svg viewBox="0 0 1 1"/>' for name in drawings}
-
-    monkeypatch.setattr(render, "render", blank)
-
-
-@pytest.fixture
-def expansion(monkeypatch):
-    """The verdict is expansion, whatever the data."""
-
-    def detect(scan, **options):
-        return with_verdict(rx.detect(scan), "expansion")
-
-    monkeypatch.setattr(analysis, "detect", detect)
-
-
 def test_the_example_has_every_part(example):
     out, done = example
     assert "Verdict: expansion" in done.stdout
@@ -70,7 +43,7 @@ def test_the_example_has_every_part(example):
     for name in ("detect.json", "origin.json", "graph.json", "graph/tree.geojson"):
         assert (out / name).exists()
     svgs = list(out.glob("figures/*.svg"))
-    assert len(svgs) == 13
+    assert len(svgs) == 16
     for svg in svgs:
         assert ElementTree.parse(svg).find(".//{*}text") is not None
         with Image.open(svg.with_suffix(".png")) as image:
@@ -84,10 +57,16 @@ def test_the_example_has_every_part(example):
     )
     assert float(said[1]) == pytest.approx(-fit["latitude"], abs=0.5)
     assert "p ≤ 0.0001" in words(out / "report.html").split("ordered on the map?")[1]
+    results = words(out / "report.html", "results")
+    for part in (f"{ODD['Longreach']} least", "towards the south-west", f"{said[1]}°S", "Mantel"):
+        assert part in results
+    source = (out / "report.html").read_text("utf-8")
+    parts = ["verdict", "questions", "map-figure", "pca-figure", "robustness", "results", "methods"]
+    assert sorted(parts, key=lambda part: source.index(f'id="{part}"')) == parts
     methods = words(out / "report.html", "methods")
     assert "27 populations (54 samples)" in methods
-    cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.| & \w+) \(?(\d{4})", methods))
-    listed = re.findall(r"<li>(\w+) [^<]*?\((\d{4})\)\.", (out / "report.html").read_text("utf-8"))
+    cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.| & \w+)? \(?(\d{4})", methods))
+    listed = re.findall(r"<li>(\w+) [^<]*?\((\d{4})\)\.", source)
     assert cited == set(listed)
 
 
@@ -116,7 +95,7 @@ def test_the_page_alone_works_in_a_browser(example, tmp_path):
     ]
     done = subprocess.run([CHROMIUM, *flags, *offline, *opened], capture_output=True, timeout=300)
     seen = json.loads(html.unescape(re.search("<body>(.*)</body>", done.stdout.decode())[1]))
-    assert seen["drawn"] == [True] * 13
+    assert seen["drawn"] == [True] * 8
     assert set(seen["links"]) == {"data:"}
     assert set(ODD.values()) <= set(seen["names"])
     assert (seen["markup"], seen["overflow"]) == (0, False)
@@ -130,7 +109,7 @@ def test_a_scan_with_no_psi_and_a_name_in_no_font_still_gets_a_page(tmp_path):
         page = rx.report(scan, tmp_path)
     (no_font,) = [w.message.args[0] for w in issued if w.message.args[0].code == "missing-font"]
     assert no_font in words(page, "warnings")
-    assert "No verdict" in words(page, "verdict")
+    assert "could not be run" in words(page, "verdict")
     assert "no coordinates for b" in words(page, "left-out")
 
 
@@ -147,11 +126,11 @@ class TestWords:
         random = np.random.default_rng(0)
         derived = random.binomial(2, random.random((3000, 1)) ** 2, (3000, 5))
         page = rx.report(rx.scan_counts(derived, 2, "abcde", places=SQUARE), tmp_path)
-        assert "no-signal" in words(page, "verdict")
+        assert "No trace of a spread" in words(page, "verdict")
         assert (tmp_path / "origin.json").exists()
-        assert not re.search(r"\d", words(page, "origin"))
-        figures = words(page).split(words(page, "warnings"))[1]
-        assert not re.search("the origin|Origin|The origin", figures.split("Aho AV")[0])
+        assert "No origin is inferred" in words(page, "origin")
+        assert not re.search(r"[1-9]", words(page, "origin"))
+        assert "origin" not in words(page, "results")
 
     def test_every_warning_is_shown_and_issued_once(self, founder_scan, tmp_path):
         scan = founder_scan("abcde", sites=2000, max_blocks=1, places=SQUARE)
@@ -178,7 +157,7 @@ class TestWords:
         before = {path: path.read_bytes() for path in tmp_path.glob("[a-z]*.json")}
         methods = words(rx.report(scan, tmp_path), "methods")
         assert {path: path.read_bytes() for path in before} == before
-        for setting in ("(seed 7)", "within the bounds −5, −5, 20, 20.", "|Z| > 6"):
+        for setting in ("(seed 7)", "within the bounds −5, −5, 20, 20", "|Z| > 6"):
             assert setting in methods
 
     @pytest.mark.parametrize(
@@ -207,10 +186,7 @@ class TestWords:
         monkeypatch.setattr(analysis, "origin", origin)
         page = rx.report(scan, tmp_path)
         first, second = words(page, "origin").split("cluster 2")
-        assert re.search(
-            r"1 of 2 groups cluster 1 .* verdict expansion\)\. Origin of cluster 1", first
-        )
-        assert "verdict no-signal). No origin is given" in second
+        assert re.search("1 of the 2 clusters.* cluster 1 .* The best estimate is x =", first)
         assert "x =" not in second
         assert "(k = 2)" in words(page, "methods")
 
@@ -221,32 +197,27 @@ class TestWords:
         assert "unpolarised ψ" in words(page, "methods")
         assert "from two different individuals" in words(page, "methods")
         assert "SNPs that had failed no filter" in words(page, "methods")
-        assert "derived" not in words(page).split("The order of the populations")[1]
+        assert "derived" not in words(page)
 
     def test_a_scan_in_format_1_has_no_quality_figures(self, tmp_path):
         scan = rx.load(SAVED_SCANS / "format-1/populations")
         assert "no sums by sample" in words(rx.report(scan, tmp_path), "left-out")
 
-    def test_populations_left_out_are_named(self, monkeypatch, founder_scan, tmp_path):
-        def detect(scan, **options):
-            return replace(rx.detect(scan), left_out={"<b>": "it has few calls"})
+    def test_an_expansion_whose_origin_cannot_be_fitted(self, monkeypatch, tmp_path):
+        def origin(scan, **options):
+            raise rx.DataError("no fit has a positive slope")
 
-        monkeypatch.setattr(analysis, "detect", detect)
-        page = rx.report(founder_scan("ab", sites=2000), tmp_path)
-        assert "Left out for poor data: <b> (it has few calls)." in words(page, "verdict")
-        assert "could not be tested" in words(page, "verdict")
-        assert "No trace" not in words(page)
-
-    def test_an_expansion_at_too_few_places_to_locate(self, expansion, founder_scan, tmp_path):
-        page = rx.report(founder_scan("abc", places=rx.Places(SQUARE.xy[:3])), tmp_path)
+        monkeypatch.setattr(analysis, "origin", origin)
+        page = rx.report(rx.simulate(seed=3, snps=4000, threads=1).scan(), tmp_path)
+        assert "support a range expansion" in words(page, "verdict")
         assert "could not be located" in words(page, "origin")
-        assert "3 places" in words(page, "left-out")
+        assert "positive slope" in words(page, "left-out")
 
     def test_imported_spectra(self, founder_scan, tmp_path):
         scan = rx.scan_spectra({("a", "b"): founder_scan("ab").spectrum("a", "b")})
         page = rx.report(scan, tmp_path)
         assert "imported two-population spectra" in words(page, "methods")
-        assert "Sites used and skipped" in words(page, "left-out")
+        assert "no sums by sample" in words(page, "left-out")
 
     def test_no_filter_is_claimed_for_counts_that_came_ready(self, founder_scan, tmp_path):
         page = rx.report(founder_scan("ab", sites=500, ancestral="none"), tmp_path)

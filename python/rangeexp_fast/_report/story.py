@@ -120,7 +120,7 @@ class Story:
     @cached_property
     def mantel(self) -> Mantel | None:
         places = self.compared.places
-        return places and mantel_test(self.compared.matrix("fst"), places)
+        return None if places is None else mantel_test(self.compared.matrix("fst"), places)
 
     @cached_property
     def without_each(self) -> list[WithoutOne]:

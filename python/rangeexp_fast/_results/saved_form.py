@@ -23,7 +23,7 @@ from rangeexp_fast._geography.places import Places
 from rangeexp_fast._notices.notice import Notice, from_records, json_keys
 from rangeexp_fast._results.npz import Arrays, write_arrays
 from rangeexp_fast._stats.pair_table import statistics_bytes
-from rangeexp_fast._sums.blocks import BlockSums
+from rangeexp_fast._sums.blocks import BlockSums, diversity_bytes
 from rangeexp_fast._sums.contents import ScanContents
 from rangeexp_fast._sums.provenance import Dropped, Provenance
 from rangeexp_fast._sums.sample_pairs import SamplePairs, pairs_within
@@ -115,7 +115,9 @@ def read_scan(directory: PathLike, budget: Budget, copies: int = 1) -> ScanConte
             held = sum(
                 arrays.size(n) for n in ("spectra", "squares", "full_spectra") if n in arrays
             )
-            working = statistics_bytes(arrays.size("squares") // 8)
+            working = statistics_bytes(pairs := arrays.size("squares") // 8)
+            if "block_diversity" in arrays:
+                working += diversity_bytes(pairs, arrays.size("block_keys") // 16)
             held += arrays.size("spans") + arrays.size("span_contigs")
             budget.require(f"{path}: working with this scan", copies * held + working)
             return _read(arrays, version)

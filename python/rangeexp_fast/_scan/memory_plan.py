@@ -7,7 +7,7 @@ from rangeexp_fast._base import machine
 from rangeexp_fast._base.budget import MIB, Budget, format_size
 from rangeexp_fast._scan.accumulator import Shape
 from rangeexp_fast._stats.pair_table import statistics_bytes
-from rangeexp_fast._sums.blocks import MOST_DIVERSITY_CELLS, SMALL_BYTES
+from rangeexp_fast._sums.blocks import MOST_DIVERSITY_CELLS, diversity_bytes
 from rangeexp_fast._sums.settings import Settings
 
 _LEAST_SITE_BYTES, _MOST_SITE_BYTES = 8 * MIB, 64 * MIB
@@ -89,7 +89,7 @@ def plan(
         cells = (project + 1) ** 2
         # The full spectra are copied once, and heterozygosity by block twice.
         held = 8 * pairs * (cells + 1) + 2 * full + 32 * count * min(settings.max_blocks, 10_000)
-        held += keeps_diversity * (min(32 * pairs * settings.max_blocks, SMALL_BYTES) + 96 * pairs)
+        held += keeps_diversity * diversity_bytes(pairs, settings.max_blocks)
         if held > 1 << 56:
             return held
         each = _core.accumulator_thread_bytes(shape._replace(project=project))

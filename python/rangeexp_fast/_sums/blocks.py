@@ -67,6 +67,11 @@ def diversity_type(pairs: int) -> np.dtype[Any]:
     return np.dtype("<f8" if pairs <= _MOST_PAIRS_IN_DOUBLE_PRECISION else "<f4")
 
 
+def diversity_bytes(pairs: int, blocks: int) -> int:
+    """The memory that keeping the terms of F_ST by block takes, and working with them."""
+    return min(32 * pairs * blocks, SMALL_BYTES) + 96 * pairs
+
+
 def in_batches(blocks: BlockSums) -> Iterator[NDArray[np.float64]]:
     """The blocks in order, as many at a time as take a few megabytes."""
     step = max(_VALUES_AT_ONCE // int(np.prod(blocks.shape[1:])), 1)

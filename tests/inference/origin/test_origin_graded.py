@@ -88,8 +88,8 @@ def test_an_assumed_expansion_is_called_so_everywhere(cli, cli_process, tmp_path
     record = saved(tmp_path)
     assert (record["assumed"], len(record["contours"])) == (True, 3)
     assert record["verdict"] != "expansion"
-    for name in ("report.html", "figures/map.svg"):
-        assert "if an expansion is assumed" in (tmp_path / name).read_text("utf-8")
+    assert "if an expansion is assumed" in (tmp_path / "report.html").read_text("utf-8")
+    assert "assumed spread" in (tmp_path / "figures/map.svg").read_text("utf-8")
     features = json.loads((tmp_path / "origin.geojson").read_text("utf-8"))["features"]
     assert all(feature["properties"]["assumed"] for feature in features)
     assert [f["properties"]["level"] for f in features[-2:]] == [0.5, 0.8]

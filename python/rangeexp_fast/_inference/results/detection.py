@@ -174,7 +174,7 @@ class Detection:
     def _among_simulated(self) -> tuple[Floats, Floats] | None:
         """The study's probabilities of the histories, and those of some simulated studies."""
         histories = self._weighed.histories
-        return histories and (histories.probabilities, examples())
+        return (histories.probabilities, examples()) if histories else None
 
     def _contenders(self) -> list[str]:
         """In words, the histories that the most probable does not clearly lead, with it first."""

@@ -71,7 +71,7 @@ def standard_error(values: Floats) -> Floats:
     return np.asarray(values[1:].std(axis=0, ddof=1) if len(values) > 1 else values[0] * np.nan)
 
 
-def _lost_and_kept(terms: Floats, count: int) -> NDArray[np.float32]:
+def _lost_and_kept(terms: NDArray[np.floating], count: int) -> NDArray[np.float32]:
     """D_ij − H_i, with H_i itself on the diagonal. The share lost is from the pair's sites."""
     out, upper = diversity_matrices(terms, count)[0], np.triu_indices(count, 1)
     for side, (i, j) in enumerate((upper, upper[::-1])):
