@@ -64,7 +64,7 @@ OF_THE_SCAN = [
     ({"use_reads": True, "inputs": "reads.vcf"}, "read counts in place of genotype calls"),
     ({"pool_size_column": "fish", "use_reads": True, "inputs": "reads.vcf"}, "column fish"),
     ({"block_size": 2_000_000}, "2,000 kb"),
-    ({"max_blocks": 3}, "over 3 blocks"),
+    ({"max_blocks": 7}, "over 5 blocks"),
     ({"unlinked": True}, "taken to be unlinked"),
 ]
 OF_SELECT = [
@@ -206,6 +206,7 @@ def test_every_cluster_is_counted_and_the_top_agrees_with_them(wave, tmp_path):
     page = rx.report(wave, tmp_path)
     assert "support a range expansion, but none of the 3 clusters" in words(page, "verdict")
     assert "No origin is given for any of the 3 clusters" in words(page, "origin")
+    assert words(page).count("any data at all would give") == 1
     assert len(re.findall(r"In cluster \d \(", words(page, "results"))) == 3
 
 

@@ -1,5 +1,6 @@
 """The origin step: from a scan to a fit for each group of populations."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, Literal, cast, get_args
@@ -7,7 +8,7 @@ from typing import Any, Literal, cast, get_args
 import numpy as np
 
 from rangeexp_fast._base.arguments import LARGEST_SEED, as_path, whole_number
-from rangeexp_fast._base.errors import DataError, UsageError, counted, name_some
+from rangeexp_fast._base.errors import DataError, UsageError, counted, listed_in_words, name_some
 from rangeexp_fast._base.types import Integers, PathLike
 from rangeexp_fast._geography.areas import Area
 from rangeexp_fast._geography.geometry import count_distinct
@@ -125,6 +126,7 @@ def origin(
         grouped = {None: usable}
 
     failures: list[Notice] = []
+    groups_warned: defaultdict[Notice, list[str]] = defaultdict(list)
 
     def fitted(name: str | None, members: Integers, known: Finding | None) -> list[OriginFit]:
         """The group's fit, if it has one. Its evidence is weighed unless its finding is known."""
@@ -148,7 +150,11 @@ def origin(
         finding = known or conclude(own, weigh(own, seed))
         by_default = partial(fit_by, DEFAULT_ESTIMATOR)
         shown = _concluded(name, own, finding, fit, by_default, assumed=bool(assume_expansion))
-        notices.extend(about(name, each) for each in (*shown._finding.notices, *shown.warnings))
+        for notice in dict.fromkeys((*shown._finding.notices, *shown.warnings)):
+            if name:
+                groups_warned[notice].append(name)
+            else:
+                notices.append(notice)
         notices.extend(areas[fit.paths][1])
         return [shown]
 
@@ -183,6 +189,7 @@ def origin(
         "keep_flagged": bool(keep_flagged),
         "seed": seed,
     }
+    notices += [about(listed_in_words(own), notice) for notice, own in groups_warned.items()]
     if isinstance(verdict, Detection) and None in grouped:
         notices += _on_other_options(verdict, options)
     every_notice = by_severity([*notices, *scan.warnings, *_on_blocks(scan), *failures])
