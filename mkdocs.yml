@@ -40,6 +40,8 @@ nav:
   - Overview: index.md
   - Getting started:
       - tutorial.md
+      - study-ice.md
+      - study-ship.md
       - preparing-data.md
       - reporting.md
       - glossary.md
@@ -52,8 +54,6 @@ nav:
       - quality.md
       - scale.md
   - The steps:
-      - method.md
-      - outputs.md
       - detect.md
       - origin.md
       - graph.md
@@ -61,13 +61,19 @@ nav:
       - report.md
       - power.md
       - simulate.md
-  - How well it works:
+  - Methods:
+      - method.md
+      - quality-rules.md
       - histories.md
       - origin-method.md
+      - simulation-models.md
+  - How well it works:
+      - accuracy.md
       - species.md
       - validation.md
       - performance.md
   - Reference:
+      - outputs.md
       - api.md
       - migrating.md
       - upgrading.md
