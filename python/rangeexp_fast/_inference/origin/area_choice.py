@@ -150,22 +150,13 @@ def habitat_area(
         warnings.append(Notice("far-from-habitat", role=role, populations=named))
     if (gaps := network.widest_gaps(nodes)).any():
         warnings.append(Notice("unreachable", role=role, populations=_named(names, gaps, 0, unit)))
-    lengths_by_cell = network.distances(nodes)
+    cells, lengths_by_cell = network.cells, network.distances(nodes)
     lengths_by_cell += np.where(moved > loaded.grid.cell_height, moved, 0).astype(np.float32)
-    cells = network.cells
     if not as_published:
-        for lengths, place in zip(lengths_by_cell.T, places.xy, strict=True):
-            straight = distance(loaded.grid.centres(cells), place, geographic)
-            lengths[:] = straightened(lengths, straight, loaded.grid)
-    if whole_range is not None and habitat is not None:
-        within = whole_range.holds(loaded.grid.centres(cells))
-        if not within.any():
-            raise DataError(f"range {range} holds no cell of {label}; check both maps")
-        cells, lengths_by_cell = cells[within], lengths_by_cell[within]
-    if bounds is not None:
-        within = replace(loaded.grid, bounds=bounds).covers(loaded.grid.centres(cells))
-        if not within.any():
-            raise UsageError(f"the bounds hold no cell of {label}; widen them")
+        _straighten(lengths_by_cell, loaded.grid, cells, places)
+    other_map = None if habitat is None else whole_range
+    within = _may_hold_the_origin(loaded.grid, cells, label, other_map, range, bounds)
+    if not within.all():
         cells, lengths_by_cell = cells[within], lengths_by_cell[within]
     area = HabitatArea(
         loaded.grid,
@@ -181,6 +172,33 @@ def habitat_area(
         range_ends_nearby=near is not None and near is whole_range,
     )
     return area, warnings
+
+
+def _straighten(lengths_by_cell: np.ndarray, grid: Grid, cells: Integers, places: Places) -> None:
+    for lengths, place in zip(lengths_by_cell.T, places.xy, strict=True):
+        straight = distance(grid.centres(cells), place, places.geographic)
+        lengths[:] = straightened(lengths, straight, grid)
+
+
+def _may_hold_the_origin(
+    grid: Grid,
+    cells: Integers,
+    label: str,
+    whole_range: Habitat | None,
+    range_file: PathLike | None,
+    bounds: Bounds | None,
+) -> Flags:
+    """Which of a map's cells are within the range and the bounds, where those are given."""
+    centres, within = grid.centres(cells), np.ones(len(cells), bool)
+    if whole_range is not None:
+        within &= whole_range.holds(centres)
+        if not within.any():
+            raise DataError(f"range {range_file} holds no cell of {label}; check both maps")
+    if bounds is not None:
+        within &= replace(grid, bounds=bounds).covers(centres)
+        if not within.any():
+            raise UsageError(f"the bounds hold no cell of {label}; widen them")
+    return within
 
 
 def _near_the_samples(loaded: Habitat, places: Places, around: Bounds, most: int) -> Habitat:
