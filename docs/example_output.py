@@ -35,8 +35,7 @@ def printed(line: str, folder: Path) -> str:
         [*start, *arguments],
         cwd=folder,
         env=os.environ | {"PYTHONUTF8": "1"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
+        capture_output=True,
         encoding="utf-8",
         check=True,
     ).stdout
