@@ -125,6 +125,12 @@ def clean(seed: int) -> dict[str, Record]:
     return {name: _record(simulation.scan(threads=1)) for name, simulation in each.items()}
 
 
+def dropout(seed: int) -> dict[str, Record]:
+    """F_IS then varies among the places, so could withhold a true expansion."""
+    simulation = studies("recent", seed, ["dropout"], snps=SNPS)["dropout"]
+    return {"": _record(simulation.scan(threads=1, between_individuals=True))}
+
+
 def _row(name: str, records: list[Record]) -> list[object]:
     verdicts, fault = Counter(r["verdict"] for r in records), name.partition(": , ")[2]
     codes = {FAULTS[fault][0]} if fault in FAULTS else _OF_THESE_CHECKS
@@ -142,6 +148,7 @@ if __name__ == "__main__":
         "stable, F_ST 0.03: ": partial(stable, "well-mixed"),
         "stable, F_ST 0.11: ": partial(stable, "stable"),
         "wave, after the remedy: ": wave,
+        "wave, allele dropout, `--between-individuals`": dropout,
         "clean: ": clean,
     }
     rows = run(scenarios, options(__doc__))

@@ -56,11 +56,12 @@ def test_the_commands_and_files_tell_of_the_lineages(scan, cli_process, tmp_path
         assert fit["region"]
 
 
-def test_hybrids_are_no_lineage_of_their_own():
+@pytest.mark.parametrize("hybrids", [(0.5, 0.5), (0.55, 0.68)])
+def test_hybrids_belong_to_no_lineage(hybrids):
     random = np.random.default_rng(0)
     ancestor = random.uniform(0.2, 0.8, (6000, 1))
     west, east = (random.beta(3 * ancestor, 3 * (1 - ancestor)) for _ in range(2))
-    share_from_east = np.array([0, 0, 0, 0.5, 0.5, 1, 1, 1])
+    share_from_east = np.array([0, 0, 0, *hybrids, 1, 1, 1])
     frequencies = west + share_from_east * (east - west)
     places = rx.Places([[x, x % 2] for x in range(8)])
     counts = random.binomial(20, frequencies)

@@ -11,6 +11,8 @@ from notice_codes import codes
 
 import rangeexp_fast as rx
 from rangeexp_fast import reference
+from rangeexp_fast._quality.quality_clines import closest_quality_cline
+from rangeexp_fast._sums.settings import Settings
 
 SITES, SIZE = 2000, 4
 POPS = {f"{pop}{n}": pop for pop in "abcd" for n in range(SIZE)}
@@ -127,3 +129,18 @@ def test_a_cline_that_follows_the_call_rate_gets_no_verdict_unless_the_user_insi
     assert result.withheld == "data-quality"
     assert "call rate" in result.withheld_reason
     assert rx.detect(scan, keep_flagged=True).verdict == "expansion"
+
+
+@pytest.mark.parametrize("between", [False, True])
+@pytest.mark.parametrize("is_high_near_the_origin", [False, True])
+def test_only_inbreeding_is_mended_by_drawing_from_two_individuals(
+    between, is_high_near_the_origin
+):
+    fis = np.linspace(0, 0.5, 10)
+    table = {"fis": fis, "depth": np.full(10, 20.0), "call_rate": np.ones(10)}
+    psi_sums = -fis if is_high_near_the_origin else fis
+    cline = closest_quality_cline(table, psi_sums, Settings(between_individuals=between))
+    if is_high_near_the_origin:
+        assert cline.remedy.startswith("split")
+    else:
+        assert cline is None if between else "--between-individuals" in cline.remedy

@@ -142,8 +142,9 @@ class TestWords:
             added = [warning for warning in own if warning not in expected]
             assert added
             expected += added
+        as_issued, expected = expected, [warning.replace("`", "") for warning in expected]
         assert [words(page).count(warning) for warning in expected] == [1] * len(expected)
-        shown = sorted(expected, key=words(page).index)
+        shown = sorted(as_issued, key=lambda warning: words(page).index(warning.replace("`", "")))
         assert [str(warning.message) for warning in issued] == shown
         assert "no blocks to resample" in words(page, "methods")
 

@@ -179,10 +179,10 @@ def test_dropped_samples_and_flagged_populations(tmp_path):
     files = tmp_path / "in/simulated.vcf.gz", tmp_path / "in/pops.tsv"
     plain = rx.scan(*files)
     assert "(x10y10), which we left out of the tests" in methods(plain, tmp_path / "plain")
-    assert "With the 1 flagged population kept" in words(tmp_path / "plain/report.html", "results")
+    assert "With the flagged population kept" in words(tmp_path / "plain/report.html", "results")
     kept = rx.report(plain, tmp_path / "kept", keep_flagged=True)
     assert "(x10y10), which we kept in the tests" in words(kept, "methods")
-    assert "With the 1 flagged population left out" in words(kept, "results")
+    assert "With the flagged population left out" in words(kept, "results")
     dropped = methods(rx.scan(*files, drop_flagged=True), tmp_path / "dropped")
     assert re.search(r"dropped 1 sample .*\(x10y10_\d; flags: mixed-sample", dropped)
     assert "excluded" not in dropped

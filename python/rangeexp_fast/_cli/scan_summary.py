@@ -84,7 +84,7 @@ def _order(scan: Scan, order: list[str]) -> str:
     if np.isnan(q).all():
         return f"{_IF_EXPANDED}, {ranking} There is no jackknife, so this order is untested."
     if significant := np.count_nonzero(q < SIGNIFICANT_Q):
-        pairs = f"{significant:,} of {counted(len(q), 'pair')}"
+        pairs = f"{significant:,} of {counted(int(np.isfinite(q).sum()), 'pair')}"
         ranking += _ties(scan, order)
         return f"{_IF_EXPANDED}, {ranking}\nψ is significant (q < {SIGNIFICANT_Q}) in {pairs}."
     return f"No pair's ψ is significant, so the order may be chance: by ψ, {ranking}"

@@ -42,6 +42,17 @@ def coastlines(
     ]
 
 
+def borders() -> list[Floats]:
+    """Those of countries, and of states in the Americas and Australia, as open lines."""
+    lines = []
+    for kind in ("countries", "states"):
+        points = np.frombuffer(_file(f"{kind}_l.dat").read_bytes(), "<f4").reshape(-1, 2)
+        with _file(f"{kind}meta_l.dat").open("rb") as listing:
+            offsets = np.loadtxt(listing, np.int64, usecols=5)
+        lines += np.split(points.astype(np.float64), offsets[1:] // (2 * points.itemsize))
+    return lines
+
+
 def land_sea_mask(cell_degrees: float) -> NDArray[np.uint8]:
     """The globe from 180°W and 90°S as SEA, LAND or lake (2).
 

@@ -26,18 +26,18 @@ class WithoutOne(NamedTuple):
     population: str
     p_global: float
     p_geography: float
+    p_equilibrium: float
     probabilities: Floats
     outcome: Outcome
     differs: bool
 
 
 def without_each(evidence: Evidence, seed: int) -> list[WithoutOne]:
-    """Empty if no histories were compared, or the populations are too few or too many.
-
-    The checks of quality and of admixture stay those of the whole study.
+    """Empty if no histories were compared, if the quality of the data has settled the matter, or if
+    the populations are too few or too many. The check of admixture stays that of the whole study.
     """
     located, histories = evidence.located, evidence.histories
-    if not (located and histories):
+    if not (located and histories) or evidence.quality_rival:
         return []
     if not FEWEST_PLACES < len(located.members) <= tuning.MOST_LEFT_OUT_IN_TURN:
         return []
@@ -54,15 +54,17 @@ def without_each(evidence: Evidence, seed: int) -> list[WithoutOne]:
     for k, (name, member) in enumerate(zip(located.names, located.members, strict=True)):
         others = selected(scan, np.delete(np.arange(len(scan.populations)), member))
         asymmetry, ordered = global_test(others, seed=seed), order(k)
-        probabilities = histories.without_each[k]
+        compared = replace(once, probabilities=histories.without_each[k])
         rest = replace(
             evidence,
             asymmetry=asymmetry,
             order=ordered,
             unpolarised_order=evidence.unpolarised_order and order(k, unpolarised=True),
-            histories=replace(once, probabilities=probabilities),
+            histories=compared,
         )
         outcome = judge(rest).outcome
-        p_values = asymmetry.p_value, ordered.p_value
-        rows.append(WithoutOne(name, *p_values, probabilities, outcome, outcome != with_all))
+        p_values = asymmetry.p_value, ordered.p_value, compared.p_value
+        rows.append(
+            WithoutOne(name, *p_values, compared.probabilities, outcome, outcome != with_all)
+        )
     return rows

@@ -148,6 +148,8 @@ DIRECTION_RESAMPLES = 2000  # cost
 DIRECTION_RIDGE = 0.02  # judgement
 #: A direction with a wider margin, in degrees, is none.
 WIDEST_DIRECTION = 90  # judgement
+#: Over more than a quarter of the globe, in km, one direction has no one point of the compass.
+WIDEST_STUDY_WITH_A_COMPASS = 10_000  # judgement
 #: A study with more places than were simulated is compared in so many sets of them.
 SUBSAMPLES = 4  # cost
 #: Quality rivals geography if it explains this share as much of the variation in ψ.

@@ -196,7 +196,8 @@ def _not_one_spread(histories: Comparison) -> Judgement:
     headline = f"These data cannot tell {names[0]} from {' or '.join(names[1:])}"
     more = "more places, spread over the whole range, help most"
     if NO_EXPANSION in contenders:
-        cause = "a stable range could give such data"
+        others = "lineages that meet, or " * (SEVERAL_ORIGINS in contenders)
+        cause = f"such data could come from {others}a stable range"
         return _withheld(Withheld("equilibrium-fits", cause, more), headline)
     cause = "lineages from several origins could give such data as well as one spread"
     return _withheld(Withheld("several-origins-possible", cause, more), headline)

@@ -63,7 +63,8 @@ _OF_THE_ORIGIN = {
     "verdict-edge-effects-possible": Wording(
         "serious",
         f"no spread from a single origin is established, and {_ANY_DATA}; if records show that the "
-        "species spread, give --assume-expansion",
+        "species spread as a wave, give --assume-expansion, and if people carried it, run "
+        "`sources`",
     ),
     "expansion-assumed": Wording(
         "moderate", "an expansion was assumed, though the data also support one"

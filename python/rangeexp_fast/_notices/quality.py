@@ -118,7 +118,7 @@ WORDING = {
     "foreign-sample": Wording(
         "serious",
         "Unlike the rest of their population: {samples}, {names}, by the factor in brackets. Such "
-        "a sample may be of another species, an outgroup, or mislabelled, and makes its population "
+        "a sample may be a migrant, of another species, or mislabelled, and makes its population "
         "look like the source. {remedy}",
     ),
     "outlying-population": Wording(
@@ -182,7 +182,7 @@ WORDING = {
         "demes or lineages, its diversity is too high and it can pass for the source: split it.",
     ),
     "inflated-diversity": Wording(
-        "serious", _INFLATED + "Call its genotypes again, or demand a higher GQ of them" + _OR_DROP
+        "serious", _INFLATED + "Call or filter its genotypes more strictly" + _OR_DROP
     ),
     "inflated-diversity-in-counts": Wording(
         "serious", _INFLATED + "Call its genotypes again" + _OR_DROP

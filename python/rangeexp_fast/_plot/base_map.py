@@ -4,12 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import PathPatch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from rangeexp_fast._base.errors import UsageError
 from rangeexp_fast._base.types import Flags, Floats
+from rangeexp_fast._geography.coastlines import borders
 from rangeexp_fast._geography.geometry import KM_PER_DEGREE
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 from rangeexp_fast._geography.places import Places
@@ -50,6 +52,10 @@ def draw_land(ax: Axes, view: View) -> None:
             ax.add_artist(PathPatch(land, fc="#ebebe8", lw=0, zorder=0))
             coast = view.outline(land)
             ax.add_artist(PathPatch(coast, fill=False, ec=style.GREY, lw=0.3, zorder=2))
+            # Without a coast in view, nothing else would say where this is.
+            if not view.shows(np.asarray(land.vertices)).any():
+                lines = [line for line in map(view.placed, borders()) if view.shows(line).any()]
+                ax.add_artist(LineCollection(lines, colors="#b5b5b0", linewidths=0.4, zorder=0.5))
 
 
 def draw_scale_bar(ax: Axes, view: View, marks: Floats) -> Floats:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from rangeexp_fast._base.types import Floats
+from rangeexp_fast._base.types import Flags, Floats
 from rangeexp_fast._geography.coastlines import coastlines
 from rangeexp_fast._geography.geometry import normalised
 from rangeexp_fast._geography.grid import Bounds, Grid
@@ -51,6 +51,10 @@ class View:
     def placed(self, xy: Floats) -> Floats:
         """The same places, with their longitudes in view."""
         return Grid(self.bounds, 1, 1, self.geographic).unwrapped(xy)
+
+    def shows(self, xy: Floats) -> Flags:
+        """Which of these places are in view."""
+        return Grid(self.bounds, 1, 1, self.geographic).covers(xy)
 
     def placed_arrows(self, arrows: Floats) -> tuple[Floats, Floats]:
         """Starts and ends, the shorter way round. One that leaves the view comes in again."""

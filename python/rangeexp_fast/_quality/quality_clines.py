@@ -22,6 +22,11 @@ _WORDS = {
         "look for families, and for calls that were imputed or made from few reads",
     ),
 }
+_SELFING = "for selfing or allele dropout, scan again with --between-individuals"
+#: Inbreeding makes a population look drifted. If one with a high F_IS looks less so, it is this.
+_POOLED = (
+    "split the populations of high F_IS, which may pool separate demes and so look too diverse"
+)
 
 
 class QualityCline(NamedTuple):
@@ -45,8 +50,9 @@ class QualityCline(NamedTuple):
 
     @property
     def remedy(self) -> str:
-        selfing = "; for selfing or allele dropout, scan again with --between-individuals"
-        return _WORDS[self.measure][1] + selfing * self.has_homozygous_excess
+        if not self.has_homozygous_excess:
+            return _WORDS[self.measure][1]
+        return _POOLED if self.correlation < 0 else f"{_WORDS[self.measure][1]}; {_SELFING}"
 
 
 def closest_quality_cline(
@@ -58,14 +64,15 @@ def closest_quality_cline(
     """
     if settings.use_reads:
         return None
-    measures = {
-        "depth": np.log(populations["depth"].clip(0.1, _AMPLE_DEPTH)),
-        "call_rate": populations["call_rate"],
-        # Between individuals, a lack of heterozygotes is harmless. An excess still marks families.
-        "fis": populations["fis"].clip(max=0 if settings.between_individuals else 1),
-    }
+    fis, between = populations["fis"], settings.between_individuals
+    measures = [
+        ("depth", np.log(populations["depth"].clip(0.1, _AMPLE_DEPTH))),
+        ("call_rate", populations["call_rate"]),
+        # Between individuals, inbreeding is harmless, but families and pooled demes are not.
+        *([("fis", fis.clip(max=0)), ("fis", fis.clip(min=0))] if between else [("fis", fis)]),
+    ]
     found = []
-    for measure, values in measures.items():
+    for measure, values in measures:
         known = np.isfinite(values) & np.isfinite(psi_sums)
         count = int(known.sum())
         varies = count >= _FEWEST_POPULATIONS and np.ptp(values[known]) >= _LEAST_RANGES[measure]
@@ -74,6 +81,8 @@ def closest_quality_cline(
             # Fisher's transformation.
             z = math.atanh(min(abs(r), 1 - 1e-12)) * math.sqrt(count - 3)
             is_inbred = measure == "fis" and bool(values[known].max() >= _LEAST_RANGES[measure])
-            found.append(QualityCline(measure, r, count, math.erfc(z / math.sqrt(2)), is_inbred))
+            if not (between and is_inbred and r > 0):
+                p_value = math.erfc(z / math.sqrt(2))
+                found.append(QualityCline(measure, r, count, p_value, is_inbred))
     best = min(found, key=lambda cline: cline.p_value, default=None)
     return best and best._replace(p_value=min(best.p_value * len(found), 1))

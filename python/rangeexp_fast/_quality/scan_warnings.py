@@ -51,14 +51,15 @@ def _on_projection(
 
 
 def _on_shared_sites(pairs: Table, settings: Settings) -> Iterator[Notice]:
-    shared = pairs["shared"]
+    shared = np.where(np.isfinite(pairs["psi"]), pairs["shared"], np.inf)
     if few := np.count_nonzero(shared < _FEW_SHARED):
-        least, between = shared.argmin(), settings.between_individuals
+        least = shared.argmin()
+        may_project = settings.project == 2 and not settings.between_individuals
         yield Notice(
-            "few-shared-snps-between-individuals" if between else "few-shared-snps",
+            "few-shared-snps" if may_project else "few-shared-snps-between-individuals",
             enough=_FEW_SHARED,
             few=few,
-            pairs=counted(len(shared), "pair"),
+            pairs=counted(int(np.isfinite(shared).sum()), "pair"),
             fewest=shared[least],
             pop1=pairs["pop1"][least],
             pop2=pairs["pop2"][least],

@@ -20,6 +20,7 @@ from rangeexp_fast._notices.notice import Notice, by_severity
 from rangeexp_fast._results.scan import Scan, contents_of
 
 _Result = TypeVar("_Result", Detection, OriginResult, Graphs, Sources)
+_NO_WAVE = ("verdict-edge-effects-possible", "verdict-no-signal")
 
 
 @dataclass(eq=False)
@@ -61,6 +62,9 @@ class Analysis:
     def warnings(self) -> tuple[Notice, ...]:
         """Every warning, once, the most severe first."""
         of_steps = [notice for result in self.results.values() for notice in result.warnings]
+        if self.sources:
+            # They explain why one wave has no origin, which is then not the question.
+            of_steps = [notice for notice in of_steps if notice.code not in _NO_WAVE]
         return by_severity([*self.scan.warnings, *of_steps, *self.own_warnings])
 
 
@@ -115,6 +119,10 @@ def _with_the_other_choice(analysis: Analysis) -> None:
     other = {"keep_flagged": not detection.options["keep_flagged"]}
     # Without the flagged populations, too few may be left for a step.
     with suppress(DataError, UsageError):
-        analysis.other_detection = verdict = repeated(detect, scan, detection.options, **other)
+        verdict = repeated(detect, scan, detection.options, **other)
+        # Flagged populations without a ψ take no part either way.
+        if verdict._on_the_map == detection._on_the_map != ():
+            return
+        analysis.other_detection = verdict
         if fitted and not fitted._members and fitted.origins[0]._finding.shows_surface:
             analysis.other_origin = repeated(origin, scan, fitted.options, verdict=verdict, **other)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
 
 from rangeexp_fast._base.errors import counted, listed_in_words, name_some
 from rangeexp_fast._inference.results.region_words import RegionWords, two_digits
@@ -44,6 +45,7 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     templates.filters.update(
+        commands=_commands,
         counted=counted,
         file_name=lambda path: PurePath(path).name,
         listed=listed_in_words,
@@ -91,9 +93,15 @@ def _embedded(svg: bytes) -> dict[str, str | float]:
     return {"source": source, "width": width, "height": height}
 
 
+def _commands(text: str) -> Markup:
+    """The text, with the options and commands that it advises set as code."""
+    found = r"`((?:bcftools|plink2|select|sources)\b[^`]*)`|(?<![\w-])(--[a-z][a-z-]+)"
+    return Markup(re.sub(found, r"<code>\1\2</code>", str(escape(text))))
+
+
 def _number(value: float | None, digits: int = 3) -> str:
     """Whole numbers in full, and others to so many significant digits."""
     if value is None or math.isnan(value):
         return "NA"
-    rounded = value if value % 1 == 0 else float(f"{value:.{digits}g}")
+    rounded = value + 0 if value % 1 == 0 else float(f"{value:.{digits}g}")
     return re.sub("^-", "−", f"{rounded:,.15g}")

@@ -15,6 +15,7 @@ from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._inference.results.region_words import RegionWords
 from rangeexp_fast._inference.robustness import WithoutOne
 from rangeexp_fast._inference.study import MIXED
+from rangeexp_fast._inference.tuning import SIGNIFICANCE
 from rangeexp_fast._plot.groups import groups_found
 from rangeexp_fast._plot.structure import compared
 from rangeexp_fast._report.analysis import Analysis
@@ -99,8 +100,35 @@ class Story:
 
     @cached_property
     def by_diversity(self) -> list[dict[str, Any]]:
-        """The rows of the most and the least diverse population. Empty if that is undefined."""
-        return _extremes(self.compared, "heterozygosity")[::-1]
+        """The rows of the most and the least diverse population that was not left out."""
+        detection = self.analysis.detection
+        return _extremes(detection._tested if detection else self.compared, "heterozygosity")[::-1]
+
+    @cached_property
+    def admixed(self) -> list[str]:
+        """The populations with a significantly negative f3, the clearest first."""
+        table = self.compared.population_table
+        order = np.argsort(table["f3_z"])
+        return list(table["population"][order][table["f3_p"][order] <= SIGNIFICANCE])
+
+    @cached_property
+    def single_samples(self) -> list[str]:
+        """The populations of one sample, unless all are."""
+        table = self.compared.population_table
+        is_one = table["samples"] == 1
+        return [] if is_one.all() else list(table["population"][is_one])
+
+    @cached_property
+    def diversity_lost(self) -> list[float]:
+        """In rising order, by each introduction whose source is close and whose data can tell."""
+        sources, unsure = self.analysis.sources, {*self.single_samples, *self.analysis.flagged}
+        return sorted(
+            each.diversity_lost
+            for each in (sources._introductions if sources else ())
+            if each.finding != "none-close"
+            and each.population not in unsure
+            and np.isfinite(each.diversity_lost)
+        )
 
     @cached_property
     def by_drift(self) -> list[str]:

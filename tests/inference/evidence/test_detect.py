@@ -295,3 +295,12 @@ def test_species_that_did_not_spread_from_one_place(data, species, lineages_meet
     result = rx.detect(rx.scan(folder / "genotypes.vcf.gz", folder / "pops.tsv"))
     assert result.verdict != "expansion"
     assert result.lineages or not lineages_meet
+
+
+def test_a_study_around_the_globe_has_no_point_of_the_compass(founder_scan):
+    def compass(step):
+        places = rx.Places([[step * k, 40 + k % 2] for k in range(8)], geographic=True)
+        return rx.detect(founder_scan("abcdefgh", places=places)).direction["compass"]
+
+    assert compass(3) is not None
+    assert compass(28) is None

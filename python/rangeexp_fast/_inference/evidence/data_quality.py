@@ -31,8 +31,8 @@ def quality_rival(located: Located) -> Withheld | None:
         return None
     return Withheld(
         "data-quality",
-        f"{cline.name} explains {max(by_quality, 0):.0%} of the variation in ψ, and the "
-        f"populations' places {max(by_place, 0):.0%}",
+        f"{cline.name} explains about as much of the variation in ψ as geography does, or more "
+        f"({max(by_quality, 0):.0%} against {max(by_place, 0):.0%})",
         cline.remedy,
     )
 

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from rangeexp_fast._base.types import Floats, Integers
+from rangeexp_fast._base.types import Flags, Floats, Integers
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.evidence.located import Located
 from rangeexp_fast._inference.study import MIXED
@@ -24,11 +24,14 @@ def lineages_of(located: Located, seed: int) -> dict[str, Integers]:
     tried = [k_means(points, k, seed) for k in counts]
     distinct = [each for each in tried if not _one_lies_between(_centres(points, each))]
     labels = max(distinct, key=lambda each: silhouette(points, each))
-    centres = _centres(points, labels)
-    # How far each population is along the way from its own centre to each of the others.
-    ways = centres - centres[labels, None]
-    along = (ways @ (points - centres[labels])[..., None])[..., 0]
-    is_mixed = (along > tuning.MIXED_SHARE * (ways**2).sum(axis=2)).any(axis=1)
+    is_mixed = np.zeros(len(points), bool)
+    # Mixed populations draw a centre towards them, and so hide each other.
+    while True:
+        centres = _centres(points[~is_mixed], labels[~is_mixed])
+        wider = is_mixed | _on_the_way_to_another(points, labels, centres)
+        if (wider == is_mixed).all() or len(np.unique(labels[~wider])) < len(centres):
+            break
+        is_mixed = wider
     groups = sorted((members[(labels == k) & ~is_mixed] for k in np.unique(labels)), key=len)
     named = {f"lineage {number}": group for number, group in enumerate(groups[::-1], 1)}
     return named | ({MIXED: members[is_mixed]} if is_mixed.any() else {})
@@ -36,6 +39,12 @@ def lineages_of(located: Located, seed: int) -> dict[str, Integers]:
 
 def _centres(points: Floats, labels: Integers) -> Floats:
     return np.array([points[labels == k].mean(axis=0) for k in range(labels.max() + 1)])
+
+
+def _on_the_way_to_another(points: Floats, labels: Integers, centres: Floats) -> Flags:
+    ways = centres - centres[labels, None]
+    along = (ways @ (points - centres[labels])[..., None])[..., 0]
+    return np.asarray((along > tuning.MIXED_SHARE * (ways**2).sum(axis=2)).any(axis=1))
 
 
 def _one_lies_between(centres: Floats) -> bool:

@@ -10,7 +10,7 @@ from rangeexp_fast._base.errors import name_some
 from rangeexp_fast._base.output import write_json
 from rangeexp_fast._base.result_table import Table, titled_html
 from rangeexp_fast._base.types import Floats, PathLike
-from rangeexp_fast._geography.geometry import compass_point
+from rangeexp_fast._geography.geometry import compass_point, greatest_distance
 from rangeexp_fast._inference import tuning
 from rangeexp_fast._inference.evidence.histories.calibration import Null
 from rangeexp_fast._inference.evidence.histories.classifier import HISTORIES, examples
@@ -64,7 +64,8 @@ class Detection:
             seen. None if the study cannot be compared with the simulated ones.
         direction: Which way diversity falls: its ``"bearing"`` in degrees clockwise from north (or
             the y axis), the 95% ``"margin"`` on either side, and the point of the ``"compass"``,
-            which is None if the margin is over 90° or there is no order on the map.
+            which is None if the margin is over 90°, there is no order on the map, or the study is
+            over 10,000 km wide.
         lineages: If lineages meet, the populations of each by its name, and under ``"mixed"``
             those that lie between them. Otherwise empty.
         groups: The same result for each of those lineages by itself, unless it is one population.
@@ -168,6 +169,11 @@ class Detection:
         """The populations that took part."""
         return self._weighed.tested.scan
 
+    @property
+    def _on_the_map(self) -> tuple[str, ...]:
+        """Those of them that took part in the tests on the map."""
+        return tuple(self._weighed.located.names) if self._weighed.located else ()
+
     def _without_each(self) -> list[WithoutOne]:
         return without_each(self._weighed, self.options["seed"])
 
@@ -225,7 +231,7 @@ class Detection:
         if way := self.direction:
             bearing = f"towards the {way['compass']} ({way['bearing']:.0f}° ± {way['margin']:.0f}°)"
             answers["Which way does diversity fall?"] = (
-                bearing if way["compass"] else "in no clear direction"
+                bearing if way["compass"] else "in no single clear direction"
             )
         if self.histories:
             answers["Which history gives such data?"] = "; ".join(
@@ -320,6 +326,9 @@ def _direction(evidence: Evidence) -> dict[str, Any] | None:
     if not (direction and order):
         return None
     is_clear = direction.margin <= tuning.WIDEST_DIRECTION and order.p_value <= tuning.SIGNIFICANCE
+    if evidence.located and (places := evidence.located.study.scan.places) and places.geographic:
+        width = greatest_distance(places.xy[evidence.located.members], geographic=True)
+        is_clear &= width <= tuning.WIDEST_STUDY_WITH_A_COMPASS
     return direction._asdict() | {"compass": compass_point(direction.bearing) if is_clear else None}
 
 

@@ -45,7 +45,7 @@ class OwnDrift:
             for part in np.split(terms, range(step, len(terms), step)):
                 # A resample that happens to hold none of a pair's sites keeps the observed sums.
                 part = np.concatenate([observed, np.where(part[:, 3:] > 0, part, observed)])
-                parts.append(_lost_and_kept(part, count)[1:])
+                parts.append(_lost_and_kept(np.asarray(part, float), count)[1:])
         lost = np.concatenate(parts)
         heterozygosity = np.einsum("rii->ri", lost).astype(float)
         lost[:, np.arange(count), np.arange(count)] = 0
@@ -71,7 +71,7 @@ def standard_error(values: Floats) -> Floats:
     return np.asarray(values[1:].std(axis=0, ddof=1) if len(values) > 1 else values[0] * np.nan)
 
 
-def _lost_and_kept(terms: NDArray[np.floating], count: int) -> NDArray[np.float32]:
+def _lost_and_kept(terms: Floats, count: int) -> NDArray[np.float32]:
     """D_ij − H_i, with H_i itself on the diagonal. The share lost is from the pair's sites."""
     out, upper = diversity_matrices(terms, count)[0], np.triu_indices(count, 1)
     for side, (i, j) in enumerate((upper, upper[::-1])):
