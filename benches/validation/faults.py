@@ -128,7 +128,9 @@ def clean(seed: int) -> dict[str, Record]:
 def dropout(seed: int) -> dict[str, Record]:
     """F_IS then varies among the places, so could withhold a true expansion."""
     simulation = studies("recent", seed, ["dropout"], snps=SNPS)["dropout"]
-    return {"": _record(simulation.scan(threads=1, between_individuals=True))}
+    with tempfile.TemporaryDirectory() as folder:
+        path = _written(simulation, Path(folder))
+        return {"": _record(_scan(simulation, path, between_individuals=True))}
 
 
 def _row(name: str, records: list[Record]) -> list[object]:
