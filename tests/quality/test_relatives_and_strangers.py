@@ -110,6 +110,14 @@ def test_an_outgroup_left_in_as_a_population_is_flagged(dosages, tmp_path):
     assert fields(scan, "outlying-population")["names"] == "e"
 
 
+def test_the_source_of_a_severe_bottleneck_is_no_outgroup():
+    random = np.random.default_rng(0)
+    source = random.beta(0.5, 0.5, (5000, 1))
+    founded = random.binomial(2, random.binomial(2, source) / 2) / 2
+    frequencies = np.hstack([source, np.repeat(random.binomial(2, founded) / 2, 6, axis=1)])
+    assert not rx.scan_counts(random.binomial(16, frequencies), 16, "abcdefg").summary["flagged"]
+
+
 def test_counts_add_up_over_parts_in_any_order_of_samples_and_survive_select(dosages, tmp_path):
     dosages = with_a_family(dosages)
     first = written(tmp_path, dosages, sites=slice(1500), stem="first")

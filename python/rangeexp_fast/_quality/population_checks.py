@@ -53,7 +53,10 @@ class PopulationChecks(NamedTuple):
         error = ratio(np.ones(count), np.sqrt(own_sums))
         each = ratio(between, sites)
         divergence, nearest = row_medians(each), np.sort(each, axis=1)[:, 0]
-        is_far = nearest > _OUTLYING * row_medians(divergence[None])
+        # The source of a strong wave is far from the others too, but only by its own diversity.
+        is_far = nearest > _OUTLYING * np.fmax(
+            row_medians(divergence[None]), ratio(own_sums, own_sites)
+        )
         few_calls = own_sites < _FEW_CALLS * row_medians(own_sites[None])
         return cls(
             divergence,
