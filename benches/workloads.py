@@ -29,6 +29,8 @@ _RICH_HEADER = """##FORMAT=<ID=AD,Number=R,Type=Integer,Description="Reads per a
 ##FORMAT=<ID=PL,Number=G,Type=Integer,Description="Likelihoods">
 """
 _DEEPEST = 60
+#: plink2 would otherwise take half of the machine's memory.
+_AS_PGEN = ("--make-pgen", "--silent", "--memory", "3000")
 _WRITERS = {"vcf": "cat", "vcf.gz": "bgzip", "bcf": "bcftools view -Ob"}
 
 
@@ -87,7 +89,7 @@ class Workload:
         return path
 
     def _write_fileset(self, path: Path) -> None:
-        convert = ["plink2", "--bcf", str(self.path("bcf")), "--make-pgen", "--silent"]
+        convert = ["plink2", "--bcf", str(self.path("bcf")), *_AS_PGEN]
         subprocess.run([*convert, "--out", path.with_suffix("")], check=True)
 
     def _write_names(self, path: Path) -> None:
@@ -181,7 +183,7 @@ class WholeGenome(Workload):
 
     def _write_fileset(self, path: Path) -> None:
         sizes = map(str, (self.samples, self.sites, self.missing))
-        make = ["plink2", "--dummy", *sizes, "acgt", "--seed", "1", "--make-pgen", "--silent"]
+        make = ["plink2", "--dummy", *sizes, "acgt", "--seed", "1", *_AS_PGEN]
         subprocess.run([*make, "--out", path.with_suffix("")], check=True)
         self._write_names(path)
 
