@@ -24,7 +24,7 @@ from rangeexp_fast import _core
 REPEATS = 5
 ENDINGS = ("bcf", "vcf.gz")
 MAIN = (w.COHORT, w.BIOBANK, w.RICH)
-AS_PGEN = (w.COHORT, w.LONG_BIOBANK, w.RARE, w.GENOME)
+AS_PGEN = (w.LONG_COHORT, w.LONG_BIOBANK, w.RARE, w.GENOME)
 VARIANTS = (w.PHASED, w.UNPHASED, w.MISSING, w.HAPLOID)
 PEERS = (sys.executable, HERE / "peers.py")
 

@@ -211,12 +211,12 @@ def _pipe(pieces: Iterator[bytes], command: list[str], out: int) -> None:
 
 COHORT = Workload("cohort", 2_500, 25, 100_000, repeats=20)
 BIOBANK = Workload("biobank", 100_000, 50, 2_500, repeats=60)
-#: As PGEN it is scanned so much faster that start-up would otherwise weigh too much.
-LONG_BIOBANK = replace(BIOBANK, repeats=200)
+#: As PGEN they are scanned so much faster that start-up would otherwise weigh too much.
+LONG_COHORT, LONG_BIOBANK = replace(COHORT, repeats=32), replace(BIOBANK, repeats=200)
 RARE = RareVariants("rare", 100_000, 50, 2_400_000, phased=False, missing=0.0005)
 RICH = Workload("rich", 500, 25, 100_000, phased=False, missing=0.1, rich=True, repeats=4)
 GENOME = WholeGenome("genome", 1_000, 50, 4_000_000, missing=0.02)
-PHASED = replace(COHORT, repeats=4)
+PHASED = replace(COHORT, repeats=12)
 UNPHASED = replace(PHASED, name="unphased", phased=False)
 MISSING = replace(UNPHASED, name="missing", missing=0.1)
 HAPLOID = replace(PHASED, name="haploid", haploid=0.5)

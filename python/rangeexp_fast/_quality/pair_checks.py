@@ -53,9 +53,11 @@ class PairChecks:
     def excess(self) -> Floats:
         """By sample: for a stranger, its distance from the members over theirs from each other;
         for any other, 0."""
-        samples, usable = self._samples, ~self._are_close
-        if not usable.any():
+        samples, are_close = self._samples, self._are_close
+        if are_close.all():
             return np.zeros(len(samples.populations))
+        # Most studies have no relatives, and a slice copies nothing.
+        usable = ~are_close if are_close.any() else slice(None)
         ends, count = self._ends[:, usable].ravel(), len(samples.populations)
         distances = np.tile(sample_divergence(self._counts[:, usable]), 2)
         mates = np.bincount(ends, minlength=count)

@@ -12,8 +12,9 @@ from rangeexp_fast._stats.significance import ratio
 from rangeexp_fast._sums.blocks import BlockSums, in_batches, of_pairs
 from rangeexp_fast._sums.sums import Sums, pair_numbers
 
-#: Beyond this, the search through every three populations would take minutes.
-_MOST_POPULATIONS = 1000
+#: Beyond this, the search through every three populations would take minutes. Where f3 can
+#: have no Z, it is not worth a tenth of a second.
+_MOST_POPULATIONS, _MOST_WITHOUT_BLOCKS = 1000, 300
 
 
 def f2_sums(terms: Floats) -> tuple[Floats, Floats]:
@@ -56,7 +57,8 @@ def lowest_f3(sums: Sums, f2: Floats) -> LowestF3:
     count = sums.heterozygosity.shape[2]
     f3, z, p = np.full((3, count), np.nan)
     lowest = LowestF3(f3, z, p, np.full((2, count), -1))
-    if not 3 <= count <= _MOST_POPULATIONS:
+    most = _MOST_WITHOUT_BLOCKS if sums.diversity_blocks is None else _MOST_POPULATIONS
+    if not 3 <= count <= most:
         return lowest
     square = np.full((count, count), np.nan)
     square[np.triu_indices(count, 1)] = square.T[np.triu_indices(count, 1)] = f2
