@@ -51,10 +51,17 @@ def test_the_output_shown_is_real(example):
 
 def test_the_tutorial(example):
     said = follow(TOP / "docs" / "tutorial.md", example[0])
-    assert "Verdict: expansion" in said
     assert re.search(r"^expansion \(14\d\.\d+, -2\d\.\d+\) [\d,]+ km² True$", said, re.M)
     for name in ("report.html", "origin.geojson", "figures/map.svg", "figure1.png"):
         assert (example[0] / "rangeexp-out" / name).stat().st_size > 1000
+
+
+def test_the_worked_studies_end_as_their_pages_say(example):
+    ice, ship = (example[1][TOP / "docs" / f"study-{name}.md"] for name in ("ice", "ship"))
+    assert "Verdict: expansion" in ice
+    assert re.search(r"candidates: south-west \d\d%.* south-east under 1%", ice)
+    for route in ("x20y4 (group 1) came by way of x20y20", "x12y8 came from x0y8"):
+        assert route in ship
 
 
 def test_the_readme(tmp_path):
