@@ -17,13 +17,16 @@ import rangeexp_fast as rx
 from rangeexp_fast._cli import _COMMANDS
 from rangeexp_fast._inference.evidence.withheld import Code
 from rangeexp_fast._inference.finding import OriginWithheld
+from rangeexp_fast._inference.routes.sources.introduction import Kind
 from rangeexp_fast._inference.verdict import Verdict
+from rangeexp_fast._notices.notice import WORDING
 from rangeexp_fast._quality.flags import FLAGS
 from rangeexp_fast._sums.provenance import SKIP_REASONS
 from rangeexp_fast._sums.settings import Settings
 
 #: Objects whose keys are the names of populations, and so no part of the interface.
 BY_POPULATION = ("populations", "flagged", "left_out", "lineages", "nearest")
+INNER_BASES = ("object", "ABC", "Model")
 
 
 def python_names():
@@ -47,7 +50,8 @@ def arguments(name, function):
 
 
 def class_members(name, kind):
-    yield from (f"class {name} is a {base.__name__}" for base in kind.__mro__ if base is not object)
+    bases = [base.__name__ for base in kind.__mro__]
+    yield from (f"class {name} is a {base}" for base in bases if base not in INNER_BASES)
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     attributes = [field.name for field in fields] or inspect.get_annotations(kind)
     yield from (f"{name}.{field}" for field in attributes if not field.startswith("_"))
@@ -76,6 +80,8 @@ def coded_values():
     yield from (f"verdict {value}" for value in typing.get_args(Verdict))
     yield from (f"Detection.withheld {value}" for value in typing.get_args(Code))
     yield from (f"OriginFit.withheld {value}" for value in typing.get_args(OriginWithheld))
+    yield from (f"introductions.tsv finding {value}" for value in typing.get_args(Kind))
+    yield from (f"Notice.code {code}" for code in WORDING)
     yield from (f"flag of quality {flag}" for flag in FLAGS)
     yield from (f"summary.json key skipped.{reason}" for reason in SKIP_REASONS)
     yield from (f"summary.json key settings.{field.name}" for field in dataclasses.fields(Settings))
@@ -86,6 +92,8 @@ def outputs(folder):
     scan = rx.scan(TOP / "examples/expansion.vcf.gz", TOP / "examples/pops.tsv", full_sfs=True)
     scan.save(folder)
     rx.report(scan, folder)
+    rx.sources(scan, native=scan.populations[:-2]).save(folder)
+    rx.power(scan, snps=300, replicates=1).save(folder)
     rx.sfs(scan, pair=scan.populations[:2]).save(folder)
     simulation = rx.simulate("line", snps=50)
     simulation.save(folder / "simulate")
@@ -122,7 +130,7 @@ def keys(value):
 
 
 def exit_codes(folder):
-    """Ctrl-C gives 130, which test_faults.py holds."""
+    """Ctrl-C gives 130, which base/test_faults.py holds."""
     runs = {"success": ["--version"], "bad data": ["detect", folder], "bad usage": ["scan", "-x"]}
     for case, words in runs.items():
         done = subprocess.run([sys.executable, "-m", "rangeexp_fast", *words], capture_output=True)

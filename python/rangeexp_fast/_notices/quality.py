@@ -66,6 +66,12 @@ MORE_BLOCKS = {
     "genome": "Scan more of the genome, or use smaller blocks, or --unlinked if the SNPs are.",
 }
 
+#: The ``remedy`` for few shared SNPs, by whether a higher projection is open and untried.
+MORE_SNPS = {
+    True: "Use more SNPs, or raise --project if the samples allow.",
+    False: "Use more SNPs.",
+}
+
 _INFLATED = (
     "Inflated diversity in {names}: two copies from the population differ more often than one "
     "from it and one from another, by the factor in brackets. Poor genotype calls, contamination "
@@ -81,10 +87,6 @@ _POOL = (
     "over a greater distance, or leave them out with `select --drop`."
 )
 _POLARISE = "Scan with --ancestral none, or take the ancestral alleles from another source."
-_FEW_SHARED = (
-    "There are under {enough:,} shared SNPs in {few:,} of {pairs} (fewest: {fewest:.0f}, {pop1} "
-    "and {pop2}), so ψ is noisy there and a weak expansion would be missed. Use more SNPs"
-)
 _BY_DEFAULT = "By default, the verdict, origin and graph leave them out."
 
 WORDING = {
@@ -281,8 +283,11 @@ WORDING = {
         "{names}: too few called copies for --project {project} at most sites. Lower --project, "
         "or pool or drop such populations.",
     ),
-    "few-shared-snps": Wording("minor", _FEW_SHARED + ", or raise --project if the samples allow."),
-    "few-shared-snps-between-individuals": Wording("minor", _FEW_SHARED + "."),
+    "few-shared-snps": Wording(
+        "minor",
+        "There are under {enough:,} shared SNPs in {few:,} of {pairs} (fewest: {fewest:.0f}, "
+        "{pop1} and {pop2}), so ψ is noisy there and a weak expansion would be missed. {remedy}",
+    ),
     "admixed-near-origin": Wording(
         "moderate",
         "Admixed, and ranked near the origin: {populations}. Admixture raises diversity, so such a "

@@ -7,6 +7,7 @@ import numpy as np
 from rangeexp_fast._base.errors import counted, name_some
 from rangeexp_fast._base.result_table import Table
 from rangeexp_fast._notices.notice import Notice
+from rangeexp_fast._notices.quality import MORE_SNPS
 from rangeexp_fast._quality.block_choice import block_warnings
 from rangeexp_fast._quality.polarisation import polarisation_warnings
 from rangeexp_fast._quality.rare_alleles import rare_allele_warnings
@@ -56,7 +57,8 @@ def _on_shared_sites(pairs: Table, settings: Settings) -> Iterator[Notice]:
         least = shared.argmin()
         may_project = settings.project == 2 and not settings.between_individuals
         yield Notice(
-            "few-shared-snps" if may_project else "few-shared-snps-between-individuals",
+            "few-shared-snps",
+            remedy=MORE_SNPS[may_project],
             enough=_FEW_SHARED,
             few=few,
             pairs=counted(int(np.isfinite(shared).sum()), "pair"),
