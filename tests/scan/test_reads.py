@@ -92,8 +92,9 @@ def test_a_population_with_more_errors_does_not_pass_for_the_source(tmp_path):
     np.testing.assert_allclose(scan.population_table["call_rate"], rates, atol=0.01)
     assert np.abs(scan.population_table["fis"]).max() < 0.1
     # These advise --between-individuals or --project, which reads cannot have.
-    of_calls = {"no-heterozygotes", "high-fis", "few-shared-snps", "no-sites-with-two-copies"}
+    of_calls = {"no-heterozygotes", "high-fis", "no-sites-with-two-copies"}
     assert not {*of_calls, "no-sites-at-projection", "few-sites-at-projection"} & set(codes(scan))
+    assert "--project" not in " ".join(scan.warnings)
 
 
 def test_exchanging_the_alleles_changes_no_digit(tmp_path):
