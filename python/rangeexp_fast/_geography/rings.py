@@ -61,8 +61,9 @@ def polygons(rings: Sequence[Floats]) -> list[list[Floats]]:
 
 def _filled(x: Floats, y: Floats, field: Floats) -> list[Floats]:
     points, offsets, *_ = contour_generator(x, y, field, fill_type="OuterOffset").filled(-np.inf, 0)
+    # Interpolation can round to just beyond a pole or the date line.
     rings = [
-        ring
+        ring.clip((x[0], y[0]), (x[-1], y[-1]))
         for piece, starts in zip(points, offsets, strict=True)
         for ring in np.split(np.asarray(piece, np.float64), np.asarray(starts)[1:-1])
     ]

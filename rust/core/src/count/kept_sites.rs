@@ -77,7 +77,7 @@ mod tests {
         let kept = |sites: &mut dyn Iterator<Item = u64>| {
             let (kept, mut calls) = (KeptSites::at_most(100), Calls::of(40));
             for site in sites.filter(|&site| kept.wants(mix(site))) {
-                calls.alt[0] = site * 4 & LOW | (site * 2 & LOW) << 32;
+                calls.alt[0] = ((site * 4) & LOW) | (((site * 2) & LOW) << 32);
                 kept.add(mix(site), &calls);
             }
             let mut rows = kept.into_rows();
