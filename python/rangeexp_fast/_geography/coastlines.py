@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from rangeexp_fast._base.types import Floats
+from rangeexp_fast._base.types import Floats, Integers
 from rangeexp_fast._geography.grid import Bounds, Grid
 from rangeexp_fast._geography.maps_extra import MapsMissingError
 
@@ -25,10 +25,7 @@ def coastlines(
     The resolutions are about 25, 5 and 1 km. Land masses whose extent lies clear of ``near`` are
     left out. Raises MapsMissingError without the extra.
     """
-    points = np.frombuffer(_file(f"gshhs_{resolution[0]}.dat").read_bytes(), "<f4").reshape(-1, 2)
-    with _file(f"gshhsmeta_{resolution[0]}.dat").open("rb") as listing:
-        level, count, offset = np.loadtxt(listing, np.int64, usecols=(0, 2, 5), unpack=True)
-    first = offset // (2 * points.itemsize)
+    points, level, count, first = _shapes("gshhs", resolution[0])
     (west, south), (east, north) = (f.reduceat(points, first).T for f in (np.minimum, np.maximum))
     overlaps_in_longitude = (east - near.west) % 360 <= near.east - near.west + east - west
     kept = (
@@ -46,10 +43,8 @@ def borders() -> list[Floats]:
     """Those of countries, and of states in the Americas and Australia, as open lines."""
     lines = []
     for kind in ("countries", "states"):
-        points = np.frombuffer(_file(f"{kind}_l.dat").read_bytes(), "<f4").reshape(-1, 2)
-        with _file(f"{kind}meta_l.dat").open("rb") as listing:
-            offsets = np.loadtxt(listing, np.int64, usecols=5)
-        lines += np.split(points.astype(np.float64), offsets[1:] // (2 * points.itemsize))
+        points, _, _, first = _shapes(kind, "l")
+        lines += np.split(points.astype(np.float64), first[1:])
     return lines
 
 
@@ -78,6 +73,14 @@ class LandMask:
         """At 3 × 3 points around each place, a ``step`` or a cell apart. The fifth is its own."""
         steps = np.array(list(np.ndindex(3, 3))) - 1
         return self.at(xy[:, None] + (self._grid.step if step is None else step) * steps)
+
+
+def _shapes(kind: str, detail: str) -> tuple[NDArray[np.float32], Integers, Integers, Integers]:
+    """The points of all shapes end to end; and each shape's level, number of points and first."""
+    points = np.frombuffer(_file(f"{kind}_{detail}.dat").read_bytes(), "<f4").reshape(-1, 2)
+    with _file(f"{kind}meta_{detail}.dat").open("rb") as listing:
+        level, count, offset = np.loadtxt(listing, np.int64, usecols=(0, 2, 5), unpack=True)
+    return points, level, count, offset // (2 * points.itemsize)
 
 
 def _file(name: str) -> Traversable:

@@ -42,9 +42,15 @@ def coloured(members: Mapping[str, Sequence[str]]) -> list[Group]:
     ]
 
 
+def members_found(
+    origin: OriginResult | None, detection: Detection | None
+) -> Mapping[str, tuple[str, ...]]:
+    """Of the groups that origins were sought for, or else of any lineages."""
+    return (origin and origin._members) or (detection and detection.lineages) or {}
+
+
 def groups_found(origin: OriginResult | None, detection: Detection | None) -> list[Group]:
-    """Those that origins were sought for, or else any lineages."""
-    return coloured((origin and origin._members) or (detection and detection.lineages) or {})
+    return coloured(members_found(origin, detection))
 
 
 def introductions(sources: Sources) -> list[Group]:

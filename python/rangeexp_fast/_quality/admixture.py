@@ -14,11 +14,16 @@ from rangeexp_fast._stats.significance import SIGNIFICANT_Q
 _NEAR_SHARE, _FEWEST_NEAR = 0.25, 3
 
 
+def is_admixed(populations: Table) -> Flags:
+    """From a scan's table of populations: whose f3 is significantly negative."""
+    return np.asarray(populations["f3_p"] <= SIGNIFICANT_Q)
+
+
 def admixed_near_the_origin(populations: Table) -> Flags:
     """From a scan's table of populations."""
     count = len(populations["rank"])
     near = max(_NEAR_SHARE * count, min(_FEWEST_NEAR, count / 2))
-    return np.asarray((populations["f3_p"] <= SIGNIFICANT_Q) & (populations["rank"] <= near))
+    return np.asarray(is_admixed(populations) & (populations["rank"] <= near))
 
 
 def admixture_warnings(populations: Table) -> Iterator[Notice]:

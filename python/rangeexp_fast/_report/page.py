@@ -103,5 +103,6 @@ def _number(value: float | None, digits: int = 3) -> str:
     """Whole numbers in full, and others to so many significant digits."""
     if value is None or math.isnan(value):
         return "NA"
+    # Adding 0 takes the sign off a negative zero.
     rounded = value + 0 if value % 1 == 0 else float(f"{value:.{digits}g}")
     return re.sub("^-", "−", f"{rounded:,.15g}")

@@ -3,6 +3,7 @@
 It puts the steps' findings into words, and decides nothing.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,9 +16,9 @@ from rangeexp_fast._inference.results.origin_fit import OriginFit
 from rangeexp_fast._inference.results.region_words import RegionWords
 from rangeexp_fast._inference.robustness import WithoutOne
 from rangeexp_fast._inference.study import MIXED
-from rangeexp_fast._inference.tuning import SIGNIFICANCE
-from rangeexp_fast._plot.groups import groups_found
+from rangeexp_fast._plot.groups import members_found
 from rangeexp_fast._plot.structure import compared
+from rangeexp_fast._quality.admixture import is_admixed
 from rangeexp_fast._report.analysis import Analysis
 from rangeexp_fast._results.scan import Scan
 from rangeexp_fast._stats.isolation_by_distance import Mantel, mantel_test
@@ -109,7 +110,7 @@ class Story:
         """The populations with a significantly negative f3, the clearest first."""
         table = self.compared.population_table
         order = np.argsort(table["f3_z"])
-        return list(table["population"][order][table["f3_p"][order] <= SIGNIFICANCE])
+        return list(table["population"][order][is_admixed(table)[order]])
 
     @cached_property
     def single_samples(self) -> list[str]:
@@ -171,10 +172,9 @@ class Story:
             names += sources._named()
         return list(dict.fromkeys(names))
 
-    @cached_property
-    def _members(self) -> dict[str, tuple[str, ...]]:
-        groups = groups_found(self.analysis.origin, self.analysis.detection)
-        return {group.name: tuple(group.populations) for group in groups}
+    @property
+    def _members(self) -> Mapping[str, tuple[str, ...]]:
+        return members_found(self.analysis.origin, self.analysis.detection)
 
 
 def _extremes(scan: Scan, column: str) -> list[dict[str, Any]]:
